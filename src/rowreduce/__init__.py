@@ -1,0 +1,68 @@
+"""Gaussian elimination over rationals, floats, finite fields and symbolic entries."""
+
+from importlib import import_module as _import_module
+from typing import Any as _Any
+
+from rowreduce.core.display import install_renderer as _install_renderer
+from rowreduce.core.errors import (
+    AssumptionWarning,
+    InputError,
+    LimitError,
+    RankWarning,
+    ReadingWarning,
+    RowReduceError,
+    SingularMatrixError,
+    UndecidableError,
+)
+from rowreduce.core.fields.floating import CC, RR
+from rowreduce.core.fields.naming import GF
+from rowreduce.core.fields.rational import QQ
+from rowreduce.core.limits import limits
+from rowreduce.core.matrix import Matrix, Vector
+from rowreduce.core.matrix import install_operand_reader as _install_operand_reader
+from rowreduce.core.results import LU, Case, Echelon, Solution
+from rowreduce.linalg.echelon import lu, ref, rref
+from rowreduce.linalg.inputs import matrix
+from rowreduce.linalg.inputs import read_operand as _read_operand
+from rowreduce.linalg.solving import solve
+from rowreduce.linalg.square import det, inv
+from rowreduce.linalg.subspaces import (
+    colspace,
+    is_independent,
+    left_nullspace,
+    nullspace,
+    rank,
+    rowspace,
+)
+
+__version__ = "0.1.0"
+
+_LATE = {
+    "read": "formats.files",
+    "write": "formats.files",
+    "lstsq": "linalg.least_squares",
+    "steps": "linalg.stepping",
+    "replay": "linalg.replaying",
+    "check_work": "linalg.checking",
+    "Step": "core.steps",
+    "Steps": "core.steps",
+    "WorkReport": "core.steps",
+    "rref_cases": "linalg.cases",
+    "solve_cases": "linalg.cases",
+}
+
+
+def __getattr__(name: str) -> _Any:
+    if name in _LATE:
+        return getattr(_import_module(f"rowreduce.{_LATE[name]}"), name)
+    raise AttributeError(name)
+
+
+def _display(value: object, purpose: str) -> str:
+    from rowreduce.render import display
+
+    return display(value, purpose)
+
+
+_install_renderer(_display)
+_install_operand_reader(_read_operand)

@@ -1,0 +1,1 @@
+"""Matrices, results, fields and errors: what every other layer is written on."""

@@ -1,0 +1,52 @@
+"""A stored matrix carried into another field."""
+
+import numpy as np
+
+from rowreduce.core.errors import InputError
+from rowreduce.core.fields.base import Field
+from rowreduce.core.fields.finite import FiniteField
+from rowreduce.core.storage.base import Storage
+from rowreduce.core.storage.floating import FloatStorage
+from rowreduce.core.storage.sparse import SparseStorage
+
+
+def converted(storage: Storage, field: Field) -> Storage:
+    """The entries that users see, read again in `field`."""
+    if storage.field == field:
+        return storage
+    if isinstance(storage, SparseStorage):
+        rows, columns = storage.nonzero()
+        return SparseStorage.of_coordinates(
+            storage.shape, rows, columns, converted_values(storage, field)
+        )
+    array = storage.to_numpy()
+    if isinstance(storage, FloatStorage) and storage.epsilon > 2.0**-52:
+        array = array.astype(np.float32 if array.dtype.kind == "f" else np.complex64)
+    return field.from_array(array)
+
+
+def converted_values(storage: SparseStorage, field: Field) -> Storage:
+    try:
+        return converted(storage.values, field)
+    except InputError:
+        for i, j, value in zip(*storage.nonzero(), storage.values.tolist()[0], strict=True):
+            try:
+                field.element(value)
+            except InputError as error:
+                raise InputError(f"row {i + 1}, column {j + 1}: {error}") from None
+        raise
+
+
+def common_field(first: Field, second: Field) -> Field:
+    """The field in which operands from these two meet."""
+    if first == second:
+        return first
+    finite = [field for field in (first, second) if isinstance(field, FiniteField)]
+    if finite and "QQ" in (first.name, second.name):
+        return finite[0]
+    if finite:
+        raise InputError(
+            f"cannot combine matrices over {first} and {second}; pass field= to choose one"
+        )
+    widening = ("QQ", "RR", "CC", "symbolic")
+    return max(first, second, key=lambda field: widening.index(field.name))

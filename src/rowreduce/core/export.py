@@ -1,0 +1,61 @@
+"""Stored matrices as the objects of NumPy, SciPy, SymPy and pandas."""
+
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from rowreduce.core.errors import InputError
+from rowreduce.core.labels import Labels
+from rowreduce.core.storage.base import Array, Storage
+
+
+def to_numpy(storage: Storage, dtype: Any, copy: bool | None) -> Array:
+    array = storage.to_numpy()
+    if dtype is not None and np.dtype(dtype).kind in "iu" and array.size:
+        bounds = np.iinfo(dtype)
+        if array.dtype.kind in "iu" and (
+            int(array.min()) < bounds.min or int(array.max()) > bounds.max
+        ):
+            raise InputError(f"some entries do not fit {np.dtype(dtype)}")
+    return np.array(array, dtype=dtype, copy=copy)
+
+
+def to_sympy(storage: Storage) -> Any:
+    import sympy
+
+    entries = [
+        sympy.Rational(x.numerator, x.denominator) if isinstance(x, Fraction) else x
+        for row in storage.tolist()
+        for x in row
+    ]
+    return sympy.Matrix(*storage.shape, entries)
+
+
+def to_scipy(storage: Storage) -> Any:
+    from scipy.sparse import csr_array
+
+    rows, columns = storage.nonzero()
+    values = storage.gather(rows, columns).to_numpy()[0]
+    if values.dtype.hasobject:
+        raise InputError(
+            f"SciPy has no type that holds these entries over {storage.field} exactly; "
+            'for doubles, convert first with rowreduce.matrix(A, field="RR")'
+        )
+    return csr_array((values.copy(), (rows, columns)), shape=storage.shape)
+
+
+def to_pandas_frame(storage: Storage, rows: Labels, columns: Labels) -> Any:
+    import pandas
+
+    return pandas.DataFrame(storage.to_numpy(), _index(rows), _index(columns), copy=True)
+
+
+def to_pandas_series(row: Storage, labels: Labels) -> Any:
+    import pandas
+
+    return pandas.Series(row.to_numpy()[0], _index(labels), copy=True)
+
+
+def _index(labels: Labels) -> list[Any] | None:
+    return None if labels is None else list(labels)

@@ -1,0 +1,70 @@
+"""QQ, the rational numbers."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from numbers import Rational
+from typing import Any, NamedTuple
+
+import numpy as np
+from flint import fmpq
+
+from rowreduce.core.fields.base import Field, Scalar, as_fraction
+from rowreduce.core.limits import require_dense_fits
+from rowreduce.core.storage.base import Array, Block, Element, Shape, Storage
+from rowreduce.core.storage.rational import RationalStorage, largest_size
+
+
+@Rational.register
+class _LowestTerms(NamedTuple):
+    """Fraction copies a Rational's parts as they are, which saves a second, slower gcd."""
+
+    numerator: int
+    denominator: int
+
+
+class RationalField(Field):
+    name = "QQ"
+    zero = fmpq(0)
+    one = fmpq(1)
+
+    def element(self, value: Scalar) -> Element:
+        if type(value) is int:
+            return fmpq(value)
+        fraction = as_fraction(value, self)
+        return fmpq(fraction.numerator, fraction.denominator)
+
+    def to_python(self, element: Element) -> Scalar:
+        parts: Any = _LowestTerms(int(element.p), int(element.q))
+        return Fraction(parts)
+
+    def store(self, rows: Sequence[Sequence[Element]], shape: Shape) -> Storage:
+        return RationalStorage.of_elements(self, rows, shape)
+
+    def assemble(
+        self, shape: Shape, blocks: Sequence[Block] = (), ones: tuple[Array, Array] | None = None
+    ) -> Storage:
+        return RationalStorage.assembled(self, shape, blocks, ones)
+
+    def from_array(self, array: Array) -> Storage:
+        require_dense_fits((array.shape[0], array.shape[1]), 8)
+        if array.dtype.kind in "biu":
+            fits = largest_size(array) < 2**62
+            return RationalStorage(self, array.astype(np.int64 if fits else object, order="C"))
+        if array.dtype == np.float64 and (np.abs(array) < 2.0**53).all():
+            integers = array.astype(np.int64, order="C")
+            if (integers == array).all():
+                return RationalStorage(self, integers)
+        return super().from_array(array)
+
+    def magnitude(self, element: Element) -> Any:
+        return abs(element)
+
+    def awkwardness(self, pivot: Element, column: Sequence[Element]) -> Any:
+        fractions_made = sum((entry / pivot).q != 1 for entry in column)
+        return (pivot != 1, pivot != -1, fractions_made, pivot.q, abs(pivot.p))
+
+    def __reduce__(self) -> str:
+        return "QQ"
+
+
+QQ = RationalField()

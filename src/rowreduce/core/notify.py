@@ -1,0 +1,39 @@
+"""Warnings and progress: what a computation tells its caller on the way."""
+
+import os
+import sys
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from types import FrameType
+
+ProgressListener = Callable[[str, float], None]
+
+_PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
+_listener: ContextVar[ProgressListener | None] = ContextVar("progress", default=None)
+
+
+def warn(warning: Warning) -> None:
+    """Issue a warning that points at the caller's line, however deep it arose."""
+    level = 1
+    frame: FrameType | None = sys._getframe()
+    while frame is not None and frame.f_code.co_filename.startswith(_PACKAGE):
+        frame = frame.f_back
+        level += 1
+    warnings.warn(warning, stacklevel=level)
+
+
+def report_progress(stage: str, share_done: float) -> None:
+    """Tell the listener, if there is one, how far a long stage has come (0 to 1)."""
+    if listener := _listener.get():
+        listener(stage, share_done)
+
+
+@contextmanager
+def listening(listener: ProgressListener) -> Iterator[None]:
+    token = _listener.set(listener)
+    try:
+        yield
+    finally:
+        _listener.reset(token)

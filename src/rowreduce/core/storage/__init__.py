@@ -1,0 +1,1 @@
+"""How each field keeps its matrices in memory."""

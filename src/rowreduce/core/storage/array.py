@@ -1,0 +1,136 @@
+"""Matrices kept as one NumPy array with an entry in each cell."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from itertools import chain
+from typing import TYPE_CHECKING, Any, Self, cast
+
+import numpy as np
+
+from rowreduce.core.limits import require_dense_fits
+from rowreduce.core.storage.base import (
+    ALL,
+    Array,
+    Block,
+    Element,
+    Selection,
+    Shape,
+    Storage,
+    compact,
+    grid,
+)
+
+if TYPE_CHECKING:
+    from rowreduce.core.fields.base import Field
+
+
+def object_array(entries: Iterable[Any], shape: tuple[int, ...]) -> Array:
+    """An array of Python objects that NumPy does not look inside."""
+    return np.fromiter(entries, dtype=object).reshape(shape)
+
+
+def filled(shape: Shape, value: Any, dtype: np.dtype[Any]) -> Array:
+    require_dense_fits(shape, dtype.itemsize)
+    return np.full(shape, value, dtype) if dtype.hasobject else np.zeros(shape, dtype)
+
+
+def take_cells(array: Array, rows: Selection, columns: Selection) -> Array:
+    rows, columns = compact(rows), compact(columns)
+    return array[rows, columns] if isinstance(columns, slice) else array[rows].take(columns, axis=1)
+
+
+class ArrayStorage(Storage):
+    """Cells hold field elements; subclasses keep numbers that stand for them instead."""
+
+    def __init__(self, field: Field, array: Array) -> None:
+        self.field = field
+        self.array = array
+        self.shape = cast(Shape, array.shape)
+
+    @classmethod
+    def of_elements(cls, field: Field, rows: Sequence[Sequence[Element]], shape: Shape) -> Self:
+        return cls(field, object_array(chain.from_iterable(rows), shape))
+
+    def holding(self, array: Array) -> Self:
+        return type(self)(self.field, array)
+
+    def cell_of(self, element: Element) -> Any:
+        return element
+
+    def blank(self, shape: Shape) -> Array:
+        return filled(shape, self.cell_of(self.field.zero), self.array.dtype)
+
+    def assembled(
+        self, shape: Shape, blocks: Sequence[Block], ones: tuple[Array, Array] | None
+    ) -> Self:
+        """`Field.assemble` for matrices stored as this one is."""
+        array = self.blank(shape)
+        for rows, columns, storage in blocks:
+            array[grid(compact(rows), compact(columns))] = cast(ArrayStorage, storage.dense()).array
+        if ones is not None:
+            array[ones] = self.cell_of(self.field.one)
+        return self.holding(array)
+
+    def rows(self) -> list[list[Element]]:
+        return cast(list[list[Element]], self.array.tolist())
+
+    def take(self, rows: Selection = ALL, columns: Selection = ALL) -> Self:
+        return self.holding(take_cells(self.array, rows, columns))
+
+    def transposed(self) -> Self:
+        return self.holding(self.array.T)
+
+    def negated(self) -> Self:
+        return self.holding(-self.array)
+
+    def nonzero(self) -> tuple[Array, Array]:
+        is_zero = self.field.is_zero
+        mask = np.fromiter((not is_zero(x) for x in self.array.flat), bool, self.array.size)
+        return cast(tuple[Array, Array], mask.reshape(self.shape).nonzero())
+
+    def gather(self, rows: Array, columns: Array) -> Self:
+        return self.holding(self.array[rows, columns][None, :])
+
+    def scatter(self, shape: Shape, rows: Array, columns: Array) -> Self:
+        array = self.blank(shape)
+        array[rows, columns] = self.array[0]
+        return self.holding(array)
+
+    def product(self, other: Storage) -> Storage:
+        field, right = self.field, other.rows()
+        result = []
+        for row in self.rows():
+            total = [field.zero] * other.shape[1]
+            for factor, right_row in zip(row, right, strict=True):
+                total = field.add_multiple(total, factor, right_row)
+            result.append(total)
+        return field.store(result, (self.shape[0], other.shape[1]))
+
+    def to_numpy(self) -> Array:
+        return object_array(map(self.field.to_python, self.array.flat), self.shape)
+
+
+class NumberStorage(ArrayStorage):
+    """Cells hold the very numbers that users see, one spelling for each value."""
+
+    def tolist(self) -> list[list[Any]]:
+        return cast(list[list[Any]], self.array.tolist())
+
+    def nonzero(self) -> tuple[Array, Array]:
+        return cast(tuple[Array, Array], self.array.nonzero())
+
+    def first_nonzero(self) -> tuple[int, int] | None:
+        occupied = (self.array != 0).any(axis=1)
+        if not occupied.any():
+            return None
+        row = int(occupied.argmax())
+        return row, int((self.array[row] != 0).argmax())
+
+    def equals(self, other: Storage) -> bool:
+        return bool(np.array_equal(self.array, cast(NumberStorage, other.dense()).array))
+
+    def to_numpy(self) -> Array:
+        view = self.array.view()
+        view.flags.writeable = False
+        return view

@@ -1,0 +1,217 @@
+"""Rationals as numerators over shared denominators; lowest terms are found only on request."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from itertools import chain
+from typing import TYPE_CHECKING, Any, cast
+
+import numpy as np
+from flint import fmpq, fmpz, fmpz_mat
+
+from rowreduce.core.storage.array import filled, object_array, take_cells
+from rowreduce.core.storage.base import (
+    ALL,
+    Array,
+    Block,
+    Element,
+    Selection,
+    Shape,
+    Storage,
+    compact,
+    grid,
+)
+
+if TYPE_CHECKING:
+    from rowreduce.core.fields.base import Field
+
+_UNIT = np.ones((1, 1), dtype=object)
+_WORD_LIMIT = 2**62
+_EXACT_IN_DOUBLE = 2**53
+
+
+def integer_array(integers: Iterable[Any], shape: Shape) -> Array:
+    """int64 if every integer is below 2^62 in size, else objects."""
+    return narrowed(object_array(integers, shape))
+
+
+def narrowed(integers: Array) -> Array:
+    try:
+        words = integers.astype(np.int64, copy=False)
+    except OverflowError:
+        return integers
+    return words if largest_size(words) < _WORD_LIMIT else integers.astype(object)
+
+
+def largest_size(integers: Array) -> int:
+    return max(int(integers.max()), -int(integers.min())) if integers.size else 0
+
+
+def to_flint(integers: Array) -> Any:
+    return fmpz_mat(*integers.shape, integers.ravel().tolist())
+
+
+def from_flint(matrix: Any) -> Array:
+    return object_array(matrix.entries(), (matrix.nrows(), matrix.ncols()))
+
+
+def integer_product(left: Array, right: Array) -> Array:
+    if not (left.dtype.hasobject or right.dtype.hasobject) and (
+        largest_size(left) * largest_size(right) * left.shape[1] < _EXACT_IN_DOUBLE
+    ):
+        return cast(Array, (left.astype(float) @ right.astype(float)).astype(np.int64))
+    return from_flint(to_flint(left) * to_flint(right))
+
+
+def _least_common_multiple(integers: Iterable[Any]) -> Any:
+    multiple = fmpz(1)
+    for integer in set(integers):
+        multiple = multiple.lcm(integer)
+    return multiple
+
+
+class RationalStorage(Storage):
+    """Entry (i, j) is numerators[i, j] / denominators[i, j] under NumPy's broadcasting.
+
+    Numerators are int64 below 2^62, or objects (`int` or `fmpz`). Denominators are positive
+    objects: one for the matrix, one a row, one a column or one an entry.
+    """
+
+    def __init__(self, field: Field, numerators: Array, denominators: Array = _UNIT) -> None:
+        self.field = field
+        self.numerators = numerators
+        self.denominators = denominators if numerators.size else _UNIT
+        self.shape = cast(Shape, numerators.shape)
+
+    @classmethod
+    def over(cls, field: Field, numerators: Array, denominator: Any) -> RationalStorage:
+        """Integers over one denominator of either sign."""
+        if denominator < 0:
+            numerators, denominator = -numerators, -denominator
+        return cls(field, numerators, object_array([fmpz(denominator)], (1, 1)))
+
+    @classmethod
+    def of_elements(
+        cls, field: Field, rows: Sequence[Sequence[Element]], shape: Shape
+    ) -> RationalStorage:
+        entries = list(chain.from_iterable(rows))
+        numerators = integer_array([entry.p for entry in entries], shape)
+        denominators = [entry.q for entry in entries]
+        if denominators.count(1) == len(denominators):
+            return cls(field, numerators)
+        return cls(field, numerators, object_array(denominators, shape))
+
+    @classmethod
+    def assembled(
+        cls, field: Field, shape: Shape, blocks: Sequence[Block], ones: tuple[Array, Array] | None
+    ) -> RationalStorage:
+        parts = [
+            (grid(compact(rows), compact(columns)), cast(RationalStorage, storage.dense()))
+            for rows, columns, storage in blocks
+        ]
+        words = all(not part.numerators.dtype.hasobject for _, part in parts)
+        numerators = filled(shape, 0, np.dtype(np.int64 if words else object))
+        integral = all(part.has_unit_denominator for _, part in parts)
+        denominators = _UNIT if integral else filled(shape, 1, np.dtype(object))
+        for cells, part in parts:
+            numerators[cells] = part.numerators
+            if not integral:
+                denominators[cells] = part.denominators
+        if ones is not None:
+            numerators[ones] = 1
+        return cls(field, numerators, denominators)
+
+    @property
+    def has_unit_denominator(self) -> bool:
+        return self.denominators.size == 1 and bool(self.denominators[0, 0] == 1)
+
+    def integer_rows(self) -> tuple[Array, Array]:
+        """Integers N and a column of positive d such that row i is N[i] / d[i]."""
+        if self.denominators.shape[1] == 1:
+            return self.numerators, np.broadcast_to(self.denominators, (self.shape[0], 1))
+        multiples = object_array(map(_least_common_multiple, self.denominators.tolist()), (-1, 1))
+        numerators = narrowed(self.numerators * (multiples // self.denominators))
+        return numerators, np.broadcast_to(multiples, (self.shape[0], 1))
+
+    def integer_columns(self) -> tuple[Array, Array]:
+        """Integers N and a row of positive d such that column j is N[:, j] / d[j]."""
+        numerators, denominators = self.transposed().integer_rows()
+        return numerators.T, denominators.T
+
+    def _each_denominator(self) -> Array:
+        return np.broadcast_to(self.denominators, self.shape)
+
+    def rows(self) -> list[list[Element]]:
+        numerators = self.numerators.tolist()
+        if self.has_unit_denominator:
+            return [list(map(fmpq, row)) for row in numerators]
+        pairs = zip(numerators, self._each_denominator().tolist(), strict=True)
+        return [list(map(fmpq, above, below)) for above, below in pairs]
+
+    def tolist(self) -> list[list[Any]]:
+        if self.has_unit_denominator:
+            return [[Fraction(int(x)) for x in row] for row in self.numerators.tolist()]
+        return super().tolist()
+
+    def take(self, rows: Selection = ALL, columns: Selection = ALL) -> RationalStorage:
+        height, width = self.denominators.shape
+        denominators = take_cells(
+            self.denominators, rows if height > 1 else ALL, columns if width > 1 else ALL
+        )
+        return RationalStorage(self.field, take_cells(self.numerators, rows, columns), denominators)
+
+    def transposed(self) -> RationalStorage:
+        return RationalStorage(self.field, self.numerators.T, self.denominators.T)
+
+    def negated(self) -> RationalStorage:
+        return RationalStorage(self.field, -self.numerators, self.denominators)
+
+    def nonzero(self) -> tuple[Array, Array]:
+        return cast(tuple[Array, Array], self.numerators.nonzero())
+
+    def gather(self, rows: Array, columns: Array) -> RationalStorage:
+        denominators = self.denominators
+        if denominators.size > 1:
+            denominators = self._each_denominator()[rows, columns][None, :]
+        return RationalStorage(self.field, self.numerators[rows, columns][None, :], denominators)
+
+    def scatter(self, shape: Shape, rows: Array, columns: Array) -> RationalStorage:
+        numerators = filled(shape, 0, self.numerators.dtype)
+        numerators[rows, columns] = self.numerators[0]
+        denominators = self.denominators
+        if denominators.size > 1:
+            denominators = filled(shape, 1, np.dtype(object))
+            denominators[rows, columns] = self.denominators[0]
+        return RationalStorage(self.field, numerators, denominators)
+
+    def product(self, other: Storage) -> RationalStorage:
+        right = cast(RationalStorage, other.dense())
+        left_integers, by_row = self.integer_rows()
+        right_integers, by_column = right.integer_columns()
+        denominators = _shared(by_row) * _shared(by_column)
+        return RationalStorage(
+            self.field, integer_product(left_integers, right_integers), denominators
+        )
+
+    def difference(self, other: Storage) -> RationalStorage:
+        right = cast(RationalStorage, other.dense())
+        if self.has_unit_denominator and right.has_unit_denominator:
+            return RationalStorage(self.field, narrowed(self.numerators - right.numerators))
+        numerators = self.numerators * right.denominators - right.numerators * self.denominators
+        return RationalStorage(self.field, numerators, self.denominators * right.denominators)
+
+    def to_numpy(self) -> Array:
+        if self.has_unit_denominator and not (words := narrowed(self.numerators)).dtype.hasobject:
+            return words.copy()
+        entries = list(chain.from_iterable(self.tolist()))
+        if all(x.denominator == 1 and abs(x) < _WORD_LIMIT for x in entries):
+            return np.array([x.numerator for x in entries], np.int64).reshape(self.shape)
+        return object_array(entries, self.shape)
+
+
+def _shared(denominators: Array) -> Array:
+    """One denominator where all are equal, so that a product does not make one an entry."""
+    if denominators.size and (denominators == denominators[:1, :1]).all():
+        return denominators[:1, :1]
+    return denominators

@@ -1,0 +1,1 @@
+"""One file an algorithm; `choose` picks among them."""

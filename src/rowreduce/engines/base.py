@@ -1,0 +1,154 @@
+"""The one thing that every engine returns, and what follows from it for all fields.
+
+With its rows in `row_order` and its pivot columns first, a matrix of rank r is
+
+    [ A11  A12 ]   r rows, A11 invertible        M = [  A11⁻¹       0 ]
+    [ A21  A22 ]                                     [ −A21 A11⁻¹   I ]
+
+and M carries it to the reduced form [ I  X ; 0  0 ] with X = A11⁻¹ A12.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from rowreduce.core.storage.base import (
+    ALL,
+    Array,
+    Block,
+    Element,
+    Storage,
+    complement,
+    stacked,
+)
+
+
+class Outcome(NamedTuple):
+    """How A X = B came out: one of `values` and `certificate` is None."""
+
+    values: Storage | None
+    """The pivot unknowns, one row each, when the free ones are 0."""
+    certificate: Storage | None = None
+    """One row y with y A = 0 and y B ≠ 0."""
+    assumes: tuple[Any, ...] = ()
+    residual: float | None = None
+    condition: float | None = None
+
+
+class Elimination(ABC):
+    """A matrix, eliminated. An engine may put off any part of the work until it is asked for."""
+
+    tol: float | None = None
+    gap: float | None = None
+
+    def __init__(self, matrix: Storage) -> None:
+        self.matrix = matrix
+        self.field = matrix.field
+
+    @property
+    @abstractmethod
+    def pivots(self) -> Array:
+        """The pivot columns, ascending."""
+
+    @property
+    @abstractmethod
+    def row_order(self) -> Array:
+        """Every row: those that hold the pivots, in the pivots' order, and then the rest."""
+
+    @abstractmethod
+    def free_part(self) -> Storage:
+        """X: each free column as a combination of the pivot columns."""
+
+    @abstractmethod
+    def apply(self, columns: Storage) -> Storage:
+        """M times these columns, whose rows stand in the matrix's own order."""
+
+    @abstractmethod
+    def factors(self) -> tuple[Storage, Storage]:
+        """L (m×r, unit lower) and U (r×n, echelon) with L U = the rows in `row_order`."""
+
+    @property
+    def rank(self) -> int:
+        return len(self.pivots)
+
+    @cached_property
+    def free(self) -> Array:
+        return complement(self.pivots, self.matrix.shape[1])
+
+    def assumptions(self, *answers: Storage) -> tuple[Any, ...]:
+        """What must be non-zero for the pivots to be these and for the answers to be defined."""
+        return ()
+
+    def rank_assumptions(self) -> tuple[Any, ...]:
+        """What must be non-zero for the rank to be this."""
+        return self.assumptions()
+
+    def reduced(self) -> Storage:
+        """The reduced row echelon form. To save memory it may use up the elimination."""
+        rank = self.rank
+        free_part = Block(slice(0, rank), self.free, self.free_part())
+        return self.field.assemble(self.matrix.shape, [free_part], (np.arange(rank), self.pivots))
+
+    def echelon_rows(self) -> Storage:
+        """The non-zero rows of whichever echelon form is cheapest."""
+        return self.factors()[1]
+
+    def apply_forward(self, echelon_rows: Storage, columns: Storage) -> Storage:
+        """These columns under the row operations that lead to `echelon_rows`."""
+        reduced, rank = self.apply(columns), self.rank
+        top = echelon_rows.take(ALL, self.pivots).product(reduced.take(slice(0, rank)))
+        return stacked(top, reduced.take(slice(rank, None)))
+
+    def transform(self) -> Storage:
+        """M itself; for an invertible matrix, the inverse."""
+        return self.apply(self.field.identity(self.matrix.shape[0]))
+
+    def determinant(self) -> Element:
+        if self.rank < self.matrix.shape[0]:
+            return self.field.zero
+        product = self.field.one * permutation_sign(self.row_order)
+        for pivot in self.pivot_values():
+            product = self.field.multiply(product, pivot)
+        return product
+
+    def pivot_values(self) -> list[Element]:
+        return self.factors()[1].gather(np.arange(self.rank), self.pivots).rows()[0]
+
+    def nullspace(self) -> Storage:
+        """One row for each free column: 1 there, and minus its combination at the pivots."""
+        nullity = len(self.free)
+        combinations = Block(ALL, self.pivots, self.free_part().negated().transposed())
+        shape = (nullity, self.matrix.shape[1])
+        return self.field.assemble(shape, [combinations], (np.arange(nullity), self.free))
+
+    def left_nullspace(self) -> Storage:
+        """The rows of M past the rank."""
+        return self.transform().take(slice(self.rank, None))
+
+    def solve(self, columns: Storage, eliminate: Callable[[Storage], "Elimination"]) -> Outcome:
+        """Solve for these right-hand sides; `eliminate` serves for any matrix met on the way."""
+        reduced, rank = self.apply(columns), self.rank
+        leftover = reduced.take(slice(rank, None)).first_nonzero()
+        if leftover is None:
+            values = reduced.take(slice(0, rank))
+            return Outcome(values, assumes=self.assumptions(values))
+        certificate = self.transform_row(rank + leftover[0], eliminate)
+        return Outcome(None, certificate, self.assumptions(certificate))
+
+    def transform_row(self, row: int, eliminate: Callable[[Storage], "Elimination"]) -> Storage:
+        """A row of M past the rank, without the other rows: M can be far larger than A."""
+        involved = np.append(self.row_order[: self.rank], self.row_order[row])
+        relation = eliminate(self.matrix.take(involved, self.pivots).transposed()).nullspace()
+        return self.field.assemble((1, self.matrix.shape[0]), [Block(ALL, involved, relation)])
+
+
+def permutation_sign(order: Array) -> int:
+    places, sign = order.tolist(), 1
+    for i in range(len(places)):
+        while (j := places[i]) != i:
+            places[i], places[j] = places[j], j
+            sign = -sign
+    return sign

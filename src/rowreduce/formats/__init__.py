@@ -1,0 +1,1 @@
+"""Matrices in and out: text, files and the objects of other libraries."""

@@ -1,0 +1,1 @@
+"""The public functions, each derived once, for all fields, from an elimination."""

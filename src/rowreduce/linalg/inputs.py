@@ -1,0 +1,179 @@
+"""Arguments of the public functions, read and checked."""
+
+import math
+import operator
+from collections.abc import Hashable, Iterable
+from typing import Any
+
+import numpy as np
+
+from rowreduce.core.convert import common_field, converted
+from rowreduce.core.errors import InputError
+from rowreduce.core.fields.base import Field
+from rowreduce.core.fields.finite import FiniteField
+from rowreduce.core.fields.floating import RR
+from rowreduce.core.fields.naming import FieldLike, as_field
+from rowreduce.core.fields.rational import QQ
+from rowreduce.core.labels import checked_labels
+from rowreduce.core.matrix import Matrix, Vector
+from rowreduce.core.storage.base import ALL, Block
+from rowreduce.formats.objects import to_matrix, to_matrix_or_vector
+
+
+def matrix(
+    data: Any,
+    *,
+    field: FieldLike = None,
+    rows: Iterable[Hashable] | None = None,
+    columns: Iterable[Hashable] | None = None,
+) -> Matrix:
+    """A Matrix from any supported input; `rows` and `columns` are labels.
+
+    >>> matrix("1 1/2; 3 4", field="GF(7)").tolist()
+    [[1, 4], [3, 4]]
+    """
+    return to_matrix(data, as_field(field), rows=rows, columns=columns)
+
+
+def read_matrix(data: Any, field: FieldLike, tol: float | None = None) -> Matrix:
+    return _for_tolerance(to_matrix(data, as_field(field)), field, tol)
+
+
+def read_operand(data: Any, beside: Field) -> Matrix | Vector:
+    """The other side of `@`, `==` or a system. Beside a finite field, integers belong to it."""
+    if isinstance(data, Matrix | Vector):
+        return data
+    return to_matrix_or_vector(data, beside if isinstance(beside, FiniteField) else None)
+
+
+def read_system(
+    data: Any,
+    right: Any,
+    field: FieldLike,
+    tol: float | None = None,
+    unknowns: Iterable[Any] | None = None,
+) -> tuple[Matrix, Matrix, bool]:
+    """A and B of A X = B over one field, and whether B was given as a vector."""
+    asked = as_field(field)
+    names = _unknown_names(unknowns)
+    coefficients = to_matrix(data, asked, unknowns=names)
+    if right is None:
+        coefficients, sides = _split(coefficients)
+        is_vector = sides.shape[1] == 1
+    else:
+        beside = asked or coefficients.field
+        operand = to_matrix_or_vector(right, asked) if asked else read_operand(right, beside)
+        sides, is_vector = right_hand_sides(coefficients, operand)
+    if names is not None:
+        coefficients = _named(coefficients, names)
+    shared = common_field(coefficients.field, sides.field)
+    coefficients = _for_tolerance(in_field(coefficients, shared), field, tol)
+    return coefficients, in_field(sides, coefficients.field), is_vector
+
+
+def right_hand_sides(coefficients: Matrix, right: Matrix | Vector) -> tuple[Matrix, bool]:
+    """`right` as columns whose rows match those of `coefficients`, and whether it is a vector."""
+    is_vector = isinstance(right, Vector)
+    sides = (
+        Matrix(right._storage.transposed(), right.labels) if isinstance(right, Vector) else right
+    )
+    labels, height = coefficients.rows, len(coefficients)
+    if labels is not None and sides.rows is not None and labels != sides.rows:
+        place = {label: i for i, label in enumerate(labels)}
+        if strangers := [label for label in sides.rows if label not in place]:
+            raise InputError(
+                f"the right-hand side has an entry labelled {strangers[0]!r}, "
+                "but the matrix has no such row"
+            )
+        places = np.array([place[label] for label in sides.rows], dtype=np.intp)
+        spread = sides.field.assemble(
+            (height, sides.shape[1]), [Block(places, ALL, sides._storage)]
+        )
+        sides = sides._with(spread, labels, sides.columns)
+    if len(sides) != height:
+        raise InputError(
+            f"the matrix has {_counted(height, 'row', 'rows')} but the right-hand side has "
+            + (
+                _counted(len(sides), "entry", "entries")
+                if is_vector
+                else _counted(len(sides), "row", "rows")
+            )
+        )
+    return sides, is_vector
+
+
+def in_field(source: Matrix, field: Field) -> Matrix:
+    if source.field == field:
+        return source
+    return source._with(converted(source._storage, field), source.rows, source.columns)
+
+
+def pivot_width(source: Matrix, augmented: int) -> int:
+    """How many leading columns may hold a pivot."""
+    try:
+        carried = operator.index(augmented)
+    except TypeError:
+        raise InputError(f"augmented is a number of columns, not {augmented!r}") from None
+    if not 0 <= carried <= source.shape[1]:
+        raise InputError(
+            f"augmented must be between 0 and the number of columns, {source.shape[1]}, "
+            f"not {carried}"
+        )
+    return source.shape[1] - carried
+
+
+def require_square(source: Matrix, wanted: str) -> None:
+    height, width = source.shape
+    if height != width:
+        raise InputError(f"only a square matrix has {wanted}; this one is {height}×{width}")
+
+
+def _for_tolerance(source: Matrix, asked: FieldLike, tol: float | None) -> Matrix:
+    """A tolerance says that the numbers are approximate, so rationals become doubles."""
+    if tol is None:
+        return source
+    try:
+        valid = math.isfinite(tol) and tol >= 0
+    except TypeError:
+        valid = False
+    if not valid:
+        raise InputError(f"tol must be a finite number that is 0 or more, not {tol!r}")
+    if source.field == QQ and asked is None:
+        return in_field(source, RR)
+    if source.field.is_exact:
+        raise InputError(f"tol applies to RR and CC; arithmetic in {source.field} is exact")
+    return source
+
+
+def _split(augmented: Matrix) -> tuple[Matrix, Matrix]:
+    width = augmented.shape[1] - (augmented._right_hand_sides or 1)
+    if width < 0:
+        raise InputError("an augmented matrix needs at least one column, the right-hand side")
+    return augmented._part(ALL, slice(0, width)), augmented._part(ALL, slice(width, None))
+
+
+def _unknown_names(unknowns: Iterable[Any] | None) -> list[Any] | None:
+    if unknowns is None:
+        return None
+    if isinstance(unknowns, str):
+        return unknowns.replace(",", " ").split()
+    return [name.name if getattr(name, "is_Symbol", False) else name for name in unknowns]
+
+
+def _named(coefficients: Matrix, names: list[Any]) -> Matrix:
+    """Columns under these names: put in this order if they have them already, else renamed."""
+    width = coefficients.shape[1]
+    if len(names) != width:
+        raise InputError(
+            f"the system has {_counted(width, 'unknown', 'unknowns')} "
+            f"but {len(names)} names were given for them"
+        )
+    labels = checked_labels(names, width, "column")
+    if coefficients.columns is not None and set(coefficients.columns) == set(names):
+        order = np.array([coefficients.columns.index(name) for name in names], dtype=np.intp)
+        return coefficients._part(ALL, order)
+    return coefficients._with(coefficients._storage, coefficients.rows, labels)
+
+
+def _counted(count: int, one: str, many: str) -> str:
+    return f"{count} {one if count == 1 else many}"

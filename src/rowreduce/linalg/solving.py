@@ -1,0 +1,86 @@
+"""solve."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from rowreduce.core.convert import common_field
+from rowreduce.core.fields.naming import FieldLike
+from rowreduce.core.matrix import Matrix, Vector
+from rowreduce.core.results import Solution
+from rowreduce.core.storage.base import ALL, Block, side_by_side
+from rowreduce.engines.base import Elimination
+from rowreduce.engines.choose import eliminate
+from rowreduce.linalg.inputs import in_field, read_operand, read_system, right_hand_sides
+from rowreduce.linalg.rounded import warn_if_rounded
+
+
+def solve(
+    A: Any,
+    b: Any = None,
+    *,
+    unknowns: Iterable[Any] | None = None,
+    field: FieldLike = None,
+    tol: float | None = None,
+) -> Solution:
+    """The general solution of A x = b, or a certificate that there is none.
+
+    Without `b`, A is an augmented matrix or a set of equations.
+
+    >>> solution = solve([[1, 2], [2, 4]], [3, 6])
+    >>> solution.status, solution.x == [3, 0], solution.nullspace == [[-2, 1]]
+    ('many', True, True)
+    """
+    coefficients, sides, is_vector = read_system(A, b, field, tol, unknowns)
+    elimination = eliminate(coefficients._storage, tol, any_pivots=True)
+    return solution_from(elimination, coefficients, sides, is_vector)
+
+
+def solve_again(
+    coefficients: Matrix, elimination: Elimination, tol: float | None, b: Any
+) -> Solution:
+    sides, is_vector = right_hand_sides(coefficients, read_operand(b, coefficients.field))
+    field = common_field(coefficients.field, sides.field)
+    if field != coefficients.field:  # b is from a wider field, where the work does not hold
+        coefficients = in_field(coefficients, field)
+        elimination = eliminate(coefficients._storage, tol)
+    return solution_from(elimination, coefficients, in_field(sides, field), is_vector)
+
+
+def solution_from(
+    elimination: Elimination, coefficients: Matrix, sides: Matrix, is_vector: bool
+) -> Solution:
+    field, unknowns = coefficients.field, coefficients.columns
+    outcome = elimination.solve(sides._storage, eliminate)
+    _check_rounding(coefficients, sides, elimination.rank, outcome.values is not None)
+    x: Matrix | Vector | None = None
+    if outcome.values is not None:
+        shape = (coefficients.shape[1], sides.shape[1])
+        values = field.assemble(shape, [Block(elimination.pivots, ALL, outcome.values)])
+        x = (
+            Vector(values.transposed(), unknowns)
+            if is_vector
+            else Matrix(values, unknowns, sides.columns)
+        )
+    free = tuple(elimination.free.tolist())
+    # Only a system with free unknowns keeps its elimination alive for the null space.
+    find_nullspace = elimination.nullspace if free else None
+    empty = field.assemble((0, coefficients.shape[1]))
+    return Solution(
+        "none" if x is None else "many" if free else "unique",
+        x,
+        free,
+        None if outcome.certificate is None else Vector(outcome.certificate, coefficients.rows),
+        field,
+        lambda: Matrix(find_nullspace() if find_nullspace else empty, None, unknowns),
+        outcome.assumes,
+        outcome.residual,
+        outcome.condition,
+    )
+
+
+def _check_rounding(coefficients: Matrix, sides: Matrix, rank: int, is_solvable: bool) -> None:
+    warn_if_rounded(coefficients, rank)
+    if not is_solvable and (coefficients._typed_decimals or sides._typed_decimals):
+        whole = side_by_side(coefficients._storage, sides._storage)
+        if whole.field.name == "QQ":
+            warn_if_rounded(Matrix(whole, typed_decimals=True), eliminate(whole).rank)

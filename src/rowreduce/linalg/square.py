@@ -1,0 +1,49 @@
+"""det and inv."""
+
+from typing import Any
+
+from rowreduce.core.errors import SingularMatrixError
+from rowreduce.core.fields.base import Scalar
+from rowreduce.core.fields.naming import FieldLike
+from rowreduce.core.matrix import Matrix
+from rowreduce.engines.choose import eliminate
+from rowreduce.linalg.caveats import warn_of_assumptions
+from rowreduce.linalg.inputs import read_matrix, require_square
+from rowreduce.linalg.rounded import warn_if_rounded
+
+
+def det(A: Any, *, field: FieldLike = None, tol: float | None = None) -> Scalar:
+    """The determinant; for floats, exactly 0 when `rank` finds the matrix singular.
+
+    >>> det("1 2; 3 4")
+    Fraction(-2, 1)
+    """
+    source = read_matrix(A, field, tol)
+    require_square(source, "a determinant")
+    elimination = eliminate(source._storage, tol)
+    determinant = elimination.determinant()
+    if source._typed_decimals:
+        warn_if_rounded(source, elimination.rank)
+    return source.field.to_python(determinant)
+
+
+def inv(A: Any, *, field: FieldLike = None, tol: float | None = None) -> Matrix:
+    """The inverse, or SingularMatrixError.
+
+    >>> inv([[1, 2], [3, 4]], field="GF(7)").tolist()
+    [[5, 1], [5, 3]]
+    """
+    source = read_matrix(A, field, tol)
+    require_square(source, "an inverse")
+    elimination = eliminate(source._storage, tol)
+    size, rank = len(source), elimination.rank
+    warn_if_rounded(source, rank)
+    if rank < size:
+        raise SingularMatrixError(
+            f"the matrix is singular over {source.field}, so it has no inverse: "
+            f"it is {size}×{size} but its rank is {rank}",
+            rank,
+        )
+    inverse = elimination.transform()
+    warn_of_assumptions(elimination.assumptions(inverse))
+    return Matrix(inverse, source.columns, source.rows)
