@@ -1,6 +1,7 @@
 """Gaussian elimination over rationals, floats, finite fields and symbolic entries."""
 
 from importlib import import_module as _import_module
+from typing import TYPE_CHECKING as _TYPE_CHECKING
 from typing import Any as _Any
 
 from rowreduce.core.display import install_renderer as _install_renderer
@@ -35,8 +36,64 @@ from rowreduce.linalg.subspaces import (
     rowspace,
 )
 
+if _TYPE_CHECKING:
+    from rowreduce.core.steps import Step, Steps, WorkReport
+    from rowreduce.formats.files import read, write
+    from rowreduce.linalg.cases import rref_cases, solve_cases
+    from rowreduce.linalg.checking import check_work
+    from rowreduce.linalg.least_squares import lstsq
+    from rowreduce.linalg.replaying import replay
+    from rowreduce.linalg.stepping import steps
+
 __version__ = "0.1.0"
 
+__all__ = [
+    "CC",
+    "GF",
+    "LU",
+    "QQ",
+    "RR",
+    "AssumptionWarning",
+    "Case",
+    "Echelon",
+    "InputError",
+    "LimitError",
+    "Matrix",
+    "RankWarning",
+    "ReadingWarning",
+    "RowReduceError",
+    "SingularMatrixError",
+    "Solution",
+    "Step",
+    "Steps",
+    "UndecidableError",
+    "Vector",
+    "WorkReport",
+    "check_work",
+    "colspace",
+    "det",
+    "inv",
+    "is_independent",
+    "left_nullspace",
+    "limits",
+    "lstsq",
+    "lu",
+    "matrix",
+    "nullspace",
+    "rank",
+    "read",
+    "ref",
+    "replay",
+    "rowspace",
+    "rref",
+    "rref_cases",
+    "solve",
+    "solve_cases",
+    "steps",
+    "write",
+]
+
+# Imported on first use, to keep start-up quick.
 _LATE = {
     "read": "formats.files",
     "write": "formats.files",
@@ -52,10 +109,19 @@ _LATE = {
 }
 
 
-def __getattr__(name: str) -> _Any:
-    if name in _LATE:
-        return getattr(_import_module(f"rowreduce.{_LATE[name]}"), name)
-    raise AttributeError(name)
+if not _TYPE_CHECKING:  # a checker would take any misspelt name for valid
+
+    def __getattr__(name: str) -> _Any:
+        if name == "factoring":
+            return _import_module("rowreduce.factoring")
+        if name not in _LATE:
+            raise AttributeError(f"module 'rowreduce' has no attribute {name!r}")
+        globals()[name] = getattr(_import_module(f"rowreduce.{_LATE[name]}"), name)
+        return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__", "factoring"]
 
 
 def _display(value: object, purpose: str) -> str:

@@ -16,6 +16,9 @@ class InputError(RowReduceError, ValueError):
 class SingularMatrixError(RowReduceError, LinAlgError):
     """The matrix has no inverse; `rank` is its rank."""
 
+    steps: Any = None
+    """From `steps(goal="inv")`, the work up to the zero row."""
+
     def __init__(self, message: str, rank: int | None = None) -> None:
         super().__init__(message)
         self.rank = rank

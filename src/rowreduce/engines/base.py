@@ -104,7 +104,13 @@ class Elimination(ABC):
 
     def transform(self) -> Storage:
         """M itself; for an invertible matrix, the inverse."""
-        return self.apply(self.field.identity(self.matrix.shape[0]))
+        height, rank = self.matrix.shape[0], self.rank
+        used = np.sort(self.row_order[:rank])  # the other columns of M hold a single 1
+        part = self.apply(self.field.assemble((height, rank), ones=(used, np.arange(rank))))
+        if rank == height:
+            return part
+        ones = (np.arange(rank, height), self.row_order[rank:])
+        return self.field.assemble((height, height), [Block(ALL, used, part)], ones)
 
     def determinant(self) -> Element:
         if self.rank < self.matrix.shape[0]:

@@ -1,7 +1,9 @@
 """Which engine eliminates which matrix, and why."""
 
+from rowreduce.core.fields.finite import FiniteField
 from rowreduce.core.storage.base import Storage
 from rowreduce.engines.base import Elimination
+from rowreduce.engines.blocked import BlockedElimination
 from rowreduce.engines.recorded import TextbookElimination
 from rowreduce.engines.textbook import Worksheet
 
@@ -18,6 +20,8 @@ def eliminate(
         from rowreduce.engines.symbolic import eliminate_symbolic
 
         return eliminate_symbolic(matrix.dense())
+    if isinstance(matrix.field, FiniteField):
+        return BlockedElimination(matrix)
     return TextbookElimination(matrix.dense())
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from abc import abstractmethod
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from flint import fmpz, fmpz_mod_ctx, fmpz_mod_poly_ctx, fq_default_ctx, nmod
 
 from rowreduce.core.errors import InputError
 from rowreduce.core.fields.base import Field, Scalar, as_fraction
+from rowreduce.core.kernels import Kernels, kernels_for
 from rowreduce.core.limits import require_dense_fits
 from rowreduce.core.storage.array import object_array
 from rowreduce.core.storage.base import Array, Block, Element, Shape, Storage
@@ -29,6 +31,16 @@ class FiniteField(Field):
         self.degree = degree
         self.order: int = characteristic**degree
         self.dtype = narrowest_type(self.order)
+
+    @cached_property
+    def kernels(self) -> Kernels:
+        return kernels_for(self)
+
+    def of_cells(self, cells: Array, width: int) -> Storage:
+        """The matrix that the kernels hold in `cells`, which it takes over."""
+        if self.order == 2:
+            return BitStorage(self, cells, width)
+        return ResidueStorage(self, self.kernels.decode(cells))
 
     @abstractmethod
     def from_integer(self, integer: int) -> Element: ...

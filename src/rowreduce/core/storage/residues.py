@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any, Self
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, Self, cast
 
 import numpy as np
 
 from rowreduce.core.storage.array import NumberStorage
-from rowreduce.core.storage.base import Element
+from rowreduce.core.storage.base import ALL, Array, Block, Element, Storage
 
 if TYPE_CHECKING:
     from rowreduce.core.fields.finite import FiniteField
@@ -20,14 +21,40 @@ def narrowest_type(order: int) -> np.dtype[Any]:
     return np.dtype(object)
 
 
-class ResidueStorage(NumberStorage):
-    field: FiniteField
+class FiniteStorage(Storage):
+    """A dense matrix whose `array` the field's kernels can take."""
 
+    field: FiniteField
+    array: Array
+
+    def rows(self) -> list[list[Element]]:
+        return [list(map(self.field.from_integer, row)) for row in self.tolist()]
+
+    def product(self, other: Storage) -> Storage:
+        field, kernels = self.field, self.field.kernels
+        right = cast(FiniteStorage, other.dense())
+        cells = kernels.zeros(self.shape[0], right.shape[1])
+        kernels.subtract_product(
+            cells, kernels.encode(self.array), np.arange(self.shape[1]), kernels.encode(right.array)
+        )
+        return field.of_cells(kernels.negated(cells), right.shape[1])
+
+
+class ResidueStorage(FiniteStorage, NumberStorage):
     def cell_of(self, element: Element) -> Any:
         return self.field.to_python(element)
 
-    def rows(self) -> list[list[Element]]:
-        return [list(map(self.field.from_integer, row)) for row in self.array.tolist()]
-
     def negated(self) -> Self:
-        return self.field.store([[-x for x in row] for row in self.rows()], self.shape)
+        kernels = self.field.kernels
+        return self.holding(kernels.decode(kernels.negated(kernels.encode(self.array))))
+
+    def rows_divided(self, divisors: Sequence[Element]) -> Storage:
+        """By products with small diagonal matrices, which the kernels do quickest."""
+        field, blocks = self.field, []
+        for top in range(0, len(divisors), 16):
+            inverses = [field.one / divisor for divisor in divisors[top : top + 16]]
+            size, rows = len(inverses), slice(top, top + 16)
+            places = np.arange(size)
+            diagonal = field.store([inverses], (1, size)).scatter((size, size), places, places)
+            blocks.append(Block(rows, ALL, diagonal.product(self.take(rows))))
+        return field.assemble(self.shape, blocks)

@@ -1,0 +1,43 @@
+// The kernels that depend on the instruction set. Each file in paths/ compiles one set of them.
+//
+// For each kind of field:
+//   subtract_product   target −= left[:, columns] · right, with ascending columns
+//   factor_panel       eliminates a few columns by the "first" rule, swapping whole rows; the
+//                      multipliers stay where the zeros would be. Returns the number of pivots
+//   triangle_step      I − T⁻¹ for T = triangle[:, columns], upper or else unit lower, so that
+//                      subtracting its product with B solves T X = B
+#pragma once
+
+#include <vector>
+
+#include "block.h"
+
+namespace rowreduce {
+
+template <class... Field>
+struct FieldKernels {
+    void (*subtract_product)(Block target, Block left, Columns columns, Block right, Field...);
+    Index (*factor_panel)(Block matrix, Panel panel, Field...);
+    void (*triangle_step)(Block triangle, Columns columns, bool upper, Block step, Field...);
+};
+
+struct Kernels {
+    const char* name;
+    FieldKernels<> bits;
+    FieldKernels<Word> primes;
+    FieldKernels<ByteField> bytes;
+    void (*take_bit_columns)(Block source, Columns columns, Block target);
+    void (*put_bit_columns)(Block source, Columns columns, Block target);
+    void (*transpose_bits)(Block source, Block target);
+    void (*multiply_vector)(Block integers, const double* vector, double* product);
+};
+
+namespace portable { extern const Kernels kernels; }
+namespace avx2 { extern const Kernels kernels; }
+namespace avx512 { extern const Kernels kernels; }
+namespace gfni { extern const Kernels kernels; }
+
+// The sets that this processor can run, slowest first.
+std::vector<const Kernels*> supported_kernels();
+
+}  // namespace rowreduce

@@ -1,0 +1,41 @@
+// The kernels for the path that includes this file, which defines PATH and VECTOR_BYTES.
+// Loops over plain arrays are left for the compiler to vectorise.
+namespace rowreduce::PATH {
+namespace {
+
+#include "vectors.h"
+// Bits
+#include "bit_columns.h"
+#include "bit_operands.h"
+#ifdef HAS_GFNI_AND_VNNI
+#include "bit_product_tiles.h"
+#else
+#include "bit_product_tables.h"
+#endif
+// Primes
+#include "prime_schemes.h"
+#include "prime_product.h"
+// Panels
+#include "panel.h"
+#include "panel_arithmetic.h"
+#include "bit_panel.h"
+// Integers
+#include "integer_vector.h"
+
+}  // namespace
+
+#define TEXT(name) #name
+#define NAME(path) TEXT(path)
+
+const Kernels kernels = {
+    NAME(PATH),
+    {subtract_bit_product, factor_bit_panel, bit_triangle_step},
+    {subtract_prime_product, factor_prime_panel, prime_triangle_step},
+    {subtract_byte_product, factor_byte_panel, byte_triangle_step},
+    take_bit_columns,
+    put_bit_columns,
+    transpose_bits,
+    multiply_vector,
+};
+
+}  // namespace rowreduce::PATH

@@ -1,0 +1,97 @@
+// The product over GF(2) by the method of the Four Russians.
+//
+// The target is cut into strips one cache line wide. For each 64 rows of the right factor, tables
+// hold every sum of a few of them; a word of the left factor then picks one sum from each table.
+
+constexpr Index kTableGroup = 64;
+
+template <int kBytes>
+struct Strip {
+    static constexpr int kVectorBytes = std::min(kBytes, VECTOR_BYTES);
+    static constexpr int kVectors = kBytes / kVectorBytes;
+    typedef Word Vector __attribute__((vector_size(kVectorBytes)));
+    Vector part[kVectors];
+
+    Strip operator^(const Strip& other) const {
+        Strip sum;
+        UNROLLED for (int v = 0; v < kVectors; ++v) sum.part[v] = part[v] ^ other.part[v];
+        return sum;
+    }
+};
+
+template <int kBytes, int kBits>
+struct Tables {
+    static constexpr int kCount = divide_up(64, kBits);
+    Strip<kBytes> sums[kCount][1 << kBits];
+
+    void build(const Strip<kBytes>* rows) {
+        for (int table = 0; table < kCount; ++table) {
+            Strip<kBytes>* sum = sums[table];
+            sum[0] = {};
+            for (int bit = 0; bit < std::min(kBits, 64 - table * kBits); ++bit) {
+                const Strip<kBytes> row = rows[table * kBits + bit];
+                for (int i = 0; i < 1 << bit; ++i) sum[(1 << bit) + i] = sum[i] ^ row;
+            }
+        }
+    }
+
+    void add_to(Strip<kBytes>* __restrict strips, const Word* words, Index count) const {
+        for (Index i = 0; i < count; ++i) {
+            const Word word = words[i];
+            if (word == 0) continue;
+            Strip<kBytes> sum = strips[i];
+            UNROLLED for (int table = 0; table < kCount; ++table) {
+                sum = sum ^ sums[table][word >> table * kBits & ((1 << kBits) - 1)];
+            }
+            strips[i] = sum;
+        }
+    }
+};
+
+template <int kBytes, int kBits, class Operands>
+void add_by_tables(Block target, const Operands& operands, const Word* left, Index words) {
+    using StripTables = Tables<kBytes, kBits>;
+    const Index width = target.row_bytes();
+    const int threads = threads_for(divide_up(width, kBytes) * (target.rows + 64.0) * (20 + 20 * words));
+    const Tiling tiling(target.rows, width, 4096, kBytes, kTableGroup, kBytes, threads);
+    const Scratch scratch(sizeof(StripTables) + (64 + tiling.rows) * kBytes, threads);
+    parallel_for(tiling.count(), threads, [&](Index task, int thread) {
+        const Index top = tiling.top(task), offset = tiling.left(task);
+        const Index height = std::min(tiling.rows, target.rows - top);
+        auto* tables = scratch.part<StripTables>(thread);
+        auto* rows = reinterpret_cast<Strip<kBytes>*>(tables + 1);
+        Strip<kBytes>* sums = rows + 64;
+        std::memset(sums, 0, height * kBytes);
+        for (Index word = 0; word < words; ++word) {
+            if (is_zero(operands.right, word * operands.rows_per_word(), operands.rows_per_word(), offset, kBytes)) continue;
+            operands.template copy_right_rows<kBytes>(word, offset, reinterpret_cast<char*>(rows));
+            tables->build(rows);
+            for (Index i = 0; i < height; i += kTableGroup) {
+                const Word* picks = left + (top + i) * words + word * kTableGroup;
+                if (i + kTableGroup < height) {
+                    for (Index j = 0; j < kTableGroup; j += 8) __builtin_prefetch(picks + kTableGroup * words + j);
+                }
+                tables->add_to(sums + i, picks, std::min(kTableGroup, height - i));
+            }
+        }
+        for (Index i = 0; i < height; ++i) {
+            if (i + 16 < height) __builtin_prefetch(target.row<char>(top + i + 16) + offset, 1);
+            add_bytes<kBytes>(target.row<char>(top + i) + offset, reinterpret_cast<char*>(sums + i), width - offset);
+        }
+    });
+}
+
+template <class Operands>
+void add_bit_product(Block target, const Operands& operands) {
+    const Index words = divide_up(operands.depth(), 64);
+    const Scratch packed(round_up(target.rows, kTableGroup) * words * sizeof(Word));
+    Word* left = packed.part<Word>();
+    pack_left_bits<kTableGroup>(operands, words, left, [](Word*) {});
+    // Larger tables mean fewer look-ups, but take longer to build and must share the cache.
+    const bool many_rows = target.rows >= 512;
+    if (target.row_bytes() <= 16) {
+        (many_rows ? add_by_tables<16, 8, Operands> : add_by_tables<16, 4, Operands>)(target, operands, left, words);
+    } else {
+        (many_rows ? add_by_tables<64, 5, Operands> : add_by_tables<64, 4, Operands>)(target, operands, left, words);
+    }
+}

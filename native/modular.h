@@ -1,0 +1,40 @@
+// Scalar arithmetic modulo a prime below 2^63.
+#pragma once
+
+#include <utility>
+
+#include "block.h"
+
+namespace rowreduce {
+
+inline Word multiply_modulo(Word a, Word b, Word p) { return Word(DoubleWord(a) * b % p); }
+
+inline Word subtract_modulo(Word a, Word b, Word p) { return a - b + (a < b ? p : 0); }
+
+inline Word invert_modulo(Word a, Word p) {
+    std::int64_t remainder = p, next_remainder = a, factor = 0, next_factor = 1;
+    while (next_remainder > 1) {
+        const std::int64_t quotient = remainder / next_remainder;
+        remainder = std::exchange(next_remainder, remainder - quotient * next_remainder);
+        factor = std::exchange(next_factor, factor - quotient * next_factor);
+    }
+    return next_factor < 0 ? next_factor + p : next_factor;
+}
+
+// Montgomery's reduction for odd p: a factor scaled by 2^64 beforehand spares the division.
+struct Montgomery {
+    Word p, inverse, square;
+
+    explicit Montgomery(Word prime) : p(prime), inverse(prime) {
+        for (int i = 0; i < 5; ++i) inverse *= 2 - p * inverse;  // Newton doubles the right bits
+        const Word unit = (0 - p) % p;
+        square = multiply_modulo(unit, unit, p);
+    }
+    // value / 2^64 modulo p, for value < p · 2^64.
+    Word reduce(DoubleWord value) const {
+        return subtract_modulo(Word(value >> 64), Word(DoubleWord(Word(value) * inverse) * p >> 64), p);
+    }
+    Word scale(Word value) const { return reduce(DoubleWord(value) * square); }
+};
+
+}  // namespace rowreduce

@@ -1,0 +1,27 @@
+"""Block operations over finite fields: what the blocked engine and `@` are built from."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from rowreduce.core.kernels.base import Kernels
+from rowreduce.core.kernels.compiled import BitKernels, ByteKernels, PrimeKernels
+from rowreduce.core.kernels.composed import DigitKernels, LargePrimeKernels
+from rowreduce.core.machine import configure_from_environment
+
+if TYPE_CHECKING:
+    from rowreduce.core.fields.finite import FiniteField
+
+__all__ = ["Kernels", "kernels_for"]
+
+configure_from_environment()
+
+
+def kernels_for(field: FiniteField) -> Kernels:
+    prime = field.characteristic
+    if field.order == 2:
+        return BitKernels()
+    if prime == 2 and field.degree <= 8:
+        return ByteKernels(field)
+    over_prime = PrimeKernels(prime) if prime < 2**63 else LargePrimeKernels(prime)
+    return over_prime if field.degree == 1 else DigitKernels(field, over_prime)

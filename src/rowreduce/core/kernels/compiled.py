@@ -1,0 +1,99 @@
+"""The fields with kernels in C++: GF(2), primes below 2^63, and GF(2^k) up to k = 8."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, cast
+
+import numpy as np
+
+from rowreduce import _native
+from rowreduce.core.kernels.base import Kernels
+from rowreduce.core.storage.base import Array
+from rowreduce.core.storage.residues import narrowest_type
+
+if TYPE_CHECKING:
+    from rowreduce.core.fields.finite import FiniteField
+
+
+class _CompiledKernels(Kernels):
+    native: _native._FieldKernels
+    panel_width = 64
+    triangle_size = 64
+
+    def subtract_at_once(self, target: Array, left: Array, columns: Array, right: Array) -> None:
+        self.native.subtract_product(target, left, columns, right)
+
+    def factor_panel(
+        self, matrix: Array, top: int, left: int, width: int, row_order: Array, pivots: Array
+    ) -> int:
+        return self.native.factor_panel(matrix, top, left, width, row_order, pivots)
+
+    def triangle_step(self, rows: Array, columns: Array, upper: bool) -> Array:
+        step = np.empty((len(columns), -(-len(columns) // self.cell_entries)), self.dtype)
+        self.native.triangle_step(rows, columns, upper, step)
+        return step
+
+    def negated(self, cells: Array) -> Array:
+        return cells  # in characteristic 2
+
+
+class PrimeKernels(_CompiledKernels):
+    def __init__(self, prime: int) -> None:
+        self.prime = prime
+        self.native = _native.PrimeKernels(prime)
+        self.dtype = narrowest_type(prime)
+        self.call_size = 2**30 if prime < 2**16 else 2**29 if prime < 2**32 else 2**27
+        if prime > 2**24:  # panels cost several times more an entry from here on
+            self.panel_width = self.triangle_size = 32
+
+    def negated(self, cells: Array) -> Array:
+        return cast(Array, (self.prime - cells) * (cells != 0))
+
+
+class ByteKernels(_CompiledKernels):
+    dtype = np.dtype(np.uint8)
+    call_size = 2**30
+
+    def __init__(self, field: FiniteField) -> None:
+        modulus = int("".join(map(str, field.modulus or ())), 2)
+        elements = np.arange(field.order)
+        products = np.zeros((256, 256), np.uint8)
+        multiples = elements  # b · x^power, for every b
+        for power in range(field.degree):
+            share = np.outer(elements >> power & 1, multiples)
+            products[: field.order, : field.order] ^= share.astype(np.uint8)
+            multiples = np.minimum(2 * multiples, 2 * multiples ^ modulus)
+        self.native = _native.ByteKernels(field.degree, products.ravel())
+
+
+class BitKernels(_CompiledKernels):
+    """Entry j of a row is bit j % 64 of word j // 64. Bits past the last column are 0."""
+
+    dtype = np.dtype(np.uint64)
+    cell_entries = 64
+    call_size = 2**37
+    native = _native.BitKernels()
+
+    def take_columns(self, cells: Array, columns: Array) -> Array:
+        taken = self.zeros(len(cells), len(columns))
+        _native.take_bit_columns(cells, columns, taken)
+        return taken
+
+    def put_columns(self, cells: Array, columns: Array, values: Array) -> None:
+        _native.put_bit_columns(values, columns, cells)
+
+    def clear_columns(self, cells: Array, columns: Array) -> None:
+        kept = np.ones(64 * cells.shape[1], bool)
+        kept[columns] = False
+        cells &= np.packbits(kept, bitorder="little").view(np.uint64)
+
+    def set_ones(self, cells: Array, rows: Array, columns: Array) -> None:
+        np.bitwise_or.at(cells, (rows, columns >> 6), np.uint64(1) << (columns & 63).astype("u8"))
+
+    def split_triangles(self, cells: Array) -> tuple[Array, Array]:
+        rows, words = np.arange(len(cells)), np.arange(cells.shape[1])
+        lower = cells * (words < rows[:, None] >> 6)
+        rows = rows[: 64 * len(words)]
+        before_diagonal = (np.uint64(1) << (rows & 63).astype("u8")) - np.uint64(1)
+        lower[rows, rows >> 6] = cells[rows, rows >> 6] & before_diagonal
+        return lower, cells ^ lower

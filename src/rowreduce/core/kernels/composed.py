@@ -1,0 +1,151 @@
+"""The remaining finite fields, on the products of FLINT or of a prime field's kernels."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from functools import cached_property
+from typing import TYPE_CHECKING, cast
+
+import numpy as np
+from flint import fmpz
+
+from rowreduce.core.kernels.base import Kernels
+from rowreduce.core.storage.array import object_array
+from rowreduce.core.storage.base import Array
+from rowreduce.core.storage.rational import from_flint, to_flint
+
+if TYPE_CHECKING:
+    from rowreduce.core.fields.finite import FiniteField
+
+_FIRST = np.zeros(1, np.int64)
+
+
+class _ColumnAtATime(Kernels):
+    """With no compiled panel, the recursion goes on down to single columns."""
+
+    panel_width = triangle_size = 1
+
+    @abstractmethod
+    def one_minus_inverse(self, entry: Array) -> Array:
+        """1 − 1/a, for a 1×1 matrix a."""
+
+    def factor_panel(
+        self, matrix: Array, top: int, left: int, width: int, row_order: Array, pivots: Array
+    ) -> int:
+        column = matrix[..., top:, left : left + 1]
+        occupied = (column != 0).reshape(-1, column.shape[-2]).any(axis=0)
+        chosen = top + int(occupied.argmax())
+        if not occupied[chosen - top]:
+            return 0
+        if chosen != top:
+            matrix[..., [top, chosen], :] = matrix[..., [chosen, top], :]
+            row_order[[top, chosen]] = row_order[[chosen, top]]
+        pivots[top] = left
+        below, step = column[..., 1:, :], self.one_minus_inverse(column[..., :1, :])
+        self.subtract_product(below, below.copy(), _FIRST, step)
+        return 1
+
+    def triangle_step(self, rows: Array, columns: Array, upper: bool) -> Array:
+        return self.one_minus_inverse(rows[..., columns]) if upper else self.zeros(1, 1)
+
+
+class LargePrimeKernels(_ColumnAtATime):
+    """Primes from 2^63 on. Cells are FLINT's integers, which enter its matrices cheaply."""
+
+    dtype = np.dtype(object)
+
+    def __init__(self, prime: int) -> None:
+        self.prime = fmpz(prime)
+        self.call_size = max(2**8, int(2**22 / (prime.bit_length() / 64) ** 1.5))
+
+    def subtract_at_once(self, target: Array, left: Array, columns: Array, right: Array) -> None:
+        factors = left[:, columns]
+        if min(*target.shape, len(columns)) <= 2:
+            product = factors @ right
+        else:
+            product = from_flint(to_flint(factors) * to_flint(right))
+        target[...] = (target - product) % self.prime
+
+    def one_minus_inverse(self, entry: Array) -> Array:
+        inverse = pow(int(entry[0, 0]), -1, int(self.prime))
+        return object_array([(1 - inverse) % self.prime], (1, 1))
+
+    def negated(self, cells: Array) -> Array:
+        return cast(Array, -cells % self.prime)
+
+    def copy_of(self, stored: Array) -> Array:
+        return object_array(map(fmpz, stored.flat), stored.shape)
+
+    def decode(self, cells: Array) -> Array:
+        return object_array(map(int, cells.flat), cells.shape)
+
+
+class DigitKernels(_ColumnAtATime):
+    """GF(p^k) as k matrices over GF(p), one for each power of x.
+
+    With A = Σ A_i x^i, digit j of A·B is [A_0 … A_k−1] times digit j of [B; x B; …; x^(k−1) B].
+    """
+
+    _MOST_EXPANDED_CELLS = 2**22
+
+    def __init__(self, field: FiniteField, over_prime: Kernels) -> None:
+        self.field = field
+        self.over_prime = over_prime
+        self.dtype = over_prime.dtype
+        self.call_size = max(over_prime.call_size // field.degree**2, 2**8)
+
+    @cached_property
+    def _expansion(self) -> Array:
+        """Row (j, i), column d: minus digit j of x^(i + d)."""
+        field, degree = self.field, self.field.degree
+        x = field.from_integer(field.characteristic)
+        powers = [field.to_python(-(x**power)) for power in range(2 * degree - 1)]
+        digits = self.encode(np.array([powers], field.dtype))[:, 0]
+        sums = np.add.outer(np.arange(degree), np.arange(degree))
+        return np.ascontiguousarray(digits[:, sums].reshape(-1, degree))
+
+    def subtract_at_once(self, target: Array, left: Array, columns: Array, right: Array) -> None:
+        degree, depth, width = right.shape
+        if degree * right.size > self._MOST_EXPANDED_CELLS and width > 1:
+            for half in (slice(0, width // 2), slice(width // 2, width)):
+                self.subtract_at_once(target[..., half], left, columns, right[..., half])
+            return
+        multiples = np.zeros((degree * degree, depth * width), self.dtype)
+        digits = np.ascontiguousarray(right).reshape(degree, -1)
+        self.over_prime.subtract_product(multiples, self._expansion, np.arange(degree), digits)
+        factors = np.concatenate(list(self.take_columns(left, columns)), axis=1)
+        every_column = np.arange(degree * depth)
+        for digit, expanded in zip(target, multiples.reshape(degree, -1, width), strict=True):
+            self.over_prime.subtract_product(digit, factors, every_column, expanded)
+
+    def one_minus_inverse(self, entry: Array) -> Array:
+        field = self.field
+        step = field.one - field.one / field.from_integer(int(self.decode(entry)[0, 0]))
+        return self.encode(np.array([[field.to_python(step)]], field.dtype))
+
+    def negated(self, cells: Array) -> Array:
+        prime = self.field.characteristic
+        return cast(Array, (prime - cells) % prime)
+
+    def zeros(self, height: int, width: int) -> Array:
+        degree = self.field.degree
+        return self.over_prime.zeros(degree * height, width).reshape(degree, height, width)
+
+    def encode(self, stored: Array) -> Array:
+        cells, prime = self.zeros(*stored.shape), self.field.characteristic
+        for digit in cells:
+            higher = stored // prime
+            digit[...], stored = stored - higher * prime, higher
+        return cells
+
+    copy_of = encode
+
+    def decode(self, cells: Array) -> Array:
+        stored = np.zeros(cells.shape[1:], self.field.dtype)
+        for digit in cells[::-1]:
+            stored *= self.field.characteristic
+            stored += self.over_prime.decode(digit).astype(stored.dtype, copy=False)
+        return stored
+
+    def set_ones(self, cells: Array, rows: Array, columns: Array) -> None:
+        cells[0, rows, columns] = 1
