@@ -1,14 +1,22 @@
 """Elimination over RR and CC."""
 
+from typing import cast
+
 from rowreduce.core.storage.base import Storage
+from rowreduce.core.storage.floating import FloatStorage
+from rowreduce.core.storage.sparse import SparseStorage
 from rowreduce.engines.base import Elimination
-from rowreduce.engines.recorded import TextbookElimination
+from rowreduce.engines.floating.elimination import FloatElimination
+from rowreduce.engines.floating.sparse import SparseFloatElimination
+from rowreduce.engines.floating.worksheet import FloatWorksheet
 from rowreduce.engines.textbook import Worksheet
 
 
 def eliminate_floats(matrix: Storage, tol: float | None) -> Elimination:
-    return TextbookElimination(matrix.dense(), "partial")
+    if isinstance(matrix, SparseStorage):
+        return SparseFloatElimination(matrix, tol)
+    return FloatElimination(cast(FloatStorage, matrix.dense()), tol)
 
 
 def float_worksheet(matrix: Storage, width: int, tol: float | None) -> Worksheet:
-    return Worksheet(matrix.dense(), width)
+    return FloatWorksheet(cast(FloatStorage, matrix.dense()), width, tol)

@@ -1,0 +1,157 @@
+"""Scaling by powers of two, which rounds nothing. Scales are kept as exponents."""
+
+from collections.abc import Callable
+from functools import wraps
+from typing import NamedTuple, ParamSpec, TypeVar
+
+import numpy as np
+
+from rowreduce.core.errors import LimitError
+from rowreduce.core.storage.base import Array
+from rowreduce.engines.floating.blas import spans
+
+_SAFE_EXPONENT = 500  # two of these still add up to the exponent of a double
+_NO_ENTRY = -(2**24)
+_ALIKE_BITS = 4
+
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
+
+
+def quietly(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    """Without NumPy's warnings of overflow on the way; `restored` reports it, of the answer.
+
+    `np.errstate` as a decorator would make our own warnings point into NumPy.
+    """
+
+    @wraps(function)
+    def quiet(*arguments: Arguments.args, **options: Arguments.kwargs) -> Result:
+        with np.errstate(all="ignore"):
+            return function(*arguments, **options)
+
+    return quiet
+
+
+class Scaling(NamedTuple):
+    """Entry (i, j) is multiplied by 2^(rows[i] + columns[j])."""
+
+    rows: Array
+    columns: Array
+
+
+class Extents(NamedTuple):
+    """The size of the largest entry in each row and in each column."""
+
+    rows: Array
+    columns: Array
+
+
+def sizes(block: Array) -> Array:
+    """Absolute values, to within √2 for complex numbers: quick, and they cannot overflow."""
+    found: Array = np.abs(block.real)
+    return np.maximum(found, np.abs(block.imag), out=found) if block.dtype.kind == "c" else found
+
+
+def extents(array: Array) -> Extents:
+    if abs(array.strides[0]) < abs(array.strides[1]):
+        return Extents(*reversed(extents(array.T)))
+    rows, columns = np.zeros(array.shape[0]), np.zeros(array.shape[1])
+    for part in spans(*array.shape):
+        block = sizes(array[part])
+        block.max(axis=1, initial=0.0, out=rows[part])
+        np.maximum(columns, block.max(axis=0), out=columns)
+    return Extents(rows, columns)
+
+
+def exponents(magnitudes: Array) -> Array:
+    """e with 2^(e−1) ≤ magnitude < 2^e."""
+    found: Array = np.frexp(magnitudes)[1]
+    return found
+
+
+def spread(magnitudes: Array) -> int:
+    """The bits between the largest and the smallest that is not zero."""
+    present = exponents(magnitudes[magnitudes > 0])
+    return int(present.max() - present.min()) if present.size else 0
+
+
+def unscaled(count: int) -> Array:
+    return np.zeros(count, np.int32)
+
+
+def scaled(array: Array, rows: Array, columns: Array, out: Array | None = None) -> Array:
+    """The array under `Scaling(rows, columns)`; a new one is stored by columns."""
+    if out is None:
+        out = np.empty(array.shape, array.dtype, order="F")
+    if not array.size:
+        return out
+    if array.strides[0] < array.strides[1]:
+        scaled(array.T, columns, rows, out.T)
+        return out
+    is_safe = max(np.abs(rows).max(), np.abs(columns).max()) <= _SAFE_EXPONENT
+    is_even = is_safe and rows.min() == rows.max()
+    by_row, by_column = np.ldexp(1.0, rows), np.ldexp(1.0, columns + rows[0] * is_even)
+    for part in spans(*array.shape):
+        if is_safe:
+            out[part] = array[part] * (by_column if is_even else by_row[part, None] * by_column)
+            continue
+        shift = rows[part, None] + columns
+        out.real[part] = np.ldexp(array.real[part], shift)
+        if array.dtype.kind == "c":
+            out.imag[part] = np.ldexp(array.imag[part], shift)
+    return out
+
+
+def restored(answer: Array, rows: Array, columns: Array) -> Array:
+    """Scale an answer in place, back to the user's units, with no −0 in it."""
+    scaled(answer, rows, columns, answer)
+    for part in spans(*answer.shape[::-1]):
+        block = answer[:, part]
+        block += 0.0
+        require_in_range(block)
+    return answer
+
+
+def require_in_range(answer: Array) -> None:
+    if not np.isfinite(answer).all():
+        raise LimitError(
+            "the answer has entries past the largest double, about 1.8e308; "
+            'change the units, or pass field="QQ" to compute exactly'
+        )
+
+
+def levelling_columns(array: Array, rows: Array) -> Array:
+    """The column scales that, with these row scales, put each column's largest entry in [½, 1)."""
+    highest = np.full(array.shape[1], _NO_ENTRY, np.int32)
+    for part in spans(*array.shape):
+        fractions, powers = np.frexp(sizes(array[part]))
+        powers += rows[part, None]
+        np.maximum(highest, powers.max(axis=0, where=fractions > 0, initial=_NO_ENTRY), out=highest)
+    return np.where(highest == _NO_ENTRY, 0, -highest)
+
+
+def levelling_sides(sides: Array, rows: Array) -> Array:
+    """As `levelling_columns`, but higher where a column's smallest entry would underflow."""
+    level = levelling_columns(sides, rows)
+    fractions, powers = np.frexp(sizes(sides))
+    lowest = (powers + rows[:, None] + level).min(axis=0, where=fractions > 0, initial=0)
+    raised: Array = level + np.clip(-960 - lowest, 0, 1000)
+    return raised
+
+
+def equilibrated(array: Array, largest: Extents) -> Scaling:
+    """Rows, then columns. Rows that are alike stay so, and are pivoted as LAPACK would."""
+    rows = levelling_rows(largest.rows)
+    if spread(largest.rows) > _ALIKE_BITS:
+        return Scaling(rows, levelling_columns(array, rows))
+    rows[:] = rows.min() if rows.size else 0
+    return Scaling(rows, -exponents(largest.columns) - (rows[0] if rows.size else 0))
+
+
+def levelling_rows(largest: Array) -> Array:
+    """A row of zeros has no scale of its own, and takes that of the largest row."""
+    return -exponents(np.where(largest > 0, largest, largest.max(initial=0.0)))
+
+
+def scaled_rows_are_alike(first: Scaling, second: Scaling, largest: Extents) -> bool:
+    return bool(np.ptp((first.rows - second.rows)[largest.rows > 0]) <= _ALIKE_BITS)

@@ -1,0 +1,251 @@
+"""Sparse float matrices: SuperLU for a large non-singular system, dense for everything else."""
+
+import threading
+from collections.abc import Callable
+from concurrent.futures import Future
+from functools import cached_property
+from typing import Any, NamedTuple, cast
+
+import numpy as np
+
+from rowreduce.core.errors import RankWarning, SizeLimitError
+from rowreduce.core.limits import limits
+from rowreduce.core.notify import warn
+from rowreduce.core.storage.base import Array, Element, Storage
+from rowreduce.core.storage.floating import FloatStorage
+from rowreduce.core.storage.sparse import SparseStorage
+from rowreduce.engines.base import Elimination, Outcome
+from rowreduce.engines.floating.condition import inverse_norm
+from rowreduce.engines.floating.doubts import describe_noise, noisy_lines
+from rowreduce.engines.floating.elimination import FloatElimination, array_of
+from rowreduce.engines.floating.refining import Fit, refined, relative_residual
+from rowreduce.engines.floating.rule import default_tolerance, probes, safe_margin
+from rowreduce.engines.floating.scaling import (
+    Extents,
+    Result,
+    exponents,
+    levelling_rows,
+    levelling_sides,
+    quietly,
+    restored,
+    scaled,
+    sizes,
+    unscaled,
+)
+from rowreduce.engines.floating.triangles import ERROR_MARGIN, negligible_share
+
+_SMALLEST_SIZE = 400
+_DENSEST = 0.02
+_AFFORDABLE_SIZE = 5000
+
+
+class SparseFloatElimination(Elimination):
+    """Does nothing until it is asked, since only `solve` can keep the matrix sparse."""
+
+    matrix: SparseStorage
+
+    def __init__(self, matrix: SparseStorage, tol: float | None) -> None:
+        super().__init__(matrix)
+        self._given_tol = tol
+        self._dense_elimination: FloatElimination | None = None
+        self._is_invertible = False
+
+    @cached_property
+    def _dense_bytes(self) -> int:
+        height, width = self.matrix.shape
+        return int(height) * int(width) * array_of(self.matrix.values).itemsize
+
+    @property
+    def dense(self) -> FloatElimination:
+        if self._dense_elimination is None:
+            if self._dense_bytes > limits.dense_bytes:
+                raise SizeLimitError(_too_large(self.matrix, self._dense_bytes))
+            found = FloatElimination(cast(FloatStorage, self.matrix.dense()), self._given_tol)
+            self._dense_elimination, self.tol, self.gap = found, found.tol, found.gap
+        return self._dense_elimination
+
+    @property
+    def pivots(self) -> Array:
+        return np.arange(self.matrix.shape[0]) if self._is_invertible else self.dense.pivots
+
+    @property
+    def row_order(self) -> Array:
+        return self.dense.row_order
+
+    def free_part(self) -> Storage:
+        return self.dense.free_part()
+
+    def apply(self, columns: Storage) -> Storage:
+        return self.dense.apply(columns)
+
+    def factors(self) -> tuple[Storage, Storage]:
+        return self.dense.factors()
+
+    def reduced(self) -> Storage:
+        return self.dense.reduced()
+
+    def echelon_rows(self) -> Storage:
+        return self.dense.echelon_rows()
+
+    def apply_forward(self, echelon_rows: Storage, columns: Storage) -> Storage:
+        return self.dense.apply_forward(echelon_rows, columns)
+
+    def transform(self) -> Storage:
+        return self.dense.transform()
+
+    def determinant(self) -> Element:
+        return self.dense.determinant()
+
+    def left_nullspace(self) -> Storage:
+        return self.dense.left_nullspace()
+
+    def solve(self, columns: Storage, eliminate: Callable[[Storage], Elimination]) -> Outcome:
+        height, width = self.matrix.shape
+        fits = self._dense_bytes <= limits.dense_bytes
+        pays = height >= _SMALLEST_SIZE and len(self.matrix.columns) <= _DENSEST * height * width
+        if height == width and (pays or not fits) and self._dense_elimination is None:
+            sides = cast(FloatStorage, columns.dense())
+            found = _interruptibly(lambda: _by_superlu(self.matrix, sides, self._given_tol))
+            # SuperLU does not reveal rank, so any doubt goes to the dense rule if that can be had.
+            if found and not (found.doubt and fits and height <= _AFFORDABLE_SIZE):
+                if found.doubt:
+                    warn(RankWarning(f"the matrix was taken as non-singular, but {found.doubt}"))
+                self._is_invertible = True
+                return found.outcome
+        return self.dense.solve(columns, eliminate)
+
+
+def _too_large(matrix: SparseStorage, needed: int) -> str:
+    height, width = matrix.shape
+    return (
+        f"over {matrix.field}, only solve with a square, clearly non-singular matrix stays sparse. "
+        f"Dense, this {height}×{width} matrix needs {needed / 2**30:,.1f} GiB, past the limit of "
+        f"{limits.dense_bytes / 2**30:,.1f} GiB. If its entries are exact, pass "
+        'field="QQ" or a finite field, which stay sparse; for least squares use '
+        "scipy.sparse.linalg.lsmr, and for a few null vectors scipy.sparse.linalg.svds; or raise "
+        "rowreduce.limits.dense_bytes"
+    )
+
+
+def _interruptibly(task: Callable[[], Result]) -> Result:
+    """SuperLU cannot be stopped, but the wait for it can; an abandoned task ends unheard."""
+    future: Future[Result] = Future()
+
+    def run() -> None:
+        try:
+            future.set_result(task())
+        except Exception as error:
+            future.set_exception(error)
+
+    worker = threading.Thread(target=run, daemon=True)
+    worker.start()
+    while worker.is_alive():
+        worker.join(0.2)
+    return future.result()
+
+
+class _Solved(NamedTuple):
+    outcome: Outcome
+    doubt: str
+
+
+class _ScaledSparse:
+    """The matrix with its rows and then its columns levelled, factored by SuperLU."""
+
+    def __init__(self, matrix: SparseStorage) -> None:
+        from scipy.sparse import csr_array
+        from scipy.sparse.linalg import splu
+
+        size, (rows, columns) = matrix.shape[0], matrix.nonzero()
+        values = array_of(matrix.values)
+
+        def largest_of(magnitudes: Array, lines: Array) -> Array:
+            found = np.zeros(size)
+            np.maximum.at(found, lines, magnitudes)
+            return found
+
+        def filled_with(entries: Array) -> Any:
+            return csr_array((entries, matrix.columns, matrix.starts), matrix.shape)
+
+        given = sizes(values[0])
+        self.largest = Extents(largest_of(given, rows), largest_of(given, columns))
+        self.rows = levelling_rows(self.largest.rows)
+        self.columns = -exponents(largest_of(np.ldexp(given, self.rows[rows]), columns))
+        levelled = scaled(values, unscaled(1), self.rows[rows] + self.columns[columns])[0]
+        self.given = filled_with(values[0])
+        self.matrix, self.magnitudes = filled_with(levelled), filled_with(np.abs(levelled))
+        self.factors = splu(self.matrix.tocsc())
+
+    def fit(self, sides: Array, x: Array) -> Fit:
+        return Fit(x, sides - self.matrix @ x, self.magnitudes @ np.abs(x) + np.abs(sides))
+
+    def inverse_norm(self, rows: Array, columns: Array) -> float:
+        """The 1-norm of 2^columns · inverse · 2^rows."""
+        solve, same = self.factors.solve, unscaled(2)
+        return inverse_norm(
+            len(rows),
+            self.matrix.dtype,
+            lambda b: scaled(solve(scaled(b, rows, same)), columns, same),
+            lambda b: scaled(solve(scaled(b, columns, same), "T"), rows, same),
+        )
+
+    def without_noise(self, fit: Fit, epsilon: float) -> Array:
+        """As `Triangles.clear_noise`, with the errors that the equations themselves show."""
+        magnitudes = sizes(fit.x)
+        is_small = magnitudes <= negligible_share(epsilon) * magnitudes.max(axis=0, initial=0.0)
+        if not (is_small & (magnitudes > 0)).any():
+            return fit.x
+        pushes = np.abs(fit.residual) + epsilon * fit.terms
+        errors = [sizes(self.factors.solve(pushes * s[:, None])) for s in probes(4, len(pushes))]
+        return np.where(is_small & (magnitudes <= ERROR_MARGIN * np.max(errors, axis=0)), 0, fit.x)
+
+
+@quietly
+def _by_superlu(matrix: SparseStorage, given: FloatStorage, tol: float | None) -> _Solved | None:
+    """None if the matrix may well be singular, or the solution is not good."""
+    from scipy.sparse import csr_array
+    from scipy.sparse.csgraph import structural_rank
+
+    size, epsilon = matrix.shape[0], cast(FloatStorage, matrix.values).epsilon
+    pattern = (np.ones(len(matrix.columns), bool), matrix.columns, matrix.starts)
+    if structural_rank(csr_array(pattern, matrix.shape)) < size:
+        return None
+    try:
+        system = _ScaledSparse(matrix)
+    except RuntimeError:  # a pivot of exactly 0
+        return None
+    relative, doubt = default_tolerance(matrix.shape, epsilon), ""
+    norm_of_inverse = system.inverse_norm(system.rows, system.columns)
+    if tol is None:
+        reach = system.inverse_norm(unscaled(size), unscaled(size))
+        if not reach * epsilon < 0.25:
+            return None
+        rows, columns = noisy_lines(system.largest, relative)
+        # A large sparse matrix is rounded no more, entry for entry, than a small dense one.
+        level = relative if size <= _AFFORDABLE_SIZE else default_tolerance((1, 1), epsilon)
+        if rows.size or columns.size:
+            doubt = describe_noise(system.largest, rows, columns)
+        elif reach * level * safe_margin(level) > 1:
+            doubt = (
+                f"it is within {1 / reach:.0e} of a singular one. Pass tol=0 to accept that, "
+                'or field="QQ" if the entries are exact'
+            )
+    elif not norm_of_inverse * tol < 0.1:  # no pivot is below 1 / ‖A⁻¹‖
+        return None
+
+    scales = levelling_sides(given.array, system.rows)
+    sides, solve = scaled(given.array, system.rows, scales), system.factors.solve
+    fit = refined(solve(sides), lambda x: system.fit(sides, x), solve)
+    if not (fit.overall_errors() <= relative).all():
+        return None
+    if tol != 0 and (cleared := system.without_noise(fit, epsilon)) is not fit.x:
+        trial = system.fit(sides, cleared)
+        fit = fit.replaced(trial.overall_errors() <= relative, trial)
+    x, magnitudes = restored(fit.x, system.columns, -scales), abs(system.given)
+    left = scaled(fit.residual, -system.rows, -scales)
+    outcome = Outcome(
+        FloatStorage(matrix.field, x, max(epsilon, given.epsilon)),
+        residual=relative_residual(left, magnitudes.sum(axis=1).max(), x, given.array),
+        condition=max(1.0, float(magnitudes.sum(axis=0).max() * norm_of_inverse)),
+    )
+    return _Solved(outcome, doubt)

@@ -1,0 +1,87 @@
+"""A scaling that is the same whatever units the rows and columns came in.
+
+Scaling by largest entries fails where there are zeros. With a large first column, here,
+
+    [ 1e18  1  1 ]                [ 1  1e-18  1e-18 ]
+    [  0    1  1 ]    becomes     [ 0    1      1   ]
+    [ 1e18  1  2 ]                [ 1  1e-18  2e-18 ]
+
+and the third pivot looks like noise. Curtis and Reid's scaling, a least-squares fit to the
+logarithms of the non-zero entries, has no such fault. It has others: it costs more, and it takes
+noise for data. So it gives a second opinion, not the first.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from rowreduce.core.storage.base import Array
+from rowreduce.engines.floating.blas import spans
+from rowreduce.engines.floating.scaling import Extents, Scaling, levelling_columns, scaled, sizes
+
+_ORDINARY = 2.0**-9
+_WIDEST_CORRECTION = 900
+
+
+class Survey(NamedTuple):
+    """How the entries of a scaled matrix lie."""
+
+    is_filled: bool
+    """Most entries in every row and column are of ordinary size: no scaling is much better."""
+    smallest: float
+    """The smallest entry that is not zero."""
+
+
+def survey(array: Array, scaling: Scaling, largest: Extents) -> Survey:
+    by_row, by_column = np.zeros(array.shape[0], np.intp), np.zeros(array.shape[1], np.intp)
+    smallest = 1.0
+    for part in spans(*array.shape):
+        given = sizes(array[part])
+        block = scaled(given, scaling.rows[part], scaling.columns, np.empty_like(given))
+        ordinary = block >= _ORDINARY
+        by_row[part] = ordinary.sum(axis=1, dtype=np.int32)
+        by_column += ordinary.sum(axis=0, dtype=np.int32)
+        smallest = float(block.min(where=given > 0, initial=smallest))
+    by_row, by_column = by_row[largest.rows > 0], by_column[largest.columns > 0]
+    is_filled = (2 * by_row > len(by_column)).all() and (2 * by_column > len(by_row)).all()
+    return Survey(bool(is_filled), smallest)
+
+
+def fitted(array: Array, start: Scaling) -> Scaling | None:
+    """The fitted scaling, levelled; None if it would leave the range of doubles."""
+    from scipy.sparse import csr_array, vstack
+    from scipy.sparse.linalg import LinearOperator, cg
+
+    height, width = array.shape
+    totals, blocks = np.zeros(height + width), []
+    for part in spans(height, width, 2**20):
+        block = sizes(array[part])
+        present = block > 0
+        logarithms = np.log2(block, out=block, where=present)
+        logarithms += present * (start.rows[part, None] + start.columns)
+        totals[part] = logarithms.sum(axis=1)
+        totals[height:] += logarithms.sum(axis=0)
+        blocks.append(csr_array(present))
+    pattern = vstack(blocks, format="csr", dtype=float) if len(blocks) > 1 else blocks[0] * 1.0
+    transpose = pattern.T
+    counts = np.maximum(np.concatenate([pattern.sum(axis=1), pattern.sum(axis=0)]), 1.0)
+
+    def normal_equations(v: Array) -> Array:
+        coupled: Array = np.concatenate([pattern @ v[height:], transpose @ v[:height]]) + counts * v
+        return coupled
+
+    shape = (height + width, height + width)
+    correction, _ = cg(
+        LinearOperator(shape, normal_equations, dtype=float),
+        -totals,
+        rtol=1e-9,
+        atol=1e-4,
+        maxiter=2 * shape[0],
+        M=LinearOperator(shape, lambda v: v / counts, dtype=float),
+    )
+    if not np.abs(correction).max() <= _WIDEST_CORRECTION:
+        return None
+    rows = levelling_columns(array.T, start.columns + correction[height:].round().astype(np.int32))
+    is_empty = ~array.any(axis=1)
+    rows[is_empty] = rows[~is_empty].min()
+    return Scaling(rows, levelling_columns(array, rows))
