@@ -1,0 +1,134 @@
+"""Which row operations most likely made a row, when some of its entries may be wrong."""
+
+from collections.abc import Iterator, Sequence
+from itertools import combinations
+from typing import NamedTuple, TypeAlias
+
+from rowreduce.core.fields.base import Field
+from rowreduce.core.storage.base import Element
+
+Row: TypeAlias = Sequence[Element]
+
+_MOST_ROWS_FOR_PAIRS = 8
+_MOST_ROWS_FOR_SWAPS = 16
+# Floats agree to nine digits, or to rounding noise beside the largest entry of their column.
+_RELATIVE, _NOISE = 1e-9, 1e-13
+
+
+class Agreement:
+    """Whether two entries are equal: exactly, within `tol`, or else up to rounding."""
+
+    def __init__(self, field: Field, rows: Sequence[Row], tol: float | None, width: int) -> None:
+        self.field = field
+        self._relative = _RELATIVE if tol is None else _NOISE
+        if not field.is_exact:
+            sizes = (max((abs(row[j]) for row in rows), default=0) for j in range(width))
+            self._slack = [_NOISE * size + (tol or 0) for size in sizes]
+
+    def holds(self, first: Element, second: Element, column: int) -> bool:
+        field = self.field
+        if field.is_exact:
+            return field.is_zero(field.add_multiple([first], -field.one, [second])[0])
+        return bool(abs(first - second) <= self._slack[column] + self._relative * abs(first))
+
+    def is_zero(self, entry: Element, column: int) -> bool:
+        return self.holds(self.field.zero, entry, column)
+
+    def differences(self, first: Row, second: Row) -> list[int]:
+        pairs = enumerate(zip(first, second, strict=True))
+        return [j for j, (a, b) in pairs if not self.holds(a, b, j)]
+
+
+class Fit(NamedTuple):
+    """The sum of `multiples[i]` times source i is `row`, which misses the target at `misses`."""
+
+    multiples: dict[int, Element]
+    row: Row
+    misses: list[int]
+
+
+def exact_fit(target: Row, sources: Sequence[Row], own: int, agreement: Agreement) -> Fit | None:
+    """The target as a combination of few sources, if it is a combination at all."""
+    order = range(len(target))
+    for base, free in _guesses(len(sources), own):
+        if not (fit := _fitted(target, sources, base, free, order, agreement)[0]).misses:
+            return fit
+    return None
+
+
+def independent_count(rows: Sequence[Row], width: int, agreement: Agreement) -> int:
+    """The rank, with zero judged as everywhere else in the check."""
+    nothing = [agreement.field.zero] * width
+    return len(_fitted(nothing, rows, None, range(len(rows)), range(width), agreement)[1])
+
+
+def likeliest_fit(
+    target: Row, sources: Sequence[Row], own: int, agreement: Agreement
+) -> Fit | None:
+    """The shortest account of a wrong row: the fewest factors plus the fewest wrong entries.
+
+    Factors are fitted to the zeros first, which were made on purpose, and then from the left.
+    Fitting again without each column that was used finds a slip in one of those.
+    """
+    zeros = {j for j, entry in enumerate(target) if agreement.is_zero(entry, j)}
+    order = sorted(range(len(target)), key=lambda j: j not in zeros)
+    best, best_cost = None, (len(target) + 1, 0)
+    for base, free in _guesses(len(sources), own):
+        if best_cost <= (len(free) + 1, 0):
+            continue
+        first, used = _fitted(target, sources, base, free, order, agreement)
+        again = (
+            _fitted(target, sources, base, free, [j for j in order if j != left_out], agreement)[0]
+            for left_out in reversed(used)
+        )
+        for fit in (first, *again):
+            cost = (len(used) + len(fit.misses), len(zeros.intersection(fit.misses)))
+            if fit.multiples and fit.misses and cost < best_cost:
+                best, best_cost = fit, cost
+    return best
+
+
+def _guesses(count: int, own: int) -> Iterator[tuple[int | None, tuple[int, ...]]]:
+    """A row taken once, and rows taken with unknown factors; the commonest operations first."""
+    others = [i for i in range(count) if i != own]
+    here = [own] if own < count else []
+    moved = others if count <= _MOST_ROWS_FOR_SWAPS else []
+    yield from ((i, ()) for i in here + others)
+    yield from ((None, (i,)) for i in here + others)
+    yield from ((i, (j,)) for i in here + moved for j in range(count) if j != i)
+    yield from ((None, (i, j)) for i in here for j in others)
+    if count <= _MOST_ROWS_FOR_PAIRS:
+        yield from ((None, pair) for pair in combinations(others, 2))
+        yield from ((i, pair) for i in here for pair in combinations(others, 2))
+    yield None, (*here, *others)
+
+
+def _fitted(
+    target: Row,
+    sources: Sequence[Row],
+    base: int | None,
+    free: Sequence[int],
+    order: Sequence[int],
+    agreement: Agreement,
+) -> tuple[Fit, list[int]]:
+    """Factors for the `free` sources that match the first columns in `order` that tell anything.
+
+    Also those columns. Each row carries beside it its factors, as in [A | I].
+    """
+    field, width = agreement.field, len(target)
+    waiting = [[*sources[i], *(field.one if i == k else field.zero for k in free)] for i in free]
+    total = [*([field.zero] * width if base is None else sources[base]), *[field.zero] * len(free)]
+    used = []
+    for j in order:
+        candidates = [i for i, row in enumerate(waiting) if not agreement.is_zero(row[j], j)]
+        if not candidates:
+            continue
+        if not field.is_exact:
+            candidates.sort(key=lambda i: -abs(waiting[i][j]))
+        pivot = waiting.pop(candidates[0])
+        used.append(j)
+        total = field.add_multiple(total, field.divide(target[j] - total[j], pivot[j]), pivot)
+        waiting = [field.add_multiple(r, field.divide(-r[j], pivot[j]), pivot) for r in waiting]
+    multiples = {} if base is None else {base: field.one}
+    multiples |= {i: x for i, x in zip(free, total[width:], strict=True) if x != field.zero}
+    return Fit(multiples, total[:width], agreement.differences(target, total[:width])), used

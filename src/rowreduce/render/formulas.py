@@ -1,0 +1,101 @@
+"""Formulas as people write them: sums of multiples, row operations, conditions."""
+
+from collections.abc import Hashable, Iterable, Sequence
+from fractions import Fraction
+from typing import Any
+
+from rowreduce.core.fields.base import Field, Scalar
+from rowreduce.core.steps import Combination, Step
+from rowreduce.render.page import Factor, Formula, Label, Line, Name, Token
+
+
+def row_name(row: int) -> Formula:
+    return (Name(f"R{row + 1}"),)
+
+
+def label_token(label: Hashable) -> Token:
+    """A label that looks like a variable is set as one."""
+    text = label.name if getattr(label, "is_Symbol", False) else label  # type: ignore[attr-defined]
+    return Name(text) if isinstance(text, str) and text.isidentifier() else Label(label)
+
+
+def subscripted(letter: str, label: Hashable) -> Formula:
+    """The variable that goes with a label: the label itself, or else x[label]."""
+    token = label_token(label)
+    return (token,) if isinstance(token, Name) else (Name(letter), "[", token, "]")
+
+
+def linear_sum(terms: Iterable[tuple[Scalar, Formula]]) -> Formula:
+    """3 − 2·y + z from its factors and what they multiply; a constant multiplies ()."""
+    tokens: list[Token] = []
+    for factor, atom in terms:
+        if factor == 0:
+            continue
+        if is_negative(factor) and (atom or tokens):
+            tokens.append(" - " if tokens else "-")
+            factor = -factor
+        elif tokens:
+            tokens.append(" + ")
+        if not atom:
+            tokens.append(factor)
+        else:
+            tokens += atom if factor == 1 else (Factor(factor), "*", *atom)
+    return tuple(tokens) or (0,)
+
+
+def is_negative(value: Scalar) -> bool:
+    if isinstance(value, int | float | Fraction):
+        return value < 0
+    if isinstance(value, complex):
+        return value.real < 0 if value.imag == 0 else value.real == 0 and value.imag < 0
+    return not value.is_Add and bool(value.could_extract_minus_sign())
+
+
+def row_sum(terms: Iterable[tuple[Scalar, int]]) -> Formula:
+    return linear_sum((factor, row_name(row)) for factor, row in terms)
+
+
+def assignment(change: Combination) -> Formula:
+    return (*row_name(change.row), " <- ", *row_sum(change.terms))
+
+
+def operation(step: Step) -> Formula:
+    if step.other is None:
+        return assignment(Combination(step.row, ((step.factor, step.row),)))
+    if step.kind == "swap":
+        return (*row_name(step.row), " <-> ", *row_name(step.other))
+    return assignment(Combination(step.row, ((1, step.row), (step.factor, step.other))))
+
+
+def condition(expression: Any, sign: str) -> Formula:
+    """`expression` compared with 0, as k = 1/3 or k² = 2 rather than 3k − 1 = 0."""
+    symbols = sorted(expression.free_symbols, key=str)
+    for symbol in symbols:
+        rest, term = expression.as_independent(symbol, as_Add=True)
+        slope, power = term.as_independent(symbol, as_Add=False)
+        if slope.is_Rational and power == symbol:
+            return (symbol, sign, -rest / slope)
+    constant, rest = expression.as_coeff_Add()
+    if rest.could_extract_minus_sign():
+        constant, rest = -constant, -rest
+    return (rest, sign, -constant) if symbols else (expression, sign, 0)
+
+
+def conditions(zero: Sequence[Any], nonzero: Sequence[Any]) -> Line:
+    return listed([condition(e, " = ") for e in zero] + [condition(e, " != ") for e in nonzero])
+
+
+def listed(items: Sequence[str | Formula]) -> Line:
+    """a, b and c"""
+    line: list[str | Formula] = []
+    for i, item in enumerate(items):
+        line += [item] if i == 0 else [" and " if i == len(items) - 1 else ", ", item]
+    return line
+
+
+def over(field: Field) -> str:
+    return "with symbolic entries" if field.name == "symbolic" else f"over {field}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'' if count == 1 else 's'}"

@@ -1,0 +1,121 @@
+"""What is to be printed, before a format is chosen: formulas, matrices and lines of words."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+from rowreduce.core.fields.base import Scalar
+
+
+@dataclass(frozen=True)
+class Name:
+    """An unknown, a row or a matrix: x, R2, M."""
+
+    text: str
+
+
+@dataclass(frozen=True)
+class Label:
+    """A user's label, which stays text whatever it holds."""
+
+    value: Hashable
+
+
+@dataclass(frozen=True)
+class Factor:
+    """A number that multiplies what follows, in brackets where the notation needs them."""
+
+    value: Scalar
+
+
+@dataclass(frozen=True)
+class Exponent:
+    value: int
+
+
+Token: TypeAlias = Any
+"""One of the classes above, a scalar, or a `str`: punctuation, or a sign spelled in ASCII."""
+Formula: TypeAlias = tuple[Token, ...]
+Line: TypeAlias = Sequence[str | Formula]
+"""Words and formulas. Words are escaped for each format; users' text goes in a Label."""
+
+
+@dataclass(frozen=True)
+class Grid:
+    """The entries of a matrix that are shown. Places count shown rows and columns."""
+
+    cells: Sequence[Sequence[Token]]
+    rows: Sequence[Token] | None = None
+    columns: Sequence[Token] | None = None
+    bars: frozenset[int] = frozenset()
+    """The columns that have a bar on their left."""
+    marked: frozenset[tuple[int, int]] = frozenset()
+
+    @property
+    def width(self) -> int:
+        return len(self.cells[0]) if self.cells else 0
+
+
+@dataclass(frozen=True)
+class Heading:
+    """The first line of a result, or of a part of it."""
+
+    line: Line
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    line: Line
+
+
+@dataclass(frozen=True)
+class Figure:
+    """A matrix, after `name` and an equals sign if there is a name."""
+
+    grid: Grid
+    name: Formula = ()
+
+
+@dataclass(frozen=True)
+class Equations:
+    """Left and right sides, aligned at the equals sign."""
+
+    sides: Sequence[tuple[Formula, Formula]]
+
+
+@dataclass(frozen=True)
+class Stage:
+    """Row operations with one purpose, and the matrix after them."""
+
+    title: str
+    """Empty if the stage goes on with the pivot of the stage before."""
+    reason: str
+    operations: dict[int, Formula]
+    """By the shown row that each is written beside."""
+    grid: Grid
+    remark: Formula = ()
+
+
+@dataclass(frozen=True)
+class Branch:
+    """A line, and what belongs under it: one of several cases."""
+
+    line: Line
+    blocks: Sequence[Block]
+
+
+Block: TypeAlias = Heading | Paragraph | Figure | Equations | Stage | Branch
+
+
+def flattened(
+    blocks: Sequence[Block],
+) -> Iterator[Heading | Paragraph | Figure | Equations | Stage]:
+    """For formats that do not indent: each case is a heading and what follows it."""
+    for block in blocks:
+        if isinstance(block, Branch):
+            yield Heading(block.line)
+            yield from flattened(block.blocks)
+        else:
+            yield block

@@ -1,0 +1,146 @@
+"""What is said about each kind of result."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from rowreduce.core.fields.base import Field
+from rowreduce.core.matrix import Matrix, Vector
+from rowreduce.core.results import LU, Case, Echelon, Solution
+from rowreduce.render.formulas import conditions, counted, over
+from rowreduce.render.grids import as_row, grid_of, shown_places
+from rowreduce.render.page import Block, Branch, Figure, Heading, Line, Name, Paragraph
+from rowreduce.render.solutions import general_solution, solution_blocks, verdict
+
+_LARGEST_RANK_EXAMINED = 512
+_SCALARS = {"rank": "Rank", "det": "Determinant"}
+_SUBSPACES = {
+    "nullspace": "Null space",
+    "left_nullspace": "Left null space",
+    "rowspace": "Row space",
+    "colspace": "Column space",
+}
+
+
+@dataclass(frozen=True)
+class Answer:
+    """The result of the function `name`, where it has no class of its own to say what it is."""
+
+    name: str
+    value: Any
+    field: Field
+    assumes: tuple[Any, ...] = ()
+
+
+def result_blocks(value: Any, abbreviate: bool) -> list[Block]:
+    match value:
+        case Matrix():
+            size = (value.shape[0], " x ", value.shape[1])
+            return [Heading([size, f" matrix {over(value.field)}"]), *_figure(value, abbreviate)]
+        case Vector():
+            heading = Heading([f"Vector of length {len(value)} {over(value.field)}"])
+            return [heading, *_figure(as_row(value), abbreviate)]
+        case Case():
+            return _case_blocks([value], abbreviate)
+        case list() | tuple():
+            return _case_blocks(value, abbreviate)
+        case Answer(value=list() | tuple() as cases):
+            return _case_blocks(cases, abbreviate, ranks_only=value.name == "rank")
+        case Answer():
+            blocks = _answer_blocks(value, abbreviate)
+        case Echelon():
+            form = "Reduced row echelon form" if _is_seen_reduced(value) else "Row echelon form"
+            heading = Heading([f"{form} {over(value.field)}: ", *rank_line(value, abbreviate)])
+            blocks = [heading, *echelon_blocks(value, abbreviate)]
+        case Solution():
+            heading = Heading([f"{verdict(value).capitalize()} {over(value.field)}"])
+            blocks = [heading, *solution_blocks(value, abbreviate)]
+        case LU():
+            product = (Name("A"), " = ", Name("P"), " ", Name("L"), " ", Name("U"))
+            blocks = [Heading([product, f" {over(value.field)}"])]
+            for name, factor in zip("PLU", value, strict=True):
+                blocks.append(Figure(grid_of(factor, abbreviate), (Name(name),)))
+        case _:
+            raise TypeError(f"cannot render {type(value).__name__}")
+    return blocks + assumption_blocks("This assumes ", value.assumes)
+
+
+def assumption_blocks(lead: str, assumes: Sequence[Any]) -> list[Block]:
+    return [Paragraph([lead, *conditions((), assumes), "."])] if assumes else []
+
+
+def rank_line(form: Echelon, abbreviate: bool) -> Line:
+    if not form.pivots:
+        return ["rank 0"]
+    places = shown_places(form.rank, abbreviate)
+    columns = ", ".join("..." if i is None else str(form.pivots[i] + 1) for i in places)
+    where = "pivot in column" if form.rank == 1 else "pivots in columns"
+    return [f"rank {form.rank}, {where} {columns}"]
+
+
+def echelon_blocks(form: Echelon, abbreviate: bool) -> list[Block]:
+    if form.transform is None:
+        blocks = _figure(form.matrix, abbreviate)
+    else:
+        blocks = [
+            Figure(grid_of(form.matrix, abbreviate), (Name("M"), " ", Name("A"))),
+            Figure(grid_of(form.transform, abbreviate), (Name("M"),)),
+        ]
+    measures = {"tolerance": form.tol, "gap": form.gap}
+    if found := [f"{name} {value:.2g}" for name, value in measures.items() if value is not None]:
+        blocks.append(Paragraph([", ".join(found).capitalize() + "."]))
+    return blocks
+
+
+def _is_seen_reduced(form: Echelon) -> bool:
+    """A very large form is not looked through just to name it."""
+    if form.rank > _LARGEST_RANK_EXAMINED:
+        return False
+    block = form.matrix._storage.take(slice(0, form.rank), np.array(form.pivots, dtype=np.intp))
+    return block.tolist() == np.eye(form.rank, dtype=int).tolist()
+
+
+def _figure(matrix: Matrix, abbreviate: bool) -> list[Block]:
+    return [Figure(grid_of(matrix, abbreviate))]
+
+
+def _answer_blocks(answer: Answer, abbreviate: bool) -> list[Block]:
+    name, value, where = answer.name, answer.value, over(answer.field)
+    if name in _SCALARS:
+        return [Paragraph([f"{_SCALARS[name]} {where}: ", (value,)])]
+    if name == "lstsq":
+        blocks: list[Block] = [Heading([f"Least-squares solution {where}"])]
+        if isinstance(value, Matrix):
+            return blocks + _figure(value, abbreviate)
+        nothing_free = Matrix(value.field.assemble((0, len(value))))
+        return blocks + general_solution(value, (), nothing_free, abbreviate)
+    if name == "inv":
+        return [Heading([f"Inverse {where}"]), *_figure(value, abbreviate)]
+    title = f"{_SUBSPACES[name]} {where}: dimension {len(value)}"
+    if not len(value):
+        return [Heading([f"{title}, only the zero vector"])]
+    return [Heading([f"{title}, a basis vector in each row"]), *_figure(value, abbreviate)]
+
+
+def _case_blocks(cases: Sequence[Case], abbreviate: bool, ranks_only: bool = False) -> list[Block]:
+    """The special cases, and then the generic one as "otherwise": together they cover all."""
+    generic = [case for case in cases if not case.zero]
+    otherwise = generic[0] if len(generic) == 1 and len(cases) > 1 else None
+    blocks: list[Block] = [
+        Heading([f"{counted(len(cases), 'case')} {over(cases[0].result.field)}"])
+    ]
+    for case in sorted(cases, key=lambda case: case is otherwise):
+        result, inner = case.result, []
+        when = ["otherwise"] if case is otherwise else conditions(case.zero, case.nonzero)
+        if isinstance(result, Solution):
+            summary: Line = [verdict(result)]
+            inner = solution_blocks(result, abbreviate)
+        elif ranks_only:
+            summary = [f"rank {result.rank}"]
+        else:
+            summary = rank_line(result, abbreviate)
+            inner = echelon_blocks(result, abbreviate)
+        blocks.append(Branch([*(when or ["always"]), ": ", *summary], inner))
+    return blocks
