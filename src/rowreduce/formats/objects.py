@@ -1,7 +1,9 @@
 """Any supported Python object as a Matrix or Vector."""
 
-from collections.abc import Hashable, Iterable, Sequence
-from fractions import Fraction
+import os
+import re
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Set as AbstractSet
 from itertools import chain
 from typing import Any
 
@@ -10,12 +12,17 @@ import numpy as np
 from rowreduce.core.convert import converted
 from rowreduce.core.errors import InputError
 from rowreduce.core.fields.base import Field
-from rowreduce.core.fields.floating import CC, RR
-from rowreduce.core.fields.naming import as_field
-from rowreduce.core.fields.rational import QQ
+from rowreduce.core.fields.finite import FiniteField
 from rowreduce.core.labels import checked_labels
 from rowreduce.core.matrix import Matrix, Vector
-from rowreduce.core.storage.rational import RationalStorage, integer_array
+from rowreduce.formats import foreign
+from rowreduce.formats.coordinates import from_scipy
+from rowreduce.formats.entries import array_storage, matrix_of_entries, row_and_column
+from rowreduce.formats.labelled import from_frame, from_mapping, from_records, from_series
+from rowreduce.formats.messages import ragged
+
+_SEQUENCES = {list, tuple}
+_NESTED_TEXT = re.compile(r"[\[{]\s*[\[{]")
 
 
 def to_matrix(
@@ -27,46 +34,209 @@ def to_matrix(
     unknowns: Sequence[Any] | None = None,
 ) -> Matrix:
     """One-dimensional data becomes one row. `unknowns` matters only to equations."""
-    result = data if isinstance(data, Matrix) else _read(data, field)
-    if field is not None and field != result.field:
-        result = result._with(converted(result._storage, field), result.rows, result.columns)
-    if rows is not None or columns is not None:
-        result = result._with(
-            result._storage,
-            checked_labels(rows, result.shape[0], "row") or result.rows,
-            checked_labels(columns, result.shape[1], "column") or result.columns,
-        )
-    return result
+    if rows is None and columns is None:
+        return _as_matrix(_read(data, field, unknowns))
+    rows, columns = _listed(rows, "row"), _listed(columns, "column")
+    if isinstance(data, Mapping):
+        return _as_matrix(from_mapping(data, field, rows, columns))
+    result = _as_matrix(_read(data, field, unknowns, columns))
+    if result.shape == (0, 0) and columns:
+        result = Matrix(result.field.assemble((0, len(columns))))
+    return result._with(
+        result._storage,
+        checked_labels(rows, result.shape[0], "row") or result.rows,
+        checked_labels(columns, result.shape[1], "column") or result.columns,
+    )
 
 
 def to_matrix_or_vector(data: Any, field: Field | None) -> Matrix | Vector:
-    """One-dimensional data becomes a Vector."""
-    result = to_matrix(data, field)
-    if isinstance(data, Vector) or (not isinstance(data, Matrix) and np.ndim(data) == 1):
-        return Vector(
-            result._storage if len(result) else result.field.assemble((1, 0)), result.columns
-        )
+    """One-dimensional data becomes a Vector, as does text or a file with one row or column."""
+    result = _read(data, field, None)
+    if isinstance(result, Vector):
+        return result
+    if isinstance(data, list | tuple) and not data:
+        return Vector(result.field.assemble((1, 0)))
+    if isinstance(data, os.PathLike) or (isinstance(data, str) and not _NESTED_TEXT.search(data)):
+        if result.shape[1] == 1:
+            return _as_vector(result.T)
+        if result.shape[0] == 1:
+            return _as_vector(result)
     return result
 
 
-def _read(data: Any, field: Field | None) -> Matrix:
+def _listed(labels: Iterable[Hashable] | None, axis: str) -> list[Hashable] | None:
+    if labels is not None and not isinstance(labels, Iterable):
+        raise InputError(f"{axis} labels must be a sequence of hashable values")
+    return None if labels is None else list(labels)
+
+
+def _as_matrix(source: Matrix | Vector) -> Matrix:
+    if isinstance(source, Matrix):
+        return source
+    return Matrix(source._storage, None, source.labels)
+
+
+def _as_vector(row: Matrix) -> Vector:
+    return Vector(row._storage, row.columns)
+
+
+def _read(
+    data: Any,
+    field: Field | None,
+    unknowns: Sequence[Any] | None,
+    columns: list[Hashable] | None = None,
+) -> Matrix | Vector:
+    if type(data) in _SEQUENCES:
+        return _from_sequence(data, field, unknowns, columns)
+    if isinstance(data, Matrix):
+        if field is None or field == data.field:
+            return data
+        return data._with(converted(data._storage, field), data.rows, data.columns)
     if isinstance(data, Vector):
-        return Matrix(data._storage, None, data.labels)
+        return Vector(converted(data._storage, field or data.field), data.labels)
+    if isinstance(data, np.ndarray):
+        return _from_array(data, field)
     if isinstance(data, str):
-        data = [row.split() for row in data.split(";")]
-    if isinstance(data, np.ndarray) and data.dtype.kind in "biufc":
-        field = field or {"f": RR, "c": CC}.get(data.dtype.kind, QQ)
-        return Matrix(field.from_array(np.atleast_2d(data)))
-    if len(data) and not isinstance(data[0], list | tuple | np.ndarray | Vector):
-        data = [data]
-    shape = (len(data), len(data[0]) if len(data) else 0)
-    if any(len(row) != shape[1] for row in data):
-        raise InputError("ragged rows")
-    kinds = set(map(type, chain.from_iterable(data)))
-    if kinds <= {int} and field in (None, QQ):
-        return Matrix(RationalStorage(QQ, integer_array(chain.from_iterable(data), shape)))
-    scalars = [[Fraction(x) if isinstance(x, str) else x for x in row] for row in data]
-    if field is None and kinds - {int, str, Fraction, float, complex}:
-        field = as_field("symbolic")
-    field = field or (CC if complex in kinds else RR if float in kinds else QQ)
-    return Matrix(field.from_scalars(scalars, shape), typed_decimals=str in kinds)
+        from rowreduce.formats.text import read_text
+
+        return read_text(data, field, unknowns)
+    if isinstance(data, os.PathLike):
+        from rowreduce.formats.files import read
+
+        return read(data, field=field, unknowns=unknowns)
+    if isinstance(data, Mapping):
+        return from_mapping(data, field, None, None)
+    if (known := _from_library(data, field)) is not None:
+        return known
+    if foreign.is_instance(data, "sympy", "Equality"):
+        return _from_sequence([data], field, unknowns, columns)
+    if hasattr(data, "__array__") and np.ndim(data):
+        return _from_array(np.asarray(data), field)
+    if isinstance(data, AbstractSet):
+        raise InputError("a set has no order; give the rows as a list")
+    if isinstance(data, Iterable) and not isinstance(data, bytes | bytearray):
+        return _from_sequence(list(data), field, unknowns, columns)
+    raise InputError(
+        f"cannot make a matrix of a value of type {type(data).__name__}; "
+        "give nested lists, an array, text or a Path"
+    )
+
+
+def _from_library(data: Any, field: Field | None) -> Matrix | Vector | None:
+    if isinstance(data, foreign.FLINT_MATRICES):
+        return matrix_of_entries(data.tolist(), data.ncols(), field or foreign.carried_field(data))
+    if foreign.is_instance(data, "sympy.polys.matrices", "DomainMatrix"):
+        if data.domain.is_FiniteField:
+            from rowreduce.core.fields.naming import GF
+
+            field = field or GF(int(data.domain.characteristic()))
+        data = data.to_Matrix()
+    if foreign.is_instance(data, "sympy", "MatrixBase"):
+        return matrix_of_entries(data.tolist(), data.cols, field)
+    if any(foreign.is_instance(data, "scipy.sparse", kind) for kind in ("sparray", "spmatrix")):
+        result = from_scipy(data, field)
+        return Vector(result._storage.dense()) if data.ndim == 1 else result
+    if foreign.is_instance(data, "pandas", "DataFrame"):
+        return from_frame(data, field)
+    if foreign.is_instance(data, "pandas", "Series"):
+        return from_series(data, field)
+    return None
+
+
+def _from_array(data: Any, field: Field | None) -> Matrix | Vector:
+    if data.ndim not in (1, 2):
+        raise InputError(f"a matrix has two dimensions; this array has {data.ndim}")
+    if type(data) is not np.ndarray:
+        field = field or foreign.carried_field(data)
+        if np.ma.is_masked(data):
+            place = row_and_column(*np.argwhere(np.atleast_2d(data.mask))[0])
+            raise InputError(f"{place}: the entry is masked; give it a value with .filled(0)")
+        data = np.asarray(data)
+    if data.dtype.kind in "biufc":
+        storage = array_storage(np.atleast_2d(data), field)
+        return Vector(storage) if data.ndim == 1 else Matrix(storage)
+    if data.dtype.kind not in "OUT":
+        raise InputError(f"an array of type {data.dtype} does not hold numbers")
+    if data.ndim == 1:
+        return _from_sequence(data.tolist(), field, None, None)
+    return matrix_of_entries(data.tolist(), data.shape[1], field)
+
+
+def _from_sequence(
+    items: Sequence[Any],
+    field: Field | None,
+    unknowns: Sequence[Any] | None,
+    columns: list[Hashable] | None,
+) -> Matrix | Vector:
+    if _SEQUENCES.issuperset(map(type, items)):
+        return _from_rows(items, field)
+    if any(map(_is_equation, items)) or (unknowns and all(map(foreign.is_sympy, items))):
+        from rowreduce.formats.equations import read_equation_list
+
+        return read_equation_list(items, field, unknowns)
+    are_rows = list(map(_is_row, items))
+    if not any(are_rows):
+        return _as_vector(matrix_of_entries([items], len(items), field))
+    if not all(are_rows):
+        raise InputError(
+            f"row {are_rows.index(False) + 1} is a single value, but row "
+            f"{are_rows.index(True) + 1} is a sequence; every row must have the same length"
+        )
+    if all(isinstance(item, Mapping) for item in items):
+        return from_records(items, field, columns)
+    if all(type(item) is np.ndarray for item in items) and _stack_losslessly(items):
+        return _from_array(np.array(items), field)
+    return _from_vectors(items, field)
+
+
+def _is_equation(item: Any) -> bool:
+    if isinstance(item, str):
+        return "=" in item
+    return foreign.is_instance(item, "sympy.core.relational", "Relational")
+
+
+def _is_row(item: Any) -> bool:
+    if isinstance(item, np.ndarray):
+        return item.ndim > 0
+    is_sequence = isinstance(item, Iterable) or foreign.is_instance(item, "sympy", "MatrixBase")
+    return is_sequence and not isinstance(item, str | bytes)
+
+
+def _stack_losslessly(arrays: Sequence[Any]) -> bool:
+    """NumPy would stack int64 with uint64 as floats, so only arrays of one type are left to it."""
+    return arrays[0].ndim == 1 and len({(array.dtype, array.shape) for array in arrays}) == 1
+
+
+def _from_rows(rows: Sequence[Sequence[Any]], field: Field | None) -> Matrix:
+    width = len(rows[0]) if rows else 0
+    for i, row in enumerate(rows):
+        if len(row) != width:
+            raise ragged(f"row {i + 1}", len(row), "row 1", width)
+    return matrix_of_entries(rows, width, field)
+
+
+def _from_vectors(items: Sequence[Any], field: Field | None) -> Matrix:
+    """Rows of any kinds. They keep their finite field, and labelled ones are matched by label."""
+    carried: set[Field | None] = set()
+    rows, labels = [], []
+    for i, item in enumerate(items):
+        if type(item) in _SEQUENCES:
+            rows.append(item)
+            labels.append(None)
+            continue
+        row = _as_matrix(_read(item, field, None))
+        if 1 not in row.shape and row.shape != (0, 0):
+            raise InputError(f"row {i + 1} is itself a matrix; a matrix has two dimensions")
+        row = row if len(row) == 1 else row.T
+        carried.add(row.field if isinstance(row.field, FiniteField) else None)
+        rows.append(list(chain.from_iterable(row.tolist())))
+        labels.append(row.columns)
+    field = field or foreign.one_field(carried)
+    named = [names for names in labels if names is not None]
+    if len(named) == len(rows) and len(set(named)) > 1:
+        records = [
+            dict(zip(names, row, strict=True)) for names, row in zip(named, rows, strict=True)
+        ]
+        return from_records(records, field, None)
+    result = _from_rows(rows, field)
+    return result._with(result._storage, None, named[0] if len(set(named)) == 1 else None)

@@ -1,0 +1,95 @@
+"""Dask arrays. Over a finite field the workers read them; over any other they are gathered."""
+
+import math
+import re
+import zlib
+from functools import partial
+from typing import Any
+from uuid import uuid4
+
+import numpy as np
+
+from rowreduce.core.errors import InputError
+from rowreduce.core.fields.base import Field
+from rowreduce.core.fields.finite import FiniteField
+from rowreduce.core.storage.base import Storage
+from rowreduce.core.storage.distributed.layout import Layout, edges_of, tile_entries_for
+from rowreduce.core.storage.distributed.storage import (
+    DistributedStorage,
+    require_gathered_fits,
+    start,
+)
+from rowreduce.core.storage.distributed.tasks import computed, task, wrapped
+from rowreduce.core.storage.residues import FiniteStorage
+from rowreduce.formats.foreign import carried_field
+from rowreduce.formats.objects import to_matrix
+
+_POSITION = re.compile(r"row (\d+), column (\d+)")
+
+
+def from_dask(array: Any, field: Field | None) -> Storage:
+    """One-dimensional data becomes one row."""
+    if array.ndim not in (1, 2):
+        raise InputError(f"a matrix has two dimensions, but this Dask array has {array.ndim}")
+    if any(map(math.isnan, array.shape)):
+        array = array.copy().compute_chunk_sizes()
+    if array.ndim == 1:
+        array = array[None, :]
+    field = field or carried_field(array._meta)
+    if not array.size:
+        return to_matrix(np.empty(array.shape, array.dtype), field)._storage
+    if isinstance(field, FiniteField):
+        return _distributed(array, field)
+    require_gathered_fits(array.shape, max(8, array.dtype.itemsize))
+    return to_matrix(array.compute(), field)._storage
+
+
+def _distributed(array: Any, field: FiniteField) -> DistributedStorage:
+    """Chunks are packed where they arise, and only then moved into tiles."""
+    layout = Layout(*map(edges_of, array.chunks))
+    packed = array.map_blocks(
+        partial(_pack, field=field, layout=layout),
+        name=f"pack-{uuid4().hex}",
+        meta=np.empty((0, 0), field.dtype),
+    )
+    chunks = dict(np.ndenumerate(packed.to_delayed()))
+    source = DistributedStorage(field, layout, chunks, tile_entries_for(field, array.shape))
+    (matrix,) = start(source.arranged(source, source.layout_for(array.shape)))
+    checksums = computed(task(_checksum, tile) for tile in matrix.tiles.values())
+    checked = {
+        place: task(_verify, tile, checksum=checksum)
+        for (place, tile), checksum in zip(matrix.tiles.items(), checksums, strict=True)
+    }
+    return matrix.holding(matrix.layout, checked)
+
+
+def _pack(chunk: Any, block_id: tuple[int, int], *, field: FiniteField, layout: Layout) -> Any:
+    top, left = layout.rows[block_id[0]], layout.columns[block_id[1]]
+    if chunk.shape != (declared := layout.tile_shape(*block_id)):
+        raise InputError(
+            f"the chunk at row {top + 1}, column {left + 1} has the shape {chunk.shape}, "
+            f"but the Dask array gives it as {declared}"
+        )
+    try:
+        return wrapped(to_matrix(chunk, field)._storage.dense())
+    except InputError as error:
+        message = _POSITION.sub(
+            lambda at: f"row {top + int(at[1])}, column {left + int(at[2])}", str(error), count=1
+        )
+        raise InputError(message) from None
+
+
+def _checksum(tile: FiniteStorage) -> int:
+    return (
+        hash(tuple(tile.array.flat)) if tile.array.dtype.hasobject else zlib.crc32(tile.array.data)
+    )
+
+
+def _verify(tile: FiniteStorage, *, checksum: int) -> Storage:
+    """A lost tile is read again. Were it to differ, the answer would fit neither matrix."""
+    if _checksum(tile) != checksum:
+        raise InputError(
+            "a chunk of the Dask array had other entries when it was computed again after a "
+            "worker was lost; seed its random numbers, and leave its files unchanged"
+        )
+    return tile
