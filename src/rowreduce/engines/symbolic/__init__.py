@@ -2,13 +2,14 @@
 
 from rowreduce.core.storage.base import Storage
 from rowreduce.engines.base import Elimination
-from rowreduce.engines.recorded import TextbookElimination
+from rowreduce.engines.symbolic.elimination import SymbolicElimination
+from rowreduce.engines.symbolic.sheet import SymbolicWorksheet
 from rowreduce.engines.textbook import Worksheet
 
 
 def eliminate_symbolic(matrix: Storage) -> Elimination:
-    return TextbookElimination(matrix)
+    return SymbolicElimination(matrix)
 
 
 def symbolic_worksheet(matrix: Storage, width: int) -> Worksheet:
-    return Worksheet(matrix, width)
+    return SymbolicWorksheet(matrix, width)

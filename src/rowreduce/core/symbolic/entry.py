@@ -1,0 +1,125 @@
+"""One symbolic entry: a quotient of polynomials that becomes a SymPy expression on request."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Sequence
+
+import sympy
+
+from rowreduce.core.symbolic.balls import Expression
+from rowreduce.core.symbolic.factors import lowest_terms, vanishing_factors
+from rowreduce.core.symbolic.polynomials import (
+    Polynomial,
+    common_denominator,
+    distinct,
+    size,
+    variables_of,
+)
+from rowreduce.core.symbolic.ring import Ring, ring_of, ring_over
+
+
+class Entry:
+    """`above` / `below`, in lowest terms. It is undefined where one of `poles` vanishes, too."""
+
+    __slots__ = ("_expression", "_source", "above", "below", "poles", "ring")
+
+    def __init__(
+        self,
+        ring: Ring,
+        above: Polynomial,
+        below: Polynomial,
+        poles: Sequence[Polynomial] = (),
+        source: Expression | None = None,
+    ) -> None:
+        self.ring = ring
+        self.above = above
+        self.below = below
+        self.poles = poles
+        self._source = source
+        self._expression: Expression | None = None
+
+    @classmethod
+    def of_quotient(cls, ring: Ring, above: Polynomial, below: Polynomial) -> Entry:
+        return cls(ring, *lowest_terms(ring, above, below))
+
+    @classmethod
+    def of_expression(cls, expression: Expression, ring: Ring) -> Entry:
+        poles: list[Polynomial] = []
+        above, below = lowest_terms(ring, *ring.quotient(expression, poles))
+        return cls(ring, above, below, poles, expression)
+
+    @property
+    def expression(self) -> Expression:
+        if self._expression is None:
+            self._expression = self.ring.expression(self.above, self.below)
+        return self._expression
+
+    @property
+    def source(self) -> Expression:
+        """The expression as it was given, with the divisions that lowest terms may have lost."""
+        return self.expression if self._source is None else self._source
+
+    @property
+    def variables(self) -> set[int]:
+        return variables_of(self.above, self.below)
+
+    def moved_to(self, ring: Ring) -> Entry:
+        """The same entry in a ring that has all its atoms."""
+        if ring is self.ring:
+            return self
+        if not self.ring.is_plain:
+            return Entry.of_expression(self.source, ring)
+        places = {i: ring.values.index(value) for i, value in enumerate(self.ring.values)}
+        above, below, *poles = (
+            polynomial.project_to_context(ring.context, mapping=places)
+            for polynomial in (self.above, self.below, *self.poles)
+        )
+        return Entry(ring, above, below, poles, self._source)
+
+    def __neg__(self) -> Entry:
+        return Entry(self.ring, -self.above, self.below)
+
+    def __eq__(self, other: object) -> bool:
+        """True is a proof; for a proof of the opposite, ask the field's `is_zero`."""
+        if not isinstance(other, Entry):
+            return NotImplemented
+        ring, (left, right) = in_one_ring([self, other])
+        return bool(ring.reduced(left.above * right.below - right.above * left.below).is_zero())
+
+    def __repr__(self) -> str:
+        return str(self.expression)
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return entry_of, (self.source,)
+
+
+def entry_of(expression: Expression) -> Entry:
+    return Entry.of_expression(expression, ring_of([expression]))
+
+
+def in_one_ring(
+    entries: Sequence[Entry], *, beside: Ring | None = None
+) -> tuple[Ring, list[Entry]]:
+    """The entries in a ring that holds them all, and all that `beside` holds."""
+    rings = {entry.ring for entry in entries} | ({beside} if beside else set())
+    atoms = frozenset().union(*(ring.atoms for ring in rings))
+    ring = beside if beside and beside.atoms == atoms else ring_over(atoms)
+    strangers = [entry for entry in entries if entry.ring is not ring and not entry.ring.is_plain]
+    if strangers:  # a result is written in generators, which need not be among its ring's atoms
+        ring = ring_over(atoms | ring_of(entry.source for entry in strangers).atoms)
+    return ring, [entry.moved_to(ring) for entry in entries]
+
+
+def condition(ring: Ring, polynomial: Polynomial) -> Expression:
+    """A polynomial that matters only for its zeros, with small integer coefficients."""
+    whole = polynomial * common_denominator(polynomial)
+    content = math.gcd(*(int(c.p) for c in whole.coeffs())) or 1
+    return ring.expression(whole / (content if whole.leading_coefficient() > 0 else -content))
+
+
+def conditions(ring: Ring, polynomials: Iterable[Polynomial]) -> tuple[Expression, ...]:
+    """What must not vanish for these not to: their distinct factors that hold a parameter."""
+    varying = [p for p in distinct(polynomials) if variables_of(p) & ring.varying]
+    factors = distinct(factor for p in varying for factor in vanishing_factors(ring, p))
+    return tuple(condition(ring, factor) for factor in sorted(factors, key=size))

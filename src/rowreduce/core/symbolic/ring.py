@@ -1,0 +1,286 @@
+"""Polynomials in the generators of some expressions, modulo the relations among them."""
+
+import math
+from collections.abc import Iterable
+from functools import cached_property, lru_cache
+from typing import Any
+
+import sympy
+from flint import acb, fmpq, fmpq_mpoly_ctx
+from sympy.core.function import AppliedUndef
+
+from rowreduce.core.errors import InputError, LimitError, UndecidableError
+from rowreduce.core.symbolic import balls
+from rowreduce.core.symbolic.balls import Expression
+from rowreduce.core.symbolic.generators import Generator, Generators, leaves
+from rowreduce.core.symbolic.groebner import Order
+from rowreduce.core.symbolic.numbers import minimal_relation
+from rowreduce.core.symbolic.polynomials import (
+    Polynomial,
+    Quotient,
+    cancelled,
+    coefficients_in,
+    common_denominator,
+    remainder,
+    substituted,
+    variables_of,
+)
+
+_LARGEST_DEGREE = 10**4
+_MOST_TERMS = 10**6
+_MOST_TERMS_REWRITTEN = 500
+_LONGEST_QUOTATION = 200
+
+
+class Ring:
+    """Variable 0 is spare. The others run from those with relations down to algebraic numbers.
+
+    A polynomial whose remainder is zero is proved zero. The converse holds among the
+    `independent` variables; elsewhere a proof has to come from balls.
+    """
+
+    def __init__(self, atoms: frozenset[Expression]) -> None:
+        self.atoms = atoms
+        generators = Generators(atoms)
+        self._recipes = generators.recipes
+        ordered = _lexicographic(generators)
+        self.context = fmpq_mpoly_ctx.get(("v", len(ordered) + 1), "lex")
+        self.zero, self.one = self.context.constant(0), self.context.constant(1)
+        self.values = [sympy.S.Zero, *(generator.value for generator in ordered)]
+        self._written_values = list(self.values)
+        self._scales: dict[int, Polynomial] = {}
+        self._quotients = {
+            generator.placeholder: (self.context.gen(i), self.one)
+            for i, generator in enumerate(ordered, 1)
+        }
+        self.varying = {i for i, value in enumerate(self.values) if value.free_symbols}
+        self.is_plain = all(value.is_symbol for value in self.values[1:])
+        self.relations: list[Polynomial] = []
+        self.tower: list[Polynomial] = []
+        """The relations that are minimal polynomials of algebraic numbers."""
+        self.algebraic: set[int] = set()
+        self.independent = {i for i, v in enumerate(self.values) if v.is_symbol or v is sympy.pi}
+        self.is_domain = True
+        """Whether a product of non-zero remainders is known to have a non-zero remainder."""
+        self._enclosures: dict[tuple[int, int], list[balls.Ball]] = {}
+        self._monomials: dict[tuple[Any, ...], Expression] = {}
+        for variable, generator in reversed(list(enumerate(ordered, 1))):
+            if generator.relation is not None:
+                self._relate(variable, generator)
+
+    @cached_property
+    def order(self) -> Order:
+        """For Gröbner bases: parameters come before constants."""
+        levels = [int(i == 0 or i in self.varying) for i in range(len(self.values))]
+        return Order(self.context, levels)
+
+    @cached_property
+    def units(self) -> set[int]:
+        """The variables that are nowhere zero, such as exp(x)."""
+        bases = {i: self.values[i].as_base_exp()[0] for i in self.varying}
+        return {i for i, base in bases.items() if base.is_number and base.is_zero is False}
+
+    def reduced(self, polynomial: Polynomial) -> Polynomial:
+        return remainder(polynomial, self.relations)
+
+    def quotient(self, expression: Expression, poles: list[Polynomial]) -> Quotient:
+        """An expression in this ring's atoms. What it divides by is added to `poles`."""
+        if expression.is_Rational:
+            return self.context.constant(fmpq(expression.p, expression.q)), self.one
+        if expression in self._quotients:
+            return self._quotients[expression]
+        if expression in self._recipes:
+            return self.quotient(self._recipes[expression], poles)
+        if expression.is_Pow:
+            return self._power(expression, poles)
+        (above, below), *others = (self.quotient(part, poles) for part in expression.args)
+        for top, bottom in others:
+            if expression.is_Mul:
+                _require_moderate(len(above) * len(top) // 100, 0)
+                above, below = self.reduced(above * top), self.reduced(below * bottom)
+            elif bottom == below:
+                above = above + top
+            else:
+                above, below = cancelled(above * bottom + top * below, below * bottom)
+                above, below = self.reduced(above), self.reduced(below)
+        return above, below
+
+    def expression(self, above: Polynomial, below: Polynomial | None = None) -> Expression:
+        """A polynomial, or a quotient with integer coefficients."""
+        below = self.one if below is None else below
+        for variable, scale in reversed(self._scales.items()):
+            radical = scale * self.context.gen(variable)
+            above, below = cancelled(*(substituted(p, variable, radical) for p in (above, below)))
+        if below.is_one():
+            return self._written(above)
+        if len(below) == 1 and variables_of(below) <= self.units:
+            reciprocal, terms = 1 / self._written(below), sympy.Add.make_args(self._written(above))
+            return sympy.Add(*(term * reciprocal for term in terms))
+        whole = common_denominator(above, below)
+        return self._written(above * whole) / self._written(below * whole)
+
+    def _written(self, polynomial: Polynomial) -> Expression:
+        terms = []
+        for exponents, coefficient in polynomial.terms():
+            if (monomial := self._monomials.get(exponents)) is None:
+                pairs = zip(self._written_values, exponents, strict=True)
+                monomial = sympy.Mul(*(value ** int(e) for value, e in pairs if e))
+                if len(self._monomials) < _MOST_TERMS // 100:
+                    self._monomials[exponents] = monomial
+            terms.append(sympy.Rational(int(coefficient.p), int(coefficient.q)) * monomial)
+        return sympy.Add(*terms)
+
+    def is_zero(self, polynomial: Polynomial) -> bool:
+        """Whether it vanishes for all values of the parameters: proved, or UndecidableError."""
+        polynomial = self.reduced(polynomial)
+        if polynomial.is_zero():
+            return True
+        if self.is_plain or variables_of(polynomial) <= self.independent:
+            return False
+        for bits in balls.PRECISIONS:
+            is_first = bits == balls.PRECISIONS[0]
+            for point in range(balls.SAMPLE_POINTS if is_first and self.varying else 1):
+                if self._is_nonzero_at(polynomial, bits, point):
+                    return False
+        if len(polynomial) <= _MOST_TERMS_REWRITTEN and self._vanishes_rewritten(polynomial):
+            return True
+        raise UndecidableError(
+            f"cannot prove that {quoted(self.expression(polynomial))} is zero, nor that it is "
+            "not; simplify the entries that it comes from"
+        )
+
+    def enclosures(self, bits: int, point: int = 0) -> list[balls.Ball]:
+        if (bits, point) not in self._enclosures:
+            with balls.precision(bits):
+                found = [acb(0), *(balls.enclosure(value, point) for value in self.values[1:])]
+            self._enclosures[bits, point] = found
+        return self._enclosures[bits, point]
+
+    def _is_nonzero_at(self, polynomial: Polynomial, bits: int, point: int) -> bool:
+        with balls.precision(bits):
+            value = balls.polynomial_enclosure(polynomial, self.enclosures(bits, point))
+            return balls.excludes_zero(value)
+
+    def _vanishes_rewritten(self, polynomial: Polynomial) -> bool:
+        """By identities that hold everywhere. SymPy's `simplify` has no bound on its time."""
+        expression = self.expression(polynomial)
+        expression = expression.xreplace({a: _rewritten(a) for a in leaves(expression)})
+        try:
+            ring = ring_of([expression])
+            return bool(ring.reduced(ring.quotient(expression, [])[0]).is_zero())
+        except (InputError, LimitError):
+            return False
+
+    def _power(self, power: Expression, poles: list[Polynomial]) -> Quotient:
+        (above, below), exponent = self.quotient(power.base, poles), int(power.exp)
+        if exponent < 0:
+            if self.is_zero(above):
+                raise InputError(f"division by {quoted(power.base)}, which is zero")
+            poles.append(above)
+            above, below, exponent = below, above, -exponent
+        for part in (above, below):
+            degree = max(int(part.total_degree()), 0) * exponent
+            _require_moderate(0, max(degree, exponent * (not part.is_one())))
+            by_terms = math.comb(exponent + max(len(part), 1) - 1, exponent)
+            by_degree = math.comb(degree + len(variables_of(part)), degree)
+            _require_moderate(min(by_terms, by_degree), degree)
+        return self.reduced(above**exponent), self.reduced(below**exponent)
+
+    def _relate(self, variable: int, generator: Generator) -> None:
+        relation = self.quotient(generator.relation, [])[0]
+        *lower, leading = coefficients_in(relation, variable)
+        root = self.context.gen(variable)
+        if leading.is_constant():
+            relation = relation / leading
+        else:  # if d r^n = b, then d r is the root of a monic polynomial
+            relation = self.reduced(root ** len(lower) + lower[0] * leading ** (len(lower) - 1))
+            self._quotients[generator.placeholder] = root, leading
+            self.values[variable] = self.expression(leading) * generator.value
+            self._scales[variable] = leading
+            self._enclosures.clear()
+        minimal = None
+        if len(relation) > 1:
+            minimal = minimal_relation(relation, self.tower, self.enclosures)
+        if minimal is not None:
+            self.tower.append(minimal)
+            self.algebraic.add(variable)
+            self.independent.add(variable)
+        elif generator.radicand is not None and not self._is_new_radical(lower[0] * leading):
+            self.is_domain = False
+        self.relations.append(relation if minimal is None else minimal)
+
+    def _is_new_radical(self, radicand: Polynomial) -> bool:
+        """Eisenstein's test: a simple factor that no earlier relation has met."""
+        if variables_of(radicand) & {min(variables_of(r)) for r in self.relations}:
+            return False
+        earlier = [r.subs({min(variables_of(r)): 0}) for r in self.relations]
+        return any(
+            power == 1 and all(factor.gcd(other).is_one() for other in earlier)
+            for factor, power in radicand.factor()[1]
+        )
+
+
+@lru_cache(maxsize=512)
+def ring_over(atoms: frozenset[Expression]) -> Ring:
+    return Ring(atoms)
+
+
+def ring_of(expressions: Iterable[Expression]) -> Ring:
+    return ring_over(frozenset(leaf for whole in expressions for leaf in leaves(whole)))
+
+
+def quoted(expression: Expression) -> str:
+    text = str(expression)
+    return text if len(text) <= _LONGEST_QUOTATION else text[:_LONGEST_QUOTATION] + "..."
+
+
+def _lexicographic(generators: Generators) -> list[Generator]:
+    """Each generator before those in its relation; parameters by name; algebraic numbers last."""
+    numbers: list[Generator] = []
+    related: list[Generator] = []
+    for generator in generators.found:
+        if generator.relation is not None:
+            needs = _placeholders(generator.relation, generators) - {generator.placeholder}
+            is_number = needs <= {number.placeholder for number in numbers}
+            (numbers if is_number else related).append(generator)
+    free = [generator for generator in generators.found if generator.relation is None]
+    free.sort(key=lambda generator: not generator.value.free_symbols)
+    return [*reversed(related), *free, *reversed(numbers)]
+
+
+def _placeholders(expression: Expression, generators: Generators) -> set[Expression]:
+    found = set()
+    for leaf in leaves(expression):
+        recipe = generators.recipes.get(leaf)
+        found |= {leaf} if recipe is None else _placeholders(recipe, generators)
+    return found
+
+
+def _rewritten(atom: Expression) -> Expression:
+    """An atom in terms of fewer kinds of function."""
+    if isinstance(atom, AppliedUndef) or any(abs(n) > 2**64 for n in atom.atoms(sympy.Rational)):
+        return atom
+    if isinstance(atom, sympy.log):
+        return sympy.expand_log(atom, factor=True)
+    if isinstance(atom, sympy.acos):
+        return atom.rewrite(sympy.asin)
+    if isinstance(atom, sympy.erfc):
+        return atom.rewrite(sympy.erf)
+    if isinstance(atom, sympy.asinh | sympy.acosh | sympy.atanh):
+        return atom.rewrite(sympy.log)
+    if isinstance(atom, sympy.gamma | sympy.factorial | sympy.binomial):
+        is_small = all(abs(n) <= 64 for n in atom.atoms(sympy.Rational))
+        return sympy.expand_func(atom.rewrite(sympy.gamma)) if is_small else atom
+    if atom.is_Pow and atom.base.is_Rational and not atom.exp.is_Rational:
+        return sympy.Mul(
+            *(p ** (e * atom.exp) for p, e in sympy.factorrat(atom.base, limit=2**12).items())
+        )
+    return atom
+
+
+def _require_moderate(terms: int, degree: int) -> None:
+    if terms > _MOST_TERMS or degree > _LARGEST_DEGREE:
+        raise LimitError(
+            f"an entry is too large to multiply out: the limits are degree {_LARGEST_DEGREE:,} "
+            f"and {_MOST_TERMS:,} terms"
+        )

@@ -1,0 +1,70 @@
+"""A function on a cell, as a quotient that is defined at every point of the cell.
+
+On a d = b c, the quotients b/a and d/c are the same function, but they fail at different points.
+"""
+
+from collections.abc import Iterator
+from itertools import count
+
+from rowreduce.core.symbolic.entry import Entry
+from rowreduce.core.symbolic.factors import lowest_terms
+from rowreduce.core.symbolic.groebner import Ideal
+from rowreduce.core.symbolic.polynomials import Polynomial, Quotient, cancelled, product
+from rowreduce.engines.symbolic.cells import Cell
+
+_SHORT = 8
+"""Terms of a denominator that is cheap to invert, or to test for zeros."""
+
+
+class Quotients:
+    def __init__(self, cell: Cell) -> None:
+        self._cell = cell
+        self._inverses: dict[str, Ideal] = {}
+
+    def entry(self, above: Polynomial, below: Polynomial) -> Entry:
+        return Entry(self._cell.ring, *self._quotient(above, below))
+
+    def _quotient(self, above: Polynomial, below: Polynomial) -> Quotient:
+        cell, ring = self._cell, self._cell.ring
+        if cell.vanishes(above):
+            return ring.zero, ring.one
+        forms = [lowest_terms(ring, cell.substituted(above), cell.substituted(below))]
+        if ring.is_plain and not cell.ideal.basis:  # lowest terms are unique
+            return forms[0]
+        forms.append(lowest_terms(ring, *map(cell.normal, forms[0])))
+        best = min(forms, key=_length)
+        if cell.unsolved and not best[1].is_constant() and self._is_small(best[1]):
+            whole = self._polynomial(*best)
+            if whole is not None and len(whole) <= _length(best)[1]:
+                return whole, ring.one
+        for form in sorted(forms, key=_length):
+            if not any(map(cell.where_zero, cell.factors(form[1]))):
+                return form
+        for multiplier in self._denominators():
+            if (whole := self._polynomial(best[0] * multiplier, best[1])) is not None:
+                return cancelled(whole, multiplier)
+        raise AssertionError("a regular function is a polynomial over a power of the guards")
+
+    def _is_small(self, below: Polynomial) -> bool:
+        return len(below) <= _SHORT and all(len(p) <= _SHORT for p in self._cell.unsolved)
+
+    def _denominators(self) -> Iterator[Polynomial]:
+        cell, ring = self._cell, self._cell.ring
+        units = [cell.substituted(ring.context.gen(i)) for i in sorted(ring.units)]
+        yield ring.one
+        yield from cell.nonzero
+        for power in count(1):
+            cell.budget.spend()
+            yield product(cell.nonzero + units, ring.one) ** power
+
+    def _polynomial(self, above: Polynomial, below: Polynomial) -> Polynomial | None:
+        """The polynomial that equals the quotient on the cell, if there is one."""
+        if (key := str(below)) not in self._inverses:
+            self._inverses[key] = self._cell.ideal.with_inverse(below)
+        value = self._inverses[key].remainder(above * self._cell.ring.context.gen(0))
+        return None if value.degrees()[0] > 0 else value
+
+
+def _length(quotient: Quotient) -> tuple[bool, int]:
+    above, below = quotient
+    return not below.is_constant(), len(above) + len(below)

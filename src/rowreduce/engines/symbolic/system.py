@@ -1,0 +1,186 @@
+"""A X = B with its denominators cleared, and the answers that a reduction of it gives."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, reduce
+from typing import NamedTuple
+
+from rowreduce.core.errors import UndecidableError
+from rowreduce.core.storage.base import Storage
+from rowreduce.core.symbolic.entry import Entry, in_one_ring
+from rowreduce.core.symbolic.polynomials import (
+    Polynomial,
+    Quotient,
+    cancelled,
+    common_multiple,
+    distinct,
+    size,
+)
+from rowreduce.core.symbolic.ring import Ring
+from rowreduce.engines.symbolic.bareiss import Place, Reduction, awkwardness
+
+
+@dataclass(frozen=True)
+class System:
+    """Row i of [A | B] is multiplied by `row_scales[i]`, and column j of B by `side_scales[j]`."""
+
+    ring: Ring
+    width: int
+    rows: list[list[Polynomial]]
+    row_scales: list[Polynomial]
+    sides: list[list[Polynomial]]
+    """The columns of B."""
+    side_scales: list[Polynomial]
+    poles: list[Polynomial]
+    """The system is defined where none of these vanishes."""
+
+    def only_columns(self, columns: Sequence[int]) -> "System":
+        rows = [[row[j] for j in columns] for row in self.rows]
+        return replace(self, width=len(columns), rows=rows, sides=[], side_scales=[])
+
+    def mapped(self, change: Callable[[Polynomial], Polynomial]) -> "System":
+        rows, sides = ([list(map(change, x)) for x in part] for part in (self.rows, self.sides))
+        return replace(self, rows=rows, sides=sides)
+
+
+def system_of(matrix: Storage, sides: Storage | None = None, beside: Ring | None = None) -> System:
+    (height, width), right = matrix.shape, [] if sides is None else sides.transposed().rows()
+    ring, entries = in_one_ring([x for row in matrix.rows() + right for x in row], beside=beside)
+    rows = [entries[i * width : (i + 1) * width] for i in range(height)]
+    columns = [entries[(width + j) * height :][:height] for j in range(len(right))]
+    cleared = [_cleared(ring, [(x.above, x.below) for x in row]) for row in rows]
+    scales = [scale for _, scale in cleared]
+    cleared_sides = [
+        _cleared(ring, [cancelled(x.above * s, x.below) for x, s in zip(c, scales, strict=True)])
+        for c in columns
+    ]
+    return System(
+        ring,
+        width,
+        [row for row, _ in cleared],
+        scales,
+        [column for column, _ in cleared_sides],
+        [scale for _, scale in cleared_sides],
+        poles_of(entries),
+    )
+
+
+def poles_of(entries: Sequence[Entry]) -> list[Polynomial]:
+    return distinct(p for x in entries for p in (x.below, *x.poles) if not p.is_constant())
+
+
+def _cleared(ring: Ring, quotients: list[Quotient]) -> tuple[list[Polynomial], Polynomial]:
+    scale = common_multiple((below for _, below in quotients), ring.one)
+    if scale.is_one():
+        return [above for above, _ in quotients], scale
+    return [ring.reduced(above * (scale / below)) for above, below in quotients], scale
+
+
+class Certificate(NamedTuple):
+    """A row y with y A = 0. There is no solution wherever `witness`, from y B, is not zero."""
+
+    row: list[Polynomial]
+    witness: Polynomial
+
+
+class Reduced:
+    """A system and its reduction. The answers are quotients, not yet in lowest terms."""
+
+    def __init__(self, system: System, reduction: Reduction) -> None:
+        self.system = system
+        self.reduction = reduction
+        self.place: Place = reduction.place
+
+    @cached_property
+    def carried(self) -> list[list[Polynomial]]:
+        return [self.reduction.carried(side) for side in self.system.sides]
+
+    @cached_property
+    def is_consistent(self) -> bool:
+        rank = self.reduction.rank
+        leftovers = [x for column in self.carried for x in column[rank:]]
+        # One leftover that is proved non-zero settles it, even if another is undecidable.
+        return not any(map(self._is_proved, leftovers)) and all(map(self.place.vanishes, leftovers))
+
+    def free_columns(self) -> list[list[Quotient]]:
+        reduction, ring, columns = self.reduction, self.system.ring, []
+        for j in reduction.free:
+            count = reduction.pivots_before(j)
+            solution = reduction.back_substituted([row[j] for row in reduction.rows[:count]])
+            zeros = [(ring.zero, ring.one)] * (reduction.rank - count)
+            columns.append([(x, reduction.minors[count]) for x in solution] + zeros)
+        return columns
+
+    def side_columns(self, *, forward_only: bool = False) -> list[list[Quotient]]:
+        """B under the operations that lead to the reduced form, or to the echelon form."""
+        reduction, rank, columns = self.reduction, self.reduction.rank, []
+        for values, scale in zip(self.carried, self.system.side_scales, strict=True):
+            column = [(x, self.row_divisor(i) * scale) for i, x in enumerate(values)]
+            if not forward_only:
+                below = reduction.minors[-1] * scale
+                column[:rank] = [(x, below) for x in reduction.back_substituted(values[:rank])]
+            columns.append(column)
+        return columns
+
+    def row_divisor(self, row: int) -> Polynomial:
+        """A row of the reduction is this times the row that plain elimination gives."""
+        reduction = self.reduction
+        scale = self.system.row_scales[reduction.order[row]]
+        return reduction.minors[min(row, reduction.rank)] * scale
+
+    @cached_property
+    def certificate(self) -> Certificate:
+        """For an inconsistent system, the certificate that fails for the fewest values."""
+        ring, relations = self.system.ring, self._row_relations()
+        found = []
+        for side in self.system.sides:
+            pairs = [Certificate(y, self.place.normal(_dot(y, side, ring))) for y in relations]
+            found += self._improved([pair for pair in pairs if self._is_proved(pair.witness)])
+        best = min(found, key=lambda certificate: awkwardness(ring, certificate.witness))
+        row = [y * scale for y, scale in zip(best.row, self.system.row_scales, strict=True)]
+        leading = next(y for y in reversed(row) if not y.is_zero()).leading_coefficient()
+        return Certificate([self.place.normal(y) / leading for y in row], best.witness)
+
+    def _row_relations(self) -> list[list[Polynomial]]:
+        """For each row without a pivot, its relation to the pivot rows, with no common factor."""
+        reduction, ring = self.reduction, self.system.ring
+        height, rank = len(reduction.rows), reduction.rank
+        weights = {
+            source: reduction.carried([ring.one * (i == source) for i in range(height)])
+            for source in reduction.order[:rank]
+        }
+        relations = []
+        for i in range(rank, height):
+            terms = {source: column[i] for source, column in weights.items()}
+            terms[reduction.order[i]] = reduction.minors[-1]
+            common = reduce(lambda a, b: a.gcd(b), terms.values())
+            relations.append(
+                [terms[j] / common if j in terms else ring.zero for j in range(height)]
+            )
+        return relations
+
+    def _improved(self, certificates: list[Certificate]) -> list[Certificate]:
+        """Euclid's algorithm on the witnesses, for as long as it makes them simpler."""
+        while len(certificates) > 1:
+            best, *others = sorted(certificates, key=lambda certificate: size(certificate.witness))
+            if best.witness.is_constant():
+                return [best]
+            certificates = [best]
+            for other in others:
+                quotient, rest = divmod(other.witness, best.witness)
+                if size(rest) < size(best.witness) and self._is_proved(rest):
+                    row = [a - quotient * b for a, b in zip(other.row, best.row, strict=True)]
+                    certificates.append(Certificate(row, rest))
+            if len(certificates) == 1:
+                return [best, *others]
+        return certificates
+
+    def _is_proved(self, witness: Polynomial) -> bool:
+        try:
+            return not self.place.vanishes(witness)
+        except UndecidableError:
+            return False
+
+
+def _dot(left: Sequence[Polynomial], right: Sequence[Polynomial], ring: Ring) -> Polynomial:
+    return sum((a * b for a, b in zip(left, right, strict=True) if not a.is_zero()), ring.zero)
