@@ -13,11 +13,13 @@ from typing import Any
 import numpy as np
 
 from rowreduce.core.storage.base import Array
+from rowreduce.engines.floating.forking import turn
 
 WORK_PER_CALL = 2**31
 """Multiplications in one call. Python sees Ctrl-C only between calls."""
 _CACHED_ENTRIES = 2**16
 _SMALL_TRIANGLE = 96
+_LARGE_TRIANGLE = 4096
 
 _capsule_name = ctypes.PYFUNCTYPE(ctypes.c_char_p, ctypes.py_object)(
     ("PyCapsule_GetName", ctypes.pythonapi)
@@ -68,7 +70,8 @@ def _call(name: str, like: Array, *arguments: bytes | int | float | Array) -> No
             if argument.ndim == 2:
                 assert argument.dtype == like.dtype and _is_by_columns(argument)
                 passed.append(ctypes.byref(integer(_column_distance(argument))))
-    function(*passed)
+    with turn.lock:
+        function(*passed)
 
 
 def _column_distance(a: Array) -> int:
@@ -118,7 +121,8 @@ def solve_triangle(triangle: Array, columns: Array, *, lower: bool, unit: bool) 
     size, count = columns.shape
     if not (size and count):
         return
-    if size > _SMALL_TRIANGLE:
+    is_one_pass = count == 1 and _is_by_columns(columns) and size <= _LARGE_TRIANGLE
+    if size > _SMALL_TRIANGLE and not is_one_pass:
         first, second = slice(0, size // 2), slice(size // 2, size)
         if not lower:
             first, second = second, first
@@ -128,9 +132,13 @@ def solve_triangle(triangle: Array, columns: Array, *, lower: bool, unit: bool) 
         return
     form, a = _operand(triangle)
     half = b"L" if lower == (form == b"N") else b"U"
+    diagonal = b"U" if unit else b"N"
+    if is_one_pass:
+        _call("trsv", columns, half, form, diagonal, size, a, columns[:, 0], 1)
+        return
     for part in spans(count, work(columns, size, size), WORK_PER_CALL):
         b = columns[:, part]
-        _call("trsm", b, b"L", half, form, b"U" if unit else b"N", *b.shape, 1.0, a, b)
+        _call("trsm", b, b"L", half, form, diagonal, *b.shape, 1.0, a, b)
 
 
 def row_numbers(count: int) -> Array:
@@ -140,7 +148,12 @@ def row_numbers(count: int) -> Array:
 
 def factor_panel(panel: Array, swaps: Array) -> None:
     """LU with partial pivoting."""
-    _call("getrf", panel, *panel.shape, panel, swaps, 0)
+    with turn.lock:
+        # OpenBLAS 0.3.30 hangs if getrf is what restarts its threads after a fork. Swapping the
+        # first row with itself restarts them safely.
+        swaps[0] = 1
+        swap_rows(panel, swaps, 0, 1)
+        _call("getrf", panel, *panel.shape, panel, swaps, 0)
 
 
 def swap_rows(columns: Array, swaps: Array, start: int, stop: int) -> None:

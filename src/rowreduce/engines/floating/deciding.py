@@ -7,7 +7,7 @@ import numpy as np
 from rowreduce.core.storage.base import Array
 from rowreduce.engines.floating import units
 from rowreduce.engines.floating.factoring import Factorization
-from rowreduce.engines.floating.rule import default_tolerance, probes
+from rowreduce.engines.floating.rule import default_tolerance, noise_ceiling, probes
 from rowreduce.engines.floating.scaling import (
     Extents,
     Scaling,
@@ -16,6 +16,7 @@ from rowreduce.engines.floating.scaling import (
     extents,
     scaled,
     scaled_rows_are_alike,
+    sizes,
     spread,
     unscaled,
 )
@@ -69,7 +70,11 @@ def by_default(array: Array, epsilon: float, largest: Extents) -> Decision:
         return second if is_clearer else first
     if merits[0] > merits[1]:
         return first
-    is_disputed = has_noise and units.survey(array, fitted, largest).smallest < tol**0.6
+    is_disputed = (
+        has_noise
+        and units.survey(array, fitted, largest).smallest < tol**0.6
+        and noise_ceiling(scaled(sizes(array), *scaling), 16 * tol) > 0
+    )
     return second._replace(is_disputed=is_disputed)
 
 

@@ -8,7 +8,7 @@ from rowreduce.core.errors import RankWarning
 from rowreduce.core.notify import warn
 from rowreduce.core.storage.base import Array
 from rowreduce.engines.floating.deciding import Decision, by_default
-from rowreduce.engines.floating.rule import DROPPED_MARGIN, safe_margin
+from rowreduce.engines.floating.rule import noise_ceiling, safe_margins
 from rowreduce.engines.floating.scaling import Extents, extents, sizes
 
 
@@ -25,20 +25,6 @@ def warn_of_doubts(array: Array, epsilon: float, largest: Extents, decision: Dec
 def suggested(tol: float) -> str:
     """A round tolerance that is not below this one."""
     return f"tol=1e{min(math.ceil(math.log10(max(tol, 5e-324))), 308)}"
-
-
-def noise_ceiling(magnitudes: Array, tol: float) -> float:
-    """The largest of the magnitudes that look like noise, or 0.
-
-    Noise is within rounding of the largest, and far below everything else. Sizes that run all
-    the way down, like the columns of a Vandermonde matrix, are a matter of units.
-    """
-    level = tol * magnitudes.max(initial=0.0)
-    if not magnitudes.min(where=magnitudes > 0, initial=np.inf) <= level:
-        return 0.0
-    ordered = np.sort(magnitudes[magnitudes > 0])
-    below, above = ordered[:-1], ordered[1:]
-    return float(below.max(where=(below <= level) & (below <= tol**0.5 * above), initial=0.0))
 
 
 def noisy_lines(largest: Extents, tol: float) -> tuple[Array, Array]:
@@ -67,7 +53,9 @@ def _noise_advice(subject: str, ceiling: float, largest: Extents) -> str:
 def _possible_noise(array: Array, epsilon: float, largest: Extents, decision: Decision) -> str:
     """What scaling may have blown up from noise, if the pivots depend on it."""
     tol = decision.factors.tol
-    rows, columns = noisy_lines(largest, tol)
+    small_rows, small_columns = noisy_lines(largest, tol)
+    rows = _faint(array, small_rows, largest.columns, small_columns, tol)
+    columns = _faint(array.T, small_columns, largest.rows, small_rows, tol)
     if rows.size or columns.size:
         cleared = array.copy()
         cleared[rows] = cleared[:, columns] = 0
@@ -81,12 +69,20 @@ def _possible_noise(array: Array, epsilon: float, largest: Extents, decision: De
     return "" if np.array_equal(without.factors.pivots, decision.factors.pivots) else doubt
 
 
+def _faint(array: Array, rows: Array, largest: Array, small_columns: Array, tol: float) -> Array:
+    """These rows, less any that has a fair share of a column which is itself beyond suspicion."""
+    is_fair = sizes(array[rows]) > tol**0.5 * largest
+    is_fair[:, small_columns] = False
+    faint: Array = rows[~is_fair.any(axis=1)]
+    return faint
+
+
 def _close_call(decision: Decision, top: float) -> str:
     found, tol = decision.factors.clearness, decision.factors.tol
-    margin = safe_margin(tol)
-    if found.kept < margin:
+    safe = safe_margins(tol)
+    if found.kept < safe.kept:
         doubt = f"the pivot in column {found.kept_column + 1} is close to rounding noise"
-    elif found.dropped < DROPPED_MARGIN:
+    elif found.dropped < safe.dropped:
         doubt = (
             f"what was dropped as noise in column {found.dropped_column + 1} is close to a pivot"
         )
@@ -96,5 +92,5 @@ def _close_call(decision: Decision, top: float) -> str:
         return ""
     return (
         f"{doubt} (gap {found.gap:.2g}). Pass the size below which entries mean nothing, such as "
-        f'{suggested(10 * margin * tol * top)}, or field="QQ" if the entries are exact'
+        f'{suggested(10 * safe.kept * tol * top)}, or field="QQ" if the entries are exact'
     )

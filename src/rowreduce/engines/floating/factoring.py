@@ -20,7 +20,7 @@ from rowreduce.core.notify import report_progress
 from rowreduce.core.storage.base import Array
 from rowreduce.engines.floating import blas
 from rowreduce.engines.floating.rule import Clearness, clearness, probes
-from rowreduce.engines.floating.scaling import extents
+from rowreduce.engines.floating.scaling import sizes
 
 _PROBES = 4
 _PROBE_SHORTFALL = 1e3  # all four fall this far short of their usual size once in 10^12 columns
@@ -235,7 +235,10 @@ class Factorization:
 
     def growth(self) -> float:
         """The largest entry of U, against columns that began with entries up to 1."""
-        largest = extents(self.work[: self.rank]).columns.max(initial=0.0)
+        largest = 0.0
+        for part in blas.spans(*self.work.shape[::-1]):
+            upper = self.work[: min(self.rank, part.stop), part]
+            largest = sizes(upper).max(initial=largest)
         return np.inf if np.isnan(largest) else float(largest)
 
     def _report(self, columns_done: int) -> None:

@@ -15,7 +15,7 @@ from rowreduce.core.storage.floating import DOUBLE_EPSILON
 
 def default_tolerance(shape: Shape, epsilon: float) -> float:
     """Our rounding grows with the size. That of single-precision input happened only once."""
-    return max(DOUBLE_EPSILON * max(64, *shape), 4 * epsilon)
+    return max(DOUBLE_EPSILON * max(64, *shape), 8 * epsilon)
 
 
 class Clearness(NamedTuple):
@@ -45,17 +45,27 @@ def clearness(ratios: Array, columns: Array, is_kept: Array) -> Clearness:
     return Clearness(*closest(is_kept), *closest(~is_kept))
 
 
-def safe_margin(tol: float) -> float:
-    """How far above the threshold a pivot is beyond doubt.
+def safe_margins(tol: float) -> Clearness:
+    """The margins that put a decision beyond doubt.
 
-    Data that has been computed carries errors of many eps; in single precision there are too few
-    digits to allow for as many.
+    Data that has been computed may carry errors of many eps, so a pivot needs the wider one.
+    Single precision has too few digits for either to be as wide.
     """
-    return 100.0 if tol < 1e-9 else 10.0
+    return Clearness(kept=100, dropped=8) if tol < 1e-9 else Clearness(kept=8, dropped=2)
 
 
-DROPPED_MARGIN = 8.0
-"""How far below the threshold a remainder is noise beyond doubt."""
+def noise_ceiling(magnitudes: Array, tol: float) -> float:
+    """The largest of the magnitudes that look like noise, or 0.
+
+    Noise is within rounding of the largest, and far below everything else. Sizes that run all
+    the way down, like the columns of a Vandermonde matrix, are a matter of units.
+    """
+    level = tol * magnitudes.max(initial=0.0)
+    if not magnitudes.min(where=magnitudes > 0, initial=np.inf) <= level:
+        return 0.0
+    ordered = np.sort(magnitudes[magnitudes > 0])
+    below, above = ordered[:-1], ordered[1:]
+    return float(below.max(where=(below <= level) & (below <= tol**0.5 * above), initial=0.0))
 
 
 def probes(count: int, length: int) -> Array:

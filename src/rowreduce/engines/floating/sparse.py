@@ -19,7 +19,7 @@ from rowreduce.engines.floating.condition import inverse_norm
 from rowreduce.engines.floating.doubts import describe_noise, noisy_lines
 from rowreduce.engines.floating.elimination import FloatElimination, array_of
 from rowreduce.engines.floating.refining import Fit, refined, relative_residual
-from rowreduce.engines.floating.rule import default_tolerance, probes, safe_margin
+from rowreduce.engines.floating.rule import default_tolerance, probes, safe_margins
 from rowreduce.engines.floating.scaling import (
     Extents,
     Result,
@@ -225,7 +225,7 @@ def _by_superlu(matrix: SparseStorage, given: FloatStorage, tol: float | None) -
         level = relative if size <= _AFFORDABLE_SIZE else default_tolerance((1, 1), epsilon)
         if rows.size or columns.size:
             doubt = describe_noise(system.largest, rows, columns)
-        elif reach * level * safe_margin(level) > 1:
+        elif reach * level * safe_margins(level).kept > 1:
             doubt = (
                 f"it is within {1 / reach:.0e} of a singular one. Pass tol=0 to accept that, "
                 'or field="QQ" if the entries are exact'

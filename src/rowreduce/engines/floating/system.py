@@ -13,7 +13,7 @@ from rowreduce.engines.floating.condition import Solver, inverse_norm
 from rowreduce.engines.floating.deciding import Decision
 from rowreduce.engines.floating.householder import Householder
 from rowreduce.engines.floating.refining import Fit, refined, relative_residual, warn_if_unstable
-from rowreduce.engines.floating.rule import DROPPED_MARGIN, default_tolerance, safe_margin
+from rowreduce.engines.floating.rule import default_tolerance, safe_margins
 from rowreduce.engines.floating.scaling import levelling_sides, restored, scaled, unscaled
 from rowreduce.engines.floating.triangles import Triangles
 
@@ -91,11 +91,11 @@ class ScaledSystem:
         sides, level, epsilon = self.read_sides(given)
         x = self.solved(sides)
         ratios = self.leftover_ratios(sides.copy(order="F"), x, level, epsilon)
-        if ratios.max(initial=0.0) > (10 * safe_margin(tol) if self._tol is None else 1):
+        if ratios.max(initial=0.0) > (10 * safe_margins(tol).kept if self._tol is None else 1):
             return rank + int(ratios.max(axis=1).argmax())
         fit = self._best_fit(x, sides[:rank], epsilon)
         rest = self._fit(sides[rank:], rank, fit.x)
-        is_close = rest.errors().max(initial=0.0) > tol / DROPPED_MARGIN
+        is_close = rest.errors().max(initial=0.0) > tol / safe_margins(tol).dropped
         if is_close and self._tol is None and raises_rank():
             shares = np.abs(rest.residual) / np.maximum(rest.terms, np.finfo(float).tiny)
             return rank + int(shares.max(axis=1).argmax())
