@@ -1,0 +1,146 @@
+"""What each command asks of the library."""
+
+import warnings
+from argparse import Namespace
+from typing import Any, TypeAlias
+
+import rowreduce as rr
+from rowreduce.cli.messages import note
+from rowreduce.cli.operands import located, read_matrix, read_system, standard_input
+from rowreduce.formats.expressions import parse_scalar
+from rowreduce.formats.messages import listed, quoted
+from rowreduce.render import Answer
+
+Parts: TypeAlias = list[Any]
+"""What is printed, in order: perhaps the steps, and last the result."""
+
+_ARITHMETIC = ("field", "tol")
+_CASES = ("real", "max_cases", "timeout")
+_GOALS_OF_STEPS = {"rank": "ref", "rowspace": "rref", "colspace": "ref"}
+
+
+def answer(options: Namespace) -> Parts:
+    if not options.steps and (options.order or (options.pivoting and options.command != "ref")):
+        note(f"--{'order' if options.order else 'pivoting'} has no effect here without --steps")
+    match options.command:
+        case "factor":
+            return _factor(options)
+        case "check":
+            return [rr.check_work(located(options.operands[0]), **_given(options, *_ARITHMETIC))]
+        case "solve" | "lstsq":
+            return _system(options, *read_system(options))
+        case "rref" | "ref":
+            return _echelon(options, read_matrix(options))
+    return _derived(options, read_matrix(options))
+
+
+def _echelon(options: Namespace, matrix: rr.Matrix) -> Parts:
+    own = ("augmented", "transform", "normalize")
+    _note_names(matrix)
+    work = _steps(options, matrix, options.command, **_given(options, *own))
+    if options.cases:
+        return [*work, rr.rref_cases(matrix, **_given(options, "augmented", *_CASES))]
+    if work:
+        return work
+    if options.command == "ref":
+        return [rr.ref(matrix, **_given(options, "pivoting", *own, *_ARITHMETIC))]
+    return [rr.rref(matrix, **_given(options, *own, *_ARITHMETIC))]
+
+
+def _derived(options: Namespace, matrix: rr.Matrix) -> Parts:
+    """The commands that are the library's function of the same name, called on one matrix."""
+    name = "left_nullspace" if options.left else options.command
+    _note_names(matrix)
+    if matrix._right_hand_sides:
+        note(f"{options.command} takes the whole matrix, its right-hand side included")
+    if options.left and options.steps:
+        note("the steps reduce the transpose, whose null space is the left null space")
+    goal = _GOALS_OF_STEPS.get(options.command, options.command)
+    work = _steps(options, matrix.T if options.left else matrix, goal)
+    if options.cases:
+        return [
+            *work,
+            Answer(name, rr.rref_cases(matrix, **_given(options, *_CASES)), matrix.field),
+        ]
+    if name == "lu":
+        return [rr.lu(matrix, **_given(options, *_ARITHMETIC))]
+    if work and goal == name:
+        return work
+    return [*work, _answer_of(name, options, matrix)]
+
+
+def _system(options: Namespace, matrix: rr.Matrix, sides: rr.Matrix | rr.Vector | None) -> Parts:
+    system = {"b": sides, "unknowns": options.unknowns}
+    has_parameters = _note_names(matrix, sides, is_system=True)
+    if options.command == "lstsq":
+        return [_answer_of("lstsq", options, matrix, **system)]
+    work = _steps(options, matrix, "solve", **system)
+    if options.cases or (has_parameters and options.cases is None and options.tol is None):
+        try:
+            return [*work, rr.solve_cases(matrix, **system, **_given(options, "field", *_CASES))]
+        except rr.LimitError as error:
+            raise rr.LimitError(f"{error}; --no-cases gives the generic answer alone") from None
+        except (rr.InputError, rr.UndecidableError) as error:
+            if options.cases:
+                raise
+            note(f"only the generic answer is given: {error}")
+    return work or [rr.solve(matrix, **system, **_given(options, *_ARITHMETIC))]
+
+
+def _factor(options: Namespace) -> Parts:
+    from rowreduce.cli.factor_page import Factorization
+    from rowreduce.factoring.splitting import factor_with_splits
+
+    [text] = options.operands
+    n = parse_scalar(standard_input().decode(errors="replace").strip() if text == "-" else text)
+    if getattr(n, "denominator", None) != 1:
+        raise rr.InputError(f"only an integer can be factored, not {quoted(text)}")
+    primes, splits = factor_with_splits(int(n))
+    return [Factorization(int(n), primes, splits if options.steps else None)]
+
+
+def _steps(options: Namespace, matrix: rr.Matrix, goal: str, **own: Any) -> Parts:
+    if not options.steps:
+        return []
+    given = _given(options, "pivoting", "order", *_ARITHMETIC)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", rr.AssumptionWarning)  # the steps list their own
+        return [rr.steps(matrix, goal=goal, **own, **given)]
+
+
+def _answer_of(name: str, options: Namespace, matrix: rr.Matrix, **own: Any) -> Answer:
+    """A result with no room for its assumptions comes with a warning; here they join it."""
+    with warnings.catch_warnings(record=True) as caught:
+        value = getattr(rr, name)(matrix, **own, **_given(options, *_ARITHMETIC))
+    assumes: tuple[Any, ...] = ()
+    for warning in caught:
+        if isinstance(warning.message, rr.AssumptionWarning):
+            assumes += warning.message.assumes
+        else:
+            note(str(warning.message))
+    return Answer(name, value, getattr(value, "field", None) or _field_of(options, matrix), assumes)
+
+
+def _field_of(options: Namespace, matrix: rr.Matrix) -> Any:
+    """The field that the work was done in: with --tol, typed numbers are doubles."""
+    return matrix.field if options.tol is None or not matrix.field.is_exact else rr.RR
+
+
+def _note_names(
+    matrix: rr.Matrix, sides: rr.Matrix | rr.Vector | None = None, *, is_system: bool = False
+) -> bool:
+    """Say which names of a system are unknowns and which parameters; are there any of those?"""
+    if not (is_system or matrix._right_hand_sides):
+        return False
+    parts = [part for part in (matrix, sides) if part is not None and part.field.name == "symbolic"]
+    parameters = sorted({str(symbol) for part in parts for symbol in part.to_sympy().free_symbols})
+    if parameters:
+        width = matrix.shape[1] - (matrix._right_hand_sides or (sides is None))
+        unknowns = f"unknowns: {listed(matrix.columns[:width])}; " if matrix.columns else ""
+        note(f"{unknowns}parameters: {listed(parameters)}")
+    return bool(parameters)
+
+
+def _given(options: Namespace, *names: str) -> dict[str, Any]:
+    """The options that were given, so that the library's defaults stand for the rest."""
+    return {name: value for name in names if (value := getattr(options, name)) is not None}

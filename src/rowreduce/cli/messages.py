@@ -1,0 +1,68 @@
+"""Notes and errors on standard error."""
+
+import re
+import sys
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import TextIO
+
+from rowreduce.core.notify import warn
+
+_ASCII_SIGNS = str.maketrans(
+    {"×": "x", "−": "-", "·": "*", "≠": "!=", "≤": "<=", "≥": ">=", "←": "<-", "↔": "<->"}
+)
+_KEYWORD = re.compile(
+    r"\b(?P<name>field|tol|format|unknowns|variable|sheet|decimal|encoding|header|labels"
+    r"|rows_first|real|pivoting|augmented|max_cases|timeout)=(?P<value>\"[^\"]*\"|'[^']*'|[\w.+-]*\w)?"
+)
+
+
+def say(message: str) -> None:
+    """One line on standard error. If that is closed, the exit status still tells."""
+    if sys.stderr is not None:
+        with suppress(OSError):
+            print(encodable(f"rowreduce: {message}", sys.stderr), file=sys.stderr, flush=True)
+
+
+def note(message: str) -> None:
+    warn(UserWarning(message))
+
+
+@contextmanager
+def notes_shown() -> Iterator[None]:
+    """Print each distinct warning once, when the work is over, however it ends."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("ignore")
+        warnings.simplefilter("always", UserWarning)
+        warnings.simplefilter("always", RuntimeWarning)
+        try:
+            yield
+        finally:
+            for message in dict.fromkeys(str(warning.message) for warning in caught):
+                say(f"note: {with_flags(message)}")
+
+
+def with_flags(message: str) -> str:
+    """The library's advice, with Python's keywords spelled as options.
+
+    >>> with_flags('try tol=1e-6, field="QQ" or header=False')
+    'try --tol 1e-6, --field QQ or --no-header'
+    """
+
+    def flag(match: re.Match[str]) -> str:
+        name, value = match["name"].replace("_", "-"), match["value"] or "True"
+        if value in ("True", "False"):
+            return f"--{name}" if value == "True" else f"--no-{name}"
+        return f"--{name} " + re.sub(r"""^["'](\w+)["']$""", r"\1", value)
+
+    return re.sub(r"rowreduce\.limits\.\w+ or ", "", _KEYWORD.sub(flag, message))
+
+
+def encodable(text: str, stream: TextIO) -> str:
+    """The text itself for a UTF-8 stream, and ASCII for any other."""
+    if text.isascii():
+        return text
+    if (stream.encoding or "utf8").lower().replace("-", "") == "utf8":
+        return text.encode(errors="backslashreplace").decode()
+    return text.translate(_ASCII_SIGNS).encode("ascii", "backslashreplace").decode()

@@ -1,0 +1,167 @@
+"""Where a result goes, and in which format."""
+
+import os
+import sys
+from argparse import Namespace
+from pathlib import Path
+from typing import Any
+
+import rowreduce as rr
+from rowreduce import render
+from rowreduce.cli.messages import encodable, note
+from rowreduce.render import Answer
+
+_MATRIX_FORMATS = ("csv", "tsv", "mtx", "sms", "alist", "npy")
+_FORMATS = (*render.FORMATS, "json", *_MATRIX_FORMATS)
+_OTHER_NAMES = {"txt": "text", "md": "markdown", "tex": "latex", "htm": "html"}
+_TEXT_EXTENSIONS = ("", "out", "log")
+_KEYS_OF_WORK = ("goal", "start", "steps", "steps_assume")
+
+
+class Destination:
+    """Made before the work starts, so that a mistake in -o or --format costs no waiting."""
+
+    def __init__(self, options: Namespace) -> None:
+        self._path = None if options.output in (None, "-") else Path(options.output)
+        self._format = _chosen_format(options.format, self._path)
+        self._is_screen = self._path is None and sys.stdout is not None and sys.stdout.isatty()
+        if self._path is not None:
+            _require_writable(self._path)
+        if self._format == "npy" and self._is_screen:
+            raise rr.InputError("npy is a binary format; name a file with -o")
+        if not self.is_page and (surplus := _more_than_a_matrix(options)):
+            raise rr.InputError(
+                f"{self._format} holds one matrix, and {surplus} gives more; use json or text"
+            )
+
+    @property
+    def is_page(self) -> bool:
+        """Whether the format can hold more than one matrix."""
+        return self._format not in _MATRIX_FORMATS
+
+    def prepare(self, parts: list[Any]) -> str | bytes:
+        if self._format == "json":
+            return _json(parts)
+        if not self.is_page:
+            return _matrix_file(_as_matrix(parts[-1], self._format), self._format)
+        if self._path and self._format in ("text", "latex") and _is_bare_matrix(parts[0]):
+            # A saved matrix has to read back, so it gets no heading.
+            return _matrix_file(_as_matrix(parts[0], self._format), self._format)
+        abbreviate = self._is_screen and self._format == "text"
+        blocks = [
+            block
+            for part in parts
+            for block in (
+                part.blocks(abbreviate)
+                if hasattr(part, "blocks")
+                else render.blocks_of(part, abbreviate=abbreviate)
+            )
+        ]
+        style = render.style_for(sys.stdout) if self._is_screen else "plain"
+        standalone = self._path is not None
+        page = render.write(
+            blocks, self._format, style=style, abbreviate=abbreviate, standalone=standalone
+        )
+        return page + "\n"
+
+    def deliver(self, content: str | bytes) -> None:
+        if self._path is not None:
+            from rowreduce.formats.files import write_atomically
+
+            write_atomically(self._path, content)
+        elif sys.stdout is None:
+            raise rr.InputError("standard output is closed")
+        elif isinstance(content, str) and (self._format == "text" or content.isascii()):
+            sys.stdout.write(encodable(content, sys.stdout))
+        else:  # the other formats are files, and are UTF-8 whatever the stream is set to
+            data = content if isinstance(content, bytes) else content.encode(errors="replace")
+            sys.stdout.buffer.write(data)
+
+
+def _chosen_format(asked: str | None, path: Path | None) -> str:
+    choices = f"the formats are {', '.join(_FORMATS)}"
+    if asked is not None:
+        if (format := _OTHER_NAMES.get(asked.lower(), asked.lower())) not in _FORMATS:
+            raise rr.InputError(f"there is no output format {asked!r}; {choices}")
+        return format
+    if path is None:
+        return "text"
+    from rowreduce.formats.files import _format_of_name
+
+    extension = path.suffix[1:].lower()
+    format = _format_of_name(path.name) or _OTHER_NAMES.get(extension, extension)
+    if format not in (*_FORMATS, *_TEXT_EXTENSIONS):
+        raise rr.InputError(
+            f"cannot write a {path.suffix} file; {choices}, named by the extension or by --format"
+        )
+    return format if format in _FORMATS else "text"
+
+
+def _require_writable(path: Path) -> None:
+    if os.path.isdir(path):
+        raise rr.InputError(f"cannot write {path}: it is a folder")
+    if not os.path.isdir(path.parent):
+        raise rr.InputError(f"cannot write {path}: there is no folder {path.parent}")
+    if not os.access(path if os.path.exists(path) else path.parent, os.W_OK):
+        raise rr.InputError(f"cannot write {path}: permission denied")
+
+
+def _more_than_a_matrix(options: Namespace) -> str | None:
+    if options.command in ("lu", "check", "factor"):
+        return str(options.command)
+    flags = (f"--{name}" for name in ("steps", "transform", "cases") if getattr(options, name))
+    return next(flags, None)
+
+
+def _is_bare_matrix(result: Any) -> bool:
+    if isinstance(result, rr.Echelon):
+        return result.transform is None
+    return isinstance(result, Answer) and isinstance(result.value, rr.Matrix)
+
+
+def _as_matrix(result: Any, format: str) -> rr.Matrix:
+    """The one matrix of a result. What a matrix file has no room for becomes a note."""
+    if isinstance(result, list):
+        if len(result) > 1:
+            raise rr.InputError(
+                f"{format} holds one matrix, and there are {len(result)} cases; "
+                "use json or text, or --no-cases"
+            )
+        result = result[0].result
+    if result.assumes:
+        note("this assumes " + " and ".join(f"{expression} != 0" for expression in result.assumes))
+    if isinstance(result, rr.Echelon):
+        return result.matrix
+    if isinstance(result, rr.Solution):
+        if result.x is None:
+            raise rr.RowReduceError("the system has no solution, so there is none to write")
+        if result.free:
+            note("there are many solutions; this is the one whose free unknowns are 0")
+    value = result.x if isinstance(result, rr.Solution) else result.value
+    if isinstance(value, rr.Matrix | rr.Vector):
+        return value if isinstance(value, rr.Matrix) else rr.matrix(value).T
+    return rr.matrix([[value]], field=None if result.name == "rank" else result.field)
+
+
+def _matrix_file(matrix: rr.Matrix, format: str) -> str | bytes:
+    if format == "npy":
+        from rowreduce.formats.numpy_files import npy_bytes
+
+        return npy_bytes(matrix)
+    from rowreduce.formats.files import dumps
+
+    return dumps(matrix, format)
+
+
+def _json(parts: list[Any]) -> str:
+    """One object, a key to a line."""
+    import json
+
+    from rowreduce.render.json_result import document
+
+    *earlier, result = parts
+    members = result.document() if hasattr(result, "document") else document(result)
+    for work in map(document, earlier):
+        members |= {key: work[key] for key in _KEYS_OF_WORK}
+    lines = (f"  {json.dumps(key)}: {json.dumps(value)}" for key, value in members.items())
+    return "{\n" + ",\n".join(lines) + "\n}\n"
