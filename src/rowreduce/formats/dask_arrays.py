@@ -14,12 +14,14 @@ from rowreduce.core.fields.base import Field
 from rowreduce.core.fields.finite import FiniteField
 from rowreduce.core.storage.base import Storage
 from rowreduce.core.storage.distributed.layout import Layout, edges_of, tile_entries_for
+from rowreduce.core.storage.distributed.parcels import wrapped
 from rowreduce.core.storage.distributed.storage import (
     DistributedStorage,
+    Place,
     require_gathered_fits,
     start,
 )
-from rowreduce.core.storage.distributed.tasks import computed, task, wrapped
+from rowreduce.core.storage.distributed.tasks import Held, Task, computed, task
 from rowreduce.core.storage.residues import FiniteStorage
 from rowreduce.formats.foreign import carried_field
 from rowreduce.formats.objects import to_matrix
@@ -28,13 +30,9 @@ _POSITION = re.compile(r"row (\d+), column (\d+)")
 
 
 def from_dask(array: Any, field: Field | None) -> Storage:
-    """One-dimensional data becomes one row."""
-    if array.ndim not in (1, 2):
-        raise InputError(f"a matrix has two dimensions, but this Dask array has {array.ndim}")
+    """A two-dimensional Dask array. Over a finite field the result is distributed."""
     if any(map(math.isnan, array.shape)):
         array = array.copy().compute_chunk_sizes()
-    if array.ndim == 1:
-        array = array[None, :]
     field = field or carried_field(array._meta)
     if not array.size:
         return to_matrix(np.empty(array.shape, array.dtype), field)._storage
@@ -45,22 +43,29 @@ def from_dask(array: Any, field: Field | None) -> Storage:
 
 
 def _distributed(array: Any, field: FiniteField) -> DistributedStorage:
+    matrix = _tiled(array, field)
+    checksums = computed(task(_checksum, tile) for tile in matrix.tiles.values())
+    checked: dict[Place, Task] = {
+        place: task(_verify, tile, checksum=checksum)
+        for (place, tile), checksum in zip(matrix.tiles.items(), checksums, strict=True)
+    }
+    return matrix.holding(matrix.layout, checked)
+
+
+def _tiled(array: Any, field: FiniteField) -> DistributedStorage:
     """Chunks are packed where they arise, and only then moved into tiles."""
     layout = Layout(*map(edges_of, array.chunks))
     packed = array.map_blocks(
         partial(_pack, field=field, layout=layout),
         name=f"pack-{uuid4().hex}",
         meta=np.empty((0, 0), field.dtype),
-    )
-    chunks = dict(np.ndenumerate(packed.to_delayed()))
-    source = DistributedStorage(field, layout, chunks, tile_entries_for(field, array.shape))
-    (matrix,) = start(source.arranged(source, source.layout_for(array.shape)))
-    checksums = computed(task(_checksum, tile) for tile in matrix.tiles.values())
-    checked = {
-        place: task(_verify, tile, checksum=checksum)
-        for (place, tile), checksum in zip(matrix.tiles.items(), checksums, strict=True)
+    ).persist()
+    graph = dict(packed.__dask_graph__())
+    chunks: dict[Place, Task] = {
+        key[1:]: Held(graph[key]) for band in packed.__dask_keys__() for key in band
     }
-    return matrix.holding(matrix.layout, checked)
+    source = DistributedStorage(field, layout, chunks, tile_entries_for(field, array.shape))
+    return start(source.arranged(source, source.layout_for(array.shape)))[0]
 
 
 def _pack(chunk: Any, block_id: tuple[int, int], *, field: FiniteField, layout: Layout) -> Any:

@@ -1,0 +1,5 @@
+"""Matrices over finite fields whose tiles are kept by Dask. Importing this imports Dask."""
+
+from rowreduce.core.storage.distributed.storage import DistributedStorage
+
+__all__ = ["DistributedStorage"]

@@ -1,0 +1,33 @@
+"""Distributed matrices as Dask arrays."""
+
+from __future__ import annotations
+
+from itertools import pairwise, product
+from typing import TYPE_CHECKING, Any
+from uuid import uuid4
+
+import dask.array
+
+from rowreduce.core.storage.distributed import tiles
+from rowreduce.core.storage.distributed.layout import Layout, band_sizes, bands, widest
+from rowreduce.core.storage.distributed.tasks import graph_of, task
+
+if TYPE_CHECKING:
+    from rowreduce.core.storage.distributed.storage import DistributedStorage
+
+
+def dask_array(matrix: DistributedStorage) -> Any:
+    """The entries that `np.asarray` gives. A tile is unpacked only when its chunk is needed."""
+    if 0 in matrix.shape:
+        return dask.array.zeros(matrix.shape, dtype=matrix.field.dtype, chunks=-1)
+    rows, columns = matrix.layout
+    if matrix.field.order == 2:  # bits become bytes
+        step = -(-widest(rows) // 8)
+        rows = (*(edge for band in pairwise(rows) for edge in range(*band, step)), rows[-1])
+        matrix = matrix.arranged(matrix, Layout(rows, columns))
+    name = f"rowreduce-{uuid4().hex}"
+    places = product(bands(rows), bands(columns))
+    chunks = {(name, *place): task(tiles.unpack, matrix.tile(*place)) for place in places}
+    graph = graph_of(list(chunks.values()))[0] | {key: chunk.key for key, chunk in chunks.items()}
+    sizes = band_sizes(rows), band_sizes(columns)
+    return dask.array.Array(graph, name, sizes, dtype=matrix.field.dtype)
