@@ -86,10 +86,10 @@ def _chosen_format(asked: str | None, path: Path | None) -> str:
         return format
     if path is None:
         return "text"
-    from rowreduce.formats.files import _format_of_name
+    from rowreduce.formats.files import format_of_name
 
     extension = path.suffix[1:].lower()
-    format = _format_of_name(path.name) or _OTHER_NAMES.get(extension, extension)
+    format = format_of_name(path.name) or _OTHER_NAMES.get(extension, extension)
     if format not in (*_FORMATS, *_TEXT_EXTENSIONS):
         raise rr.InputError(
             f"cannot write a {path.suffix} file; {choices}, named by the extension or by --format"

@@ -8,6 +8,15 @@ import numpy as np
 from rowreduce.core.errors import InputError
 from rowreduce.core.labels import Labels
 from rowreduce.core.storage.base import Array, Storage
+from rowreduce.core.storage.sparse import SparseStorage
+
+
+def nonzero_entries(storage: Storage) -> tuple[Array, Array, Storage]:
+    """Rows, columns and one row of values, in reading order."""
+    rows, columns = storage.nonzero()
+    if isinstance(storage, SparseStorage):
+        return rows, columns, storage.values
+    return rows, columns, storage.gather(rows, columns)
 
 
 def to_numpy(storage: Storage, dtype: Any, copy: bool | None) -> Array:
@@ -18,7 +27,19 @@ def to_numpy(storage: Storage, dtype: Any, copy: bool | None) -> Array:
             int(array.min()) < bounds.min or int(array.max()) > bounds.max
         ):
             raise InputError(f"some entries do not fit {np.dtype(dtype)}")
+    if dtype is not None and array.dtype.hasobject:
+        array = _converted_objects(array, np.dtype(dtype))
     return np.array(array, dtype=dtype, copy=copy)
+
+
+def _converted_objects(array: Array, dtype: np.dtype[Any]) -> Array:
+    try:
+        result = array.astype(dtype)
+    except (OverflowError, TypeError):
+        raise InputError(f"some entries do not fit {dtype}") from None
+    if dtype.kind in "iu" and (result != array).any():
+        raise InputError(f"some entries are not whole numbers, so they do not fit {dtype}")
+    return result
 
 
 def to_sympy(storage: Storage) -> Any:
@@ -35,8 +56,8 @@ def to_sympy(storage: Storage) -> Any:
 def to_scipy(storage: Storage) -> Any:
     from scipy.sparse import csr_array
 
-    rows, columns = storage.nonzero()
-    values = storage.gather(rows, columns).to_numpy()[0]
+    rows, columns, entries = nonzero_entries(storage)
+    values = entries.to_numpy()[0]
     if values.dtype.hasobject:
         raise InputError(
             f"SciPy has no type that holds these entries over {storage.field} exactly; "

@@ -8,7 +8,7 @@ from rowreduce.core.errors import InputError
 from rowreduce.core.fields.base import Field
 from rowreduce.core.limits import require_sparse_fits
 from rowreduce.core.matrix import Matrix
-from rowreduce.core.storage.base import Array, Shape, Storage
+from rowreduce.core.storage.base import Array, Shape
 from rowreduce.core.storage.rational import largest_size
 from rowreduce.core.storage.sparse import SparseStorage
 from rowreduce.formats.entries import array_storage, matrix_of_entries, row_and_column
@@ -67,14 +67,6 @@ def from_scipy(data: Any, field: Field | None) -> Matrix:
     if first_repeat(shape, rows, columns) is not None:
         rows, columns, values = summed(shape, rows, columns, values)
     return sparse_matrix(shape, rows, columns, values, field)
-
-
-def nonzero_entries(storage: Storage) -> tuple[Array, Array, Storage]:
-    """Rows, columns and one row of values, in reading order."""
-    rows, columns = storage.nonzero()
-    if isinstance(storage, SparseStorage):
-        return rows, columns, storage.values
-    return rows, columns, storage.gather(rows, columns)
 
 
 def _keys(shape: Shape, rows: Array, columns: Array) -> Array:

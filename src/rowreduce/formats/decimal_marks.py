@@ -45,6 +45,7 @@ def with_decimal_points(
         mark: next((found for found in numbers if not _SPELLING[mark].fullmatch(found[0])), None)
         for mark in ".,"
     }
+    is_guessed = decimal is None
     if decimal is None:
         assert with_comma is not None
         fitting = [mark for mark in ",." if misfits[mark] is None]
@@ -55,6 +56,12 @@ def with_decimal_points(
             f"{_MARK_NAME[decimal]}; use one decimal mark throughout, and name it with "
             f"{_option(_OTHER_MARK[decimal])} or {_option(decimal)}"
         )
+    grouped = (
+        [found for found in numbers if "." in found[0]] if is_guessed and decimal == "," else []
+    )
+    if grouped and not any("," in number for number, _ in grouped):
+        number, where = grouped[0]
+        note(f"{place(*where)}: the point in {number} was taken to group thousands")
     plain = str.maketrans({_OTHER_MARK[decimal]: None, decimal: "."})
     return [
         [

@@ -3,7 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import Any, NamedTuple
 
 from flint import fmpq
@@ -219,7 +219,8 @@ def _augmented(
     if not unknowns:
         raise InputError("the equations have no unknowns")
     checked_labels(unknowns, len(unknowns), "column")
-    taken = set(map(str, unknowns))
+    parameters = (getattr(entry, "free_symbols", ()) for row in rows for entry in row)
+    taken = set(map(str, chain(unknowns, *parameters)))
     last = next((label for label in _RIGHT_HAND_LABELS if label not in taken), None)
 
     def place(row: int, column: int) -> str:

@@ -125,7 +125,7 @@ def read_bytes(
     if options.decimal not in (None, ".", ","):
         raise InputError(f'the decimal mark is "." or ",", not {options.decimal!r}')
     format = None if format is None else _known_format(format, READ_FORMATS, "read")
-    hint = _format_of_name(name)
+    hint = format_of_name(name)
     try:
         data = decompressed(data)
         kind = format or _binary_format(data, hint)
@@ -145,7 +145,7 @@ def write(A: Any, path: PathLike, *, format: str | None = None) -> None:
     The file appears whole or not at all. A format that cannot hold the entries is refused.
     """
     file = _checked_path(path)
-    named = format or _format_of_name(file.name) or (None if file.suffix else "text")
+    named = format or format_of_name(file.name) or (None if file.suffix else "text")
     format = _known_format(named or file.suffix, WRITE_FORMATS, "write")
     matrix = to_matrix(A, None)
     data = _late("numpy_files", "npy_bytes")(matrix) if format == "npy" else dumps(matrix, format)
@@ -217,7 +217,7 @@ def _known_format(name: str, known: tuple[str, ...], action: str) -> str:
     return format
 
 
-def _format_of_name(name: str) -> str | None:
+def format_of_name(name: str) -> str | None:
     file = Path(name.lower())
     extension = (file.with_suffix("") if file.suffix in _COMPRESSORS else file).suffix[1:]
     if re.fullmatch("[rcpi][suhzr]a", extension):

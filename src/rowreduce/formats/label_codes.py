@@ -4,7 +4,7 @@ import datetime
 import math
 from collections.abc import Hashable
 from fractions import Fraction
-from typing import Any
+from typing import Any, cast
 
 from rowreduce.core.errors import InputError
 from rowreduce.formats import foreign
@@ -45,11 +45,10 @@ def decoded_label(code: Any) -> Hashable:
     if isinstance(code, list):
         return tuple(map(decoded_label, code))
     if not isinstance(code, dict):
-        label: Hashable = code
-        return label
+        return cast(Hashable, code)
     try:
         ((kind, content),) = code.items()
-        label = _DECODERS[kind](content)
+        label: Hashable = _DECODERS[kind](content)
     except (KeyError, ValueError, TypeError, AttributeError, ZeroDivisionError):
         raise InputError(f"cannot read the label {quoted(code)}") from None
     return label

@@ -100,10 +100,9 @@ class _Survey:
         lengths = Counter(len(record.cells) for record in reversed(records))
         usual = lengths.most_common(1)[0][0]
         width = max(extent(record.cells) for record in records if len(record.cells) == usual)
-        first = 0
-        if self._options.from_file or self._options.header is None:
-            while first < min(len(records) - 1, _SAMPLE) and self._is_title(first, width):
-                first += 1
+        first = self._details_length()
+        while first < min(len(records) - 1, _SAMPLE) and self._is_title(first, width):
+            first += 1
         table = records[first:]
         margin = 0
         while margin < width - 1 and not any(any(r.cells[margin : margin + 1]) for r in table):
@@ -113,6 +112,11 @@ class _Survey:
             top = ["", *top]
         has_header = self._options.header
         if has_header is None:
+            if self._is_sheet and not below and _is_only_header(top):
+                raise InputError(
+                    f"there are no entries below the header on {self._unit} {table[0].line}; "
+                    f"if it is a row of parameters, pass {_HEADER_OPTION[False]}"
+                )
             has_header = bool(below) and self._is_header(top, below, table[0].line)
             if has_header:
                 self._refuse_second_header(below, table[1].line)
@@ -124,41 +128,45 @@ class _Survey:
         header = top[int(has_labels) :] if has_header else None
         return Layout(first + has_header, margin, width, header, has_labels, self._notes)
 
+    def _details_length(self) -> int:
+        """How many lines such as `Exported by, me` stand above an empty line and a header."""
+        for count, (above, below) in enumerate(pairwise(self._records[:10]), 1):
+            filled = [cell for cell in above.cells if cell]
+            if not 0 < len(filled) <= 2 or not _is_wording(filled[0]):
+                break
+            if below.line > above.line + 1:
+                kinds = {kind_of(cell) for cell in below.cells[:_SAMPLE] if cell}
+                if kinds.issubset(_TEXT) and count + 1 < len(self._records):
+                    return count
+        return 0
+
     def _is_title(self, position: int, width: int) -> bool:
         record, following = self._records[position], self._records[position + 1]
         filled = [cell for cell in record.cells if cell]
-        if not filled:
-            return False
         kinds = [kind_of(cell) for cell in filled[:_SAMPLE]]
-        if kinds[0] is Kind.NUMBER or Kind.PROSE not in kinds:
+        if not filled or kinds[0] is Kind.NUMBER:
             return False
-        is_announced = filled[0].endswith(":") or filled[-1].endswith(":")
-        if self._is_above_gap(position) or (is_announced and len(filled) <= 2):
+        if len(filled) <= 2 and ":" in (filled[0][-1], filled[-1][-1]) and len(filled) < width:
             return True
         below = [record.cells[:width] for record in self._records[position + 1 :][:_SAMPLE]]
         if _lacks_corner(record.cells, below, self._options.header):
             return False
-        if len(filled) == 1:
-            is_lone_label = len(record.cells) >= width and _are_numbers(following.cells[1:width])
-            return width > 1 and not (is_lone_label and kind_of(following.cells[0]) in _TEXT)
-        if extent(record.cells) == width or set(kinds[1:]) == {Kind.NUMBER}:
-            return False
-        if self._is_sheet and _are_numbers(following.cells[1:width]):
-            return False  # a header of the wrong length
-        if Kind.NUMBER in kinds:
+        is_above_numbers = _are_numbers(following.cells[1:width])
+        if not any(map(_is_wording, filled[:_SAMPLE])):
+            is_title = self._is_sheet and kinds == [Kind.NAME] and width > 1
+            is_title = is_title and all(kind_of(cell) in _TEXT for cell in following.cells[1:width])
+        elif len(filled) == 1:
+            is_row_of_blanks = len(record.cells) >= width and is_above_numbers
+            is_title = width > 1 and not (is_row_of_blanks and kind_of(following.cells[0]) in _TEXT)
+        elif extent(record.cells) == width or set(kinds[1:]) == {Kind.NUMBER}:
+            is_title = False
+        else:  # in a sheet, straight above the numbers, it is a header of the wrong length
+            is_title = not (self._is_sheet and is_above_numbers)
+        if is_title and (
+            Kind.NUMBER in kinds or Kind.PROSE not in kinds or not self._options.from_file
+        ):
             self._notes.append(f"{self._unit} {record.line} was skipped as a title")
-        return True
-
-    def _is_above_gap(self, position: int) -> bool:
-        """Whether a few lines of details, an empty line and then a header follow from here."""
-        records = self._records[position : position + 10]
-        for above, below in pairwise(records):
-            if sum(map(bool, above.cells)) > 2:
-                return False
-            if below.line > above.line + 1:
-                kinds = {kind_of(cell) for cell in below.cells[:_SAMPLE] if cell}
-                return kinds.issubset(_TEXT)
-        return False
+        return is_title
 
     def _is_header(self, top: list[str], below: list[list[str]], line: int) -> bool:
         kinds = [kind_of(cell) for cell in top[:_SAMPLE]]
@@ -232,8 +240,17 @@ class _Survey:
         return are_labels
 
 
+def _is_wording(cell: str) -> bool:
+    return has_word(cell) or any(ord(sign) > 0x2E7F and sign.isalpha() for sign in cell[:20])
+
+
 def _are_numbers(cells: Sequence[str]) -> bool:
     return all(not cell or _NUMERIC.fullmatch(plain_characters(cell)) for cell in cells[:_SAMPLE])
+
+
+def _is_only_header(cells: Sequence[str]) -> bool:
+    kinds = {kind_of(cell) for cell in cells[:_SAMPLE] if cell}
+    return Kind.PROSE in kinds and kinds.issubset(_TEXT)
 
 
 def _mostly_text(kinds: Sequence[Kind]) -> bool:

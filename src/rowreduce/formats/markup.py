@@ -44,7 +44,7 @@ def latex_equations(text: str) -> str | None:
 
 def read_latex(text: str, options: Options) -> Matrix:
     body, after_bar = _environment(text)
-    records = []
+    records: list[Record] = []
     for row in _ROW_END.split(_RULES.sub(" ", body)):
         cells = [" ".join(cell.split()) for cell in row.split("&")]
         bars = [k for k, cell in enumerate(cells) if cell in _BAR_CELLS]

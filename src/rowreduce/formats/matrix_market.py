@@ -7,6 +7,7 @@ from typing import cast, get_args
 import numpy as np
 
 from rowreduce.core.errors import InputError
+from rowreduce.core.export import nonzero_entries
 from rowreduce.core.fields.base import Field
 from rowreduce.core.fields.floating import CC, RR
 from rowreduce.core.fields.rational import QQ
@@ -15,7 +16,6 @@ from rowreduce.core.matrix import Matrix
 from rowreduce.core.storage.base import Array, Shape
 from rowreduce.core.storage.sparse import SparseStorage
 from rowreduce.formats.comments import comment_lines
-from rowreduce.formats.coordinates import nonzero_entries
 from rowreduce.formats.entries import matrix_of_entries
 from rowreduce.formats.messages import cannot_hold, counted, quoted
 from rowreduce.formats.options import Options

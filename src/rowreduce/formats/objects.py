@@ -13,7 +13,8 @@ from rowreduce.core.convert import converted
 from rowreduce.core.errors import InputError
 from rowreduce.core.fields.base import Field
 from rowreduce.core.fields.finite import FiniteField
-from rowreduce.core.labels import checked_labels
+from rowreduce.core.fields.naming import GF
+from rowreduce.core.labels import Labels, checked_labels
 from rowreduce.core.matrix import Matrix, Vector
 from rowreduce.formats import foreign
 from rowreduce.formats.coordinates import from_scipy
@@ -127,8 +128,6 @@ def _from_library(data: Any, field: Field | None) -> Matrix | Vector | None:
         return matrix_of_entries(data.tolist(), data.ncols(), field or foreign.carried_field(data))
     if foreign.is_instance(data, "sympy.polys.matrices", "DomainMatrix"):
         if data.domain.is_FiniteField:
-            from rowreduce.core.fields.naming import GF
-
             field = field or GF(int(data.domain.characteristic()))
         data = data.to_Matrix()
     if foreign.is_instance(data, "sympy", "MatrixBase"):
@@ -218,7 +217,8 @@ def _from_rows(rows: Sequence[Sequence[Any]], field: Field | None) -> Matrix:
 def _from_vectors(items: Sequence[Any], field: Field | None) -> Matrix:
     """Rows of any kinds. They keep their finite field, and labelled ones are matched by label."""
     carried: set[Field | None] = set()
-    rows, labels = [], []
+    rows: list[Sequence[Any]] = []
+    labels: list[Labels] = []
     for i, item in enumerate(items):
         if type(item) in _SEQUENCES:
             rows.append(item)

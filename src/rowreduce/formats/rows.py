@@ -25,12 +25,18 @@ _NUMPY_SCALAR = re.compile(r"\b(?:np|numpy)\.(?:u?int|float|complex)[0-9]+(?=\()
 _PADDED_COMPLEX = re.compile(r"(?<=[0-9.]) +(?=[-+] *[0-9.]+(?:e[-+][0-9]+)?j)")
 _CONTINUATION = re.compile(r"(?<=[ ,;])\.\.\. *\n")
 _TALL_BRACKETS = re.compile("[⎛-⎭┌┐└┘]")
+_COMMON_FACTOR = re.compile(r"\s*(1\.0e[-+][0-9]+) \* *\n")
 _OTHER_COMMA = re.compile(r"(?<![0-9]),|,(?![0-9])")
 _QUICK_FROM = 1000  # characters; below this the general way is as quick
 
 
 def read_rows(text: str, options: Options) -> Matrix:
     text = _TALL_BRACKETS.sub(" ", plain_characters(text)) if not text.isascii() else text
+    if scale := _COMMON_FACTOR.match(text):
+        raise InputError(
+            f"MATLAB printed this matrix divided by {scale[1]} and rounded; "
+            "print it with mat2str, or save it to a file"
+        )
     listed = _listed_rows(text)
     if listed is not None:
         options = replace(options, header=bool(options.header), labels=bool(options.labels))
@@ -116,6 +122,8 @@ def _listed_rows(text: str) -> list[str] | None:
         text = _NUMPY_SCALAR.sub("", call[0].strip())
     outer = _groups(text) if text[:1] in CLOSING else None
     if outer is None:
+        if text.startswith("["):
+            raise InputError("cannot use what stands outside the brackets; give the matrix alone")
         return None
     if len(outer) > 1:
         return [row.replace("\n", " ") for row in outer]

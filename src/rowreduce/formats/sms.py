@@ -3,12 +3,12 @@
 import re
 
 from rowreduce.core.errors import InputError
+from rowreduce.core.export import nonzero_entries
 from rowreduce.core.fields.floating import RR
 from rowreduce.core.fields.rational import QQ
 from rowreduce.core.limits import require_sparse_fits
 from rowreduce.core.matrix import Matrix
 from rowreduce.formats.comments import comment_lines
-from rowreduce.formats.coordinates import nonzero_entries
 from rowreduce.formats.messages import cannot_hold
 from rowreduce.formats.options import Options
 from rowreduce.formats.scalars import scalar_text
