@@ -5,6 +5,7 @@ import os
 import re
 import sys
 from collections.abc import Sequence
+from functools import partial
 
 import rowreduce as rr
 from rowreduce.cli.usage import COMMANDS, OPTIONS, OVERVIEW
@@ -12,6 +13,8 @@ from rowreduce.cli.usage import COMMANDS, OPTIONS, OVERVIEW
 # Any other word that starts with a minus sign is a matrix, such as -1,2;3,4 or -x+y=1.
 _OPTION = re.compile(r"--?|--[a-z][\w-]*(=.*)?|-[a-z]+|-o[^\s;=]+\.[a-z]\w*", re.I | re.S)
 _SHIELD = " "  # argparse takes a word that starts with this for a value
+# The texts are set for this width, and asking the terminal for its own would slow every start.
+_FORMATTER = partial(argparse.RawDescriptionHelpFormatter, width=80)
 
 
 def parse(argv: Sequence[str]) -> argparse.Namespace:
@@ -90,7 +93,7 @@ def _overview_parser() -> argparse.ArgumentParser:
         usage="%(prog)s COMMAND [MATRIX] [options]",
         description=f"{rr.__doc__}\n\ncommands:\n{listing}",
         epilog=OVERVIEW,
-        formatter_class=argparse.RawDescriptionHelpFormatter,
+        formatter_class=_FORMATTER,
     )
     parser.add_argument("--version", action="version", version=f"rowreduce {rr.__version__}")
     return parser
@@ -104,7 +107,7 @@ def _command_parser(name: str) -> argparse.ArgumentParser:
         usage=" ".join(["%(prog)s", first, *(f"[{word}]" for word in optional), "[options]"]),
         description=f"{command.summary[0].upper()}{command.summary[1:]}.\n\n{command.details}",
         epilog="examples:" + "".join(f"\n  rowreduce {name} {line}" for line in command.examples),
-        formatter_class=argparse.RawDescriptionHelpFormatter,
+        formatter_class=_FORMATTER,
         allow_abbrev=False,  # an abbreviation would stop working when a new option shares it
     )
     parser.add_argument("operands", nargs="*", type=_unshielded, help=argparse.SUPPRESS)

@@ -36,7 +36,7 @@ def answer(options: Namespace) -> Parts:
 
 def _echelon(options: Namespace, matrix: rr.Matrix) -> Parts:
     own = ("augmented", "transform", "normalize")
-    _note_names(matrix)
+    _note_names(options, matrix)
     work = _steps(options, matrix, options.command, **_given(options, *own))
     if options.cases:
         return [*work, rr.rref_cases(matrix, **_given(options, "augmented", *_CASES))]
@@ -50,7 +50,7 @@ def _echelon(options: Namespace, matrix: rr.Matrix) -> Parts:
 def _derived(options: Namespace, matrix: rr.Matrix) -> Parts:
     """The commands that are the library's function of the same name, called on one matrix."""
     name = "left_nullspace" if options.left else options.command
-    _note_names(matrix)
+    _note_names(options, matrix)
     if matrix._right_hand_sides:
         note(f"{options.command} takes the whole matrix, its right-hand side included")
     if options.left and options.steps:
@@ -71,7 +71,7 @@ def _derived(options: Namespace, matrix: rr.Matrix) -> Parts:
 
 def _system(options: Namespace, matrix: rr.Matrix, sides: rr.Matrix | rr.Vector | None) -> Parts:
     system = {"b": sides, "unknowns": options.unknowns}
-    has_parameters = _note_names(matrix, sides, is_system=True)
+    has_parameters = _note_names(options, matrix, sides)
     if options.command == "lstsq":
         return [_answer_of("lstsq", options, matrix, **system)]
     work = _steps(options, matrix, "solve", **system)
@@ -126,18 +126,16 @@ def _field_of(options: Namespace, matrix: rr.Matrix) -> Any:
     return matrix.field if options.tol is None or not matrix.field.is_exact else rr.RR
 
 
-def _note_names(
-    matrix: rr.Matrix, sides: rr.Matrix | rr.Vector | None = None, *, is_system: bool = False
-) -> bool:
+def _note_names(options: Namespace, matrix: rr.Matrix, sides: Any = None) -> bool:
     """Say which names of a system are unknowns and which parameters; are there any of those?"""
-    if not (is_system or matrix._right_hand_sides):
+    if options.command not in ("solve", "lstsq") and not options.unknowns:
         return False
     parts = [part for part in (matrix, sides) if part is not None and part.field.name == "symbolic"]
     parameters = sorted({str(symbol) for part in parts for symbol in part.to_sympy().free_symbols})
-    if parameters:
-        width = matrix.shape[1] - (matrix._right_hand_sides or (sides is None))
-        unknowns = f"unknowns: {listed(matrix.columns[:width])}; " if matrix.columns else ""
-        note(f"{unknowns}parameters: {listed(parameters)}")
+    if parameters and options.unknowns:
+        note(f"unknowns: {listed(options.unknowns)}; parameters: {listed(parameters)}")
+    elif parameters and not (matrix.columns and matrix._right_hand_sides):
+        note(f"parameters: {listed(parameters)}")  # of equations, the reader has said it
     return bool(parameters)
 
 

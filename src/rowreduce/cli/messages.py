@@ -13,9 +13,11 @@ _ASCII_SIGNS = str.maketrans(
     {"×": "x", "−": "-", "·": "*", "≠": "!=", "≤": "<=", "≥": ">=", "←": "<-", "↔": "<->"}
 )
 _KEYWORD = re.compile(
-    r"\b(?P<name>field|tol|format|unknowns|variable|sheet|decimal|encoding|header|labels"
-    r"|rows_first|real|pivoting|augmented|max_cases|timeout)=(?P<value>\"[^\"]*\"|'[^']*'|[\w.+-]*\w)?"
+    r"(?<![\w'])(?P<name>field|tol|format|unknowns|variable|sheet|decimal|encoding|header|labels"
+    r"|rows_first|real|pivoting|augmented|max_cases|timeout)="
+    r"(?P<value>\"[^\"]*\"|[\w.+-]*\w)?(?: \((?P<flag>--[^)]+)\))?"
 )
+_LIMIT = re.compile(r"rowreduce\.limits\.(\w+)(?: or ROWREDUCE_MAX_\w+)?")
 
 
 def say(message: str) -> None:
@@ -51,12 +53,14 @@ def with_flags(message: str) -> str:
     """
 
     def flag(match: re.Match[str]) -> str:
+        if match["flag"]:  # the message gives both spellings
+            return match["flag"]
         name, value = match["name"].replace("_", "-"), match["value"] or "True"
         if value in ("True", "False"):
             return f"--{name}" if value == "True" else f"--no-{name}"
-        return f"--{name} " + re.sub(r"""^["'](\w+)["']$""", r"\1", value)
+        return f"--{name} " + re.sub(r'^"(\w+)"$', r"\1", value)
 
-    return re.sub(r"rowreduce\.limits\.\w+ or ", "", _KEYWORD.sub(flag, message))
+    return _LIMIT.sub(lambda m: f"ROWREDUCE_MAX_{m[1].upper()}", _KEYWORD.sub(flag, message))
 
 
 def encodable(text: str, stream: TextIO) -> str:

@@ -59,7 +59,7 @@ READER_OPTIONS = ("header", "labels", "decimal", "encoding", "sheet", "variable"
 _STEPS = ("steps", "pivoting", "order")
 _CASES = ("cases", "real", "max_cases", "timeout")
 _OUTPUT = {"output": ("format", "output")}
-_MATRIX = 'MATRIX is a file, text such as "1 2; 3 4", or - for standard input (the default).'
+_MATRIX = 'MATRIX is a file, text such as "1 2; 3 4", or - (or nothing) for standard input.'
 _SYSTEM = f"""{_MATRIX}
 Alone, it is an augmented matrix or a set of equations. Otherwise RHS, given in
 the same ways, is the right-hand side: a vector, or a matrix of several."""
@@ -140,7 +140,8 @@ COMMANDS = {
         ["87463 --steps", '"2^67 - 1"'],
         {"": ("steps",), **_OUTPUT},
         ("N",),
-        "This is a worked application of elimination over GF(2), not the fastest way to factor.",
+        "N is an integer or an expression for one.\n"
+        "This is a worked application of elimination over GF(2), not the fastest way\nto factor.",
     ),
 }
 
