@@ -8,6 +8,7 @@ from rowreduce.core.fields.finite import FiniteField
 from rowreduce.core.fields.naming import FieldLike
 from rowreduce.core.matrix import Matrix, Vector
 from rowreduce.core.storage.base import ALL, Storage
+from rowreduce.core.storage.sparse import SparseStorage
 from rowreduce.engines.base import Elimination
 from rowreduce.engines.choose import eliminate
 from rowreduce.engines.floating.shortest import shortest_floats
@@ -63,7 +64,9 @@ def _require_lengths(coefficients: Matrix) -> None:
 
 def _shortest(elimination: Elimination, sides: Storage) -> Storage:
     (height, width), field = elimination.matrix.shape, elimination.field
-    if height == width:  # before the rank is asked for, so that a sparse system can stay sparse
+    # A sparse system can stay sparse only if it is solved before its rank is asked for.
+    is_sparse = isinstance(elimination.matrix, SparseStorage)
+    if height == width and (is_sparse or elimination.rank == width):
         values = elimination.solve(sides, eliminate).values
         if values is not None and elimination.rank == width:
             return values

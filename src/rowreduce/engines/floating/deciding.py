@@ -6,7 +6,7 @@ import numpy as np
 
 from rowreduce.core.storage.base import Array
 from rowreduce.engines.floating import units
-from rowreduce.engines.floating.factoring import Factorization
+from rowreduce.engines.floating.factoring import Factorization, TriangleFactorization
 from rowreduce.engines.floating.rule import default_tolerance, noise_ceiling, probes
 from rowreduce.engines.floating.scaling import (
     Extents,
@@ -45,8 +45,20 @@ def by_threshold(array: Array, epsilon: float, tol: float) -> Decision:
 
 
 def by_default(array: Array, epsilon: float, largest: Extents) -> Decision:
-    """Rounding cannot fake a clear pivot under any scaling, so the one that shows more is right."""
     tol = default_tolerance(array.shape, epsilon)
+    decision = _under_best_scaling(array, tol, largest)
+    size, (rows, columns) = len(array), decision.scaling
+    if decision.factors.rank < size == array.shape[1]:
+        is_solid = (np.ldexp(sizes(array.diagonal()), rows + columns) > tol**0.5).all()
+        if is_solid and not any(row[i + 1 :].any() for i, row in enumerate(array)):
+            work = scaled(array, rows, columns)
+            factors = TriangleFactorization(work, extents(work).columns, tol, None, array)
+            return Decision(decision.scaling, factors)
+    return decision
+
+
+def _under_best_scaling(array: Array, tol: float, largest: Extents) -> Decision:
+    """Rounding cannot fake a clear pivot under any scaling, so the one that shows more is right."""
     scaling = equilibrated(array, largest)
     first = _tamed(array, scaling, tol, None, largest.columns)
     rank = first.factors.rank
@@ -113,6 +125,4 @@ def _factored(
         norms = np.ldexp(largest, scaling.columns + scaling.rows[0])
     else:
         norms = extents(work).columns
-    return Factorization(
-        work, norms, tol, limits, lambda row, columns: not array[row, columns].any()
-    )
+    return Factorization(work, norms, tol, limits, array)

@@ -33,13 +33,14 @@ class FloatElimination(Elimination):
     matrix: FloatStorage
 
     @quietly
-    def __init__(self, matrix: FloatStorage, tol: float | None) -> None:
+    def __init__(self, matrix: FloatStorage, tol: float | None, *, warns: bool = True) -> None:
         super().__init__(matrix)
         array, epsilon = matrix.array, matrix.epsilon
         if tol is None:
             largest = extents(array)
             decision = by_default(array, epsilon, largest)
-            warn_of_doubts(array, epsilon, largest, decision)
+            if warns:
+                warn_of_doubts(array, epsilon, largest, decision)
         else:
             decision = by_threshold(array, epsilon, tol)
         self._given_tol = tol
@@ -55,6 +56,12 @@ class FloatElimination(Elimination):
     @cached_property
     def row_order(self) -> Array:
         return self._factors.row_order
+
+    @property
+    def weakest_pivot(self) -> float:
+        """The least ratio of a pivot to its column's weight; not known under an absolute `tol`."""
+        is_known = self._given_tol is None
+        return self._factors.clearness.kept * self._factors.tol if is_known else math.inf
 
     @quietly
     def free_part(self) -> Storage:

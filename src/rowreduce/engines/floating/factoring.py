@@ -12,8 +12,6 @@ of them is ‖a‖ g − Σ x_k g_k ‖a_k‖, which is at most the weight and h
 columns that this does not settle get the solve.
 """
 
-from collections.abc import Callable
-
 import numpy as np
 
 from rowreduce.core.notify import report_progress
@@ -34,8 +32,7 @@ class Factorization:
     """Eliminates `work`, which is scaled and stored by columns, in place.
 
     `norms` are its columns' largest entries. `limits`, if given, are fixed thresholds for the
-    columns, in place of `tol` times their weights. `is_untouched(row, columns)` tells whether a
-    row of the matrix as given is zero in those columns.
+    columns, in place of `tol` times their weights. `source` is the matrix as it was given.
     """
 
     def __init__(
@@ -44,14 +41,14 @@ class Factorization:
         norms: Array,
         tol: float,
         limits: Array | None,
-        is_untouched: Callable[[int, Array], bool],
+        source: Array,
     ) -> None:
         height, width = work.shape
         self.work, self.norms, self.tol = work, norms, tol
         self.rank = 0
         self.row_order = np.arange(height)
         self.column_order = np.arange(width)
-        self._limits, self._is_untouched = limits, is_untouched
+        self._limits, self._source = limits, source
         self._swaps = blas.row_numbers(min(height, width))
         self._probes = np.asfortranarray(probes(_PROBES, width) * norms, work.dtype)
         self._remainders, self._weights = np.zeros(width), norms.copy()
@@ -59,7 +56,7 @@ class Factorization:
         if work.size:
             self._factor(0, width)
         self.clearness = self._closest_decisions()
-        del self._probes, self._is_untouched
+        del self._probes, self._source
 
     @property
     def pivots(self) -> Array:
@@ -189,7 +186,7 @@ class Factorization:
         # In a triangle the weights can be huge, but no arithmetic has gone into the pivots.
         return bool(remainder > self.tol * weight) or (
             remainder > self.tol**0.5 * norm
-            and self._is_untouched(self.row_order[row], self.pivots)
+            and not self._source[self.row_order[row], self.pivots].any()
         )
 
     def _least_thresholds(self, columns: slice, least_weights: Array) -> Array:
@@ -246,6 +243,22 @@ class Factorization:
         if (steps := min(height, width)) * height * width > _LONG_RUN:
             done = max(self.rank / steps, columns_done / width)
             report_progress("eliminating", 1 - (1 - done) ** 2)
+
+
+class TriangleFactorization(Factorization):
+    """A square lower triangle is its own L, times its diagonal; no arithmetic is needed.
+
+    It is for a triangle that the rule finds singular, so its pivots count as close calls.
+    """
+
+    def _factor(self, start: int, stop: int) -> None:
+        diagonal = self.work.diagonal().copy()
+        self.work /= diagonal
+        np.fill_diagonal(self.work, diagonal)
+        self.rank = stop
+
+    def _closest_decisions(self) -> Clearness:
+        return Clearness(kept=1.0, kept_column=self.rank - 1)
 
 
 def _exchange(first: Array, second: Array) -> None:

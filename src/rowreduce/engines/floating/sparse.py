@@ -32,7 +32,12 @@ from rowreduce.engines.floating.scaling import (
     sizes,
     unscaled,
 )
-from rowreduce.engines.floating.triangles import ERROR_MARGIN, negligible_share
+from rowreduce.engines.floating.triangles import (
+    ERROR_MARGIN,
+    is_noise,
+    negligible_share,
+    zero_noise,
+)
 
 _SMALLEST_SIZE = 400
 _DENSEST = 0.02
@@ -191,13 +196,13 @@ class _ScaledSparse:
 
     def without_noise(self, fit: Fit, epsilon: float) -> Array:
         """As `Triangles.clear_noise`, with the errors that the equations themselves show."""
-        magnitudes = sizes(fit.x)
-        is_small = magnitudes <= negligible_share(epsilon) * magnitudes.max(axis=0, initial=0.0)
-        if not (is_small & (magnitudes > 0)).any():
+        ceilings = negligible_share(epsilon) * sizes(fit.x).max(axis=0, initial=0.0)
+        if not is_noise(fit.x, ceilings).any():
             return fit.x
-        pushes = np.abs(fit.residual) + epsilon * fit.terms
+        pushes, cleared = np.abs(fit.residual) + epsilon * fit.terms, fit.x.copy()
         errors = [sizes(self.factors.solve(pushes * s[:, None])) for s in probes(4, len(pushes))]
-        return np.where(is_small & (magnitudes <= ERROR_MARGIN * np.max(errors, axis=0)), 0, fit.x)
+        zero_noise(cleared, np.minimum(ERROR_MARGIN * np.max(errors, axis=0), ceilings))
+        return cleared
 
 
 @quietly

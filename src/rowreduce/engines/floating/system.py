@@ -113,15 +113,28 @@ class ScaledSystem:
         fit_of, tol = partial(self._fit, sides, 0), self._factors.tol
         fit = refined(x, fit_of, self.solved)
         if (is_unstable := fit.overall_errors() > tol).any():
-            block = np.vstack([rows for _, rows in self._blocks(0, self._rank)])
-            solve: Solver = Householder(block).nearest
+            solve: Solver = Householder(self._pivot_block()).nearest
             fit = fit.replaced(is_unstable, refined(solve(sides), fit_of, solve))
             warn_if_unstable(fit, tol)
         cleared = fit.x.copy(order="F")
-        if self._tol != 0 and self.triangles.clear_noise(cleared, epsilon):
+        if self._tol == 0 or not self.triangles.clear_noise(cleared, epsilon):
+            return fit
+        trial = fit_of(cleared)
+        # The errors in x offset one another, so zeroing some may call for the rest to be moved.
+        upset = np.flatnonzero(trial.overall_errors() > tol / 8)
+        if 0 < blas.work(x, len(upset), self._rank, self._rank, self._rank) <= blas.WORK_PER_CALL:
+            block = self._pivot_block()
+            for j in upset:
+                kept = cleared[:, j].nonzero()[0]
+                cleared[kept, j] += Householder(block[:, kept]).nearest(trial.residual[:, [j]])[
+                    :, 0
+                ]
+            self.triangles.clear_noise(cleared, epsilon)
             trial = fit_of(cleared)
-            fit = fit.replaced(trial.overall_errors() <= max(tol, 4 * epsilon), trial)
-        return fit
+        return fit.replaced(trial.overall_errors() <= max(tol, 4 * epsilon), trial)
+
+    def _pivot_block(self) -> Array:
+        return np.vstack([rows for _, rows in self._blocks(0, self._rank)])
 
     def _fit(self, sides: Array, top: int, x: Array) -> Fit:
         """How x meets the equations from `top` on, whose right-hand sides these are."""

@@ -50,19 +50,17 @@ class Triangles(NamedTuple):
 
         Column j was solved with only the first `depths[j]` pivots.
         """
-        share, suspected = negligible_share(epsilon), np.zeros(x.shape[1], bool)
+        suspected = np.zeros(x.shape[1], bool)
         for part in blas.spans(*x.shape[::-1]):
-            suspected[part] = _small(sizes(x[:, part]), share).any(axis=0)
+            suspected[part] = is_noise(x[:, part], _ceilings(x[:, part], epsilon)).any(axis=0)
         columns, cleared = suspected.nonzero()[0], False
         for part in blas.spans(len(columns), 1, max(_BLOCK // 2, x.shape[1] // 16)):
             chosen = columns[part]
             block = x[:, chosen]
-            magnitudes = sizes(block)
-            errors = self._errors(magnitudes, None if depths is None else depths[chosen])
-            is_noise = _small(magnitudes, share) & (magnitudes <= ERROR_MARGIN * epsilon * errors)
-            block[is_noise] = 0
+            errors = self._errors(sizes(block), None if depths is None else depths[chosen])
+            bounds = np.minimum(ERROR_MARGIN * epsilon * errors, _ceilings(block, epsilon))
+            cleared |= zero_noise(block, bounds)
             x[:, chosen] = block
-            cleared |= bool(is_noise.any())
         return cleared
 
     def _errors(self, magnitudes: Array, depths: Array | None) -> Array:
@@ -90,9 +88,25 @@ class Triangles(NamedTuple):
         return result
 
 
-def _small(magnitudes: Array, share: float) -> Array:
-    small: Array = (magnitudes <= share * magnitudes.max(axis=0, initial=1.0)) & (magnitudes > 0)
-    return small
+def _ceilings(block: Array, epsilon: float) -> Array:
+    return np.asarray(negligible_share(epsilon) * sizes(block).max(axis=0, initial=1.0))
+
+
+def is_noise(values: Array, bounds: Array) -> Array:
+    """Where an entry, or its real or imaginary part, is within its bound of 0 but not 0."""
+    if values.dtype.kind == "c":
+        return np.asarray(is_noise(values.real, bounds) | is_noise(values.imag, bounds))
+    return np.asarray((np.abs(values) <= bounds) & (values != 0))
+
+
+def zero_noise(values: Array, bounds: Array) -> bool:
+    """Set those to 0, and say whether there were any."""
+    found = False
+    for part in (values.real, values.imag) if values.dtype.kind == "c" else (values,):
+        places = is_noise(part, bounds)
+        part[places] = 0
+        found |= bool(places.any())
+    return found
 
 
 def clear_cancelled(upper: Array, lower: Array, tol: float, epsilon: float) -> None:
@@ -102,8 +116,9 @@ def clear_cancelled(upper: Array, lower: Array, tol: float, epsilon: float) -> N
     """
     for part in blas.spans(upper.shape[1], 1, max(_BLOCK, 2**18 // max(1, len(upper)))):
         block = upper[:, part]
-        magnitudes = sizes(block)
-        is_small = _small(magnitudes, negligible_share(epsilon))
-        if (rows := np.flatnonzero(is_small.any(axis=1))).size:
-            is_small[rows] &= magnitudes[rows] <= tol * blas.product(sizes(lower[rows]), magnitudes)
-            block[is_small] = 0
+        ceilings = _ceilings(block, epsilon)
+        if (rows := np.flatnonzero(is_noise(block, ceilings).any(axis=1))).size:
+            suspects = block[rows]
+            terms = blas.product(sizes(lower[rows]), sizes(block))
+            zero_noise(suspects, np.minimum(tol * terms, ceilings))
+            block[rows] = suspects

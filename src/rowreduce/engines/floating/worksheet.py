@@ -14,7 +14,7 @@ from rowreduce.core.storage.floating import DOUBLE_EPSILON, FloatStorage
 from rowreduce.engines.floating.elimination import FloatElimination
 from rowreduce.engines.floating.rule import default_tolerance
 from rowreduce.engines.floating.scaling import quietly, require_in_range, sizes
-from rowreduce.engines.floating.triangles import ERROR_MARGIN, negligible_share
+from rowreduce.engines.floating.triangles import ERROR_MARGIN, negligible_share, zero_noise
 from rowreduce.engines.textbook import Operation, Worksheet
 
 _SAMPLES = 4
@@ -68,7 +68,7 @@ class FloatWorksheet(Worksheet):
             errors -= errors[:, column, None] / term[column] * term
         if self._given_tol != 0:
             noise = ERROR_MARGIN * sizes(errors).max(axis=0)
-            values[sizes(values) <= np.fmin(noise, negligible_share(self._epsilon) * peaks)] = 0
+            zero_noise(values, np.fmin(noise, negligible_share(self._epsilon) * peaks))
         if operation.kind == "add" and self.pivots and source < len(self.pivots) <= row:
             values[self._is_spent()] = 0
         self._errors[row], self._peaks[row], self.rows[row] = errors, peaks, (values + 0.0).tolist()
