@@ -26,9 +26,8 @@ class Agreement:
             self._slack = [_NOISE * size + (tol or 0) for size in sizes]
 
     def holds(self, first: Element, second: Element, column: int) -> bool:
-        field = self.field
-        if field.is_exact:
-            return field.is_zero(field.add_multiple([first], -field.one, [second])[0])
+        if self.field.is_exact:
+            return self.field.is_zero(_minus(self.field, first, second))
         return bool(abs(first - second) <= self._slack[column] + self._relative * abs(first))
 
     def is_zero(self, entry: Element, column: int) -> bool:
@@ -88,6 +87,10 @@ def likeliest_fit(
     return best
 
 
+def _minus(field: Field, first: Element, second: Element) -> Element:
+    return field.add_multiple([first], -field.one, [second])[0]
+
+
 def _guesses(count: int, own: int) -> Iterator[tuple[int | None, tuple[int, ...]]]:
     """A row taken once, and rows taken with unknown factors; the commonest operations first."""
     others = [i for i in range(count) if i != own]
@@ -127,7 +130,8 @@ def _fitted(
             candidates.sort(key=lambda i: -abs(waiting[i][j]))
         pivot = waiting.pop(candidates[0])
         used.append(j)
-        total = field.add_multiple(total, field.divide(target[j] - total[j], pivot[j]), pivot)
+        shortfall = _minus(field, target[j], total[j])
+        total = field.add_multiple(total, field.divide(shortfall, pivot[j]), pivot)
         waiting = [field.add_multiple(r, field.divide(-r[j], pivot[j]), pivot) for r in waiting]
     multiples = {} if base is None else {base: field.one}
     multiples |= {i: x for i, x in zip(free, total[width:], strict=True) if x != field.zero}

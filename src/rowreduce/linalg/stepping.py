@@ -83,15 +83,27 @@ def steps(
             result = solve(source, right, tol=tol)
         case _:
             try:
-                result = {"inv": inv, "det": det, "nullspace": nullspace}[goal](source, tol=tol)
+                result = _derived(goal, source, beside, tol)
             except SingularMatrixError as error:
                 error.steps = work
                 raise
-    return replace(work, result=result)
+    assumes = dict.fromkeys((*work.assumes, *getattr(result, "assumes", ())))
+    return replace(work, result=result, assumes=tuple(assumes))
+
+
+def _derived(goal: str, source: Matrix, identity: Matrix, tol: float | None) -> Any:
+    if source.field.name == "symbolic" and goal != "det":
+        # Through solve, which does not warn of assumptions: the steps have room for them.
+        solution = solve(source, identity)
+        if goal == "nullspace":
+            return solution.nullspace
+        if solution.status == "unique":
+            return solution.x
+    return {"inv": inv, "det": det, "nullspace": nullspace}[goal](source, tol=tol)
 
 
 def _check_options(goal: str, order: str, given: dict[str, bool]) -> None:
-    if goal not in _OPTIONS_OF_GOALS:
+    if not isinstance(goal, str) or goal not in _OPTIONS_OF_GOALS:
         raise InputError(f"goal must be one of {', '.join(_OPTIONS_OF_GOALS)}, not {goal!r}")
     if order not in _ORDERS:
         raise InputError(f"order must be {' or '.join(_ORDERS)}, not {order!r}")

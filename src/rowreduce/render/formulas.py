@@ -47,7 +47,7 @@ def is_negative(value: Scalar) -> bool:
     if isinstance(value, int | float | Fraction):
         return value < 0
     if isinstance(value, complex):
-        return value.real < 0 if value.imag == 0 else value.real == 0 and value.imag < 0
+        return (value.real, value.imag) < (0, 0)
     return not value.is_Add and bool(value.could_extract_minus_sign())
 
 

@@ -65,10 +65,11 @@ class HtmlWriter:
 
     def page(self, blocks: Sequence[Block]) -> str:
         flat = list(flattened(blocks))
-        line = flat[0].line if isinstance(flat[0], Heading | Paragraph) else ["rowreduce"]
+        first = flat[0]
+        line = first.line if isinstance(first, Heading | Paragraph) else ["rowreduce"]
         title = "".join(p if isinstance(p, str) else self._characters.formula(p) for p in line)
-        top = f"<h1>{self._line(flat.pop(0).line)}</h1>" if isinstance(flat[0], Heading) else ""
-        frames = self._frames(flat)
+        top = f"<h1>{self._line(line)}</h1>" if isinstance(first, Heading) else ""
+        frames = self._frames(flat[1:] if top else flat)
         body = "\n".join(f"<section>\n{frame}</section>" for frame in frames)
         if len(frames) > 1:
             body = f"{_CONTROLS}\n{body}\n<script>\n{_asset('page.js')}</script>"

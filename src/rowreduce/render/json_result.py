@@ -9,6 +9,7 @@ from rowreduce.core.matrix import Matrix, Vector
 from rowreduce.core.results import LU, Case, Echelon, Solution
 from rowreduce.core.steps import Step, Steps, WorkReport
 from rowreduce.formats.json_format import matrix_document
+from rowreduce.formats.label_codes import encoded_label
 from rowreduce.formats.scalars import scalar_text
 from rowreduce.render.formulas import operation
 from rowreduce.render.grids import as_row
@@ -17,12 +18,14 @@ from rowreduce.render.results import Answer
 
 Document = dict[str, Any]
 
+_MOST_ENTRIES_FILLED_IN = 2 * 10**7
+
 
 def document(value: Any) -> Document:
     """Where the object has a `matrix`, it is also a matrix file that `read` opens."""
     match value:
         case Matrix():
-            return matrix_document(value)
+            return _matrix(value)
         case Vector():
             return {
                 "field": value.field.name,
@@ -65,7 +68,7 @@ def _echelon(form: Echelon) -> Document:
     if form.transform is not None:
         found |= {"transform": _entries(form.transform)}
         found |= _labels("transform_columns", form.transform)
-    return matrix_document(form.matrix) | found | _measures(form, "tol", "gap")
+    return _matrix(form.matrix) | found | _measures(form, "tol", "gap")
 
 
 def _solution(solution: Solution) -> Document:
@@ -92,7 +95,7 @@ def _answer(answer: Answer) -> Document:
         unknowns = _labels("unknowns", value.T if isinstance(value, Matrix) else value)
         found = {**unknowns, "x": _entries(value)}
     elif isinstance(value, Matrix):
-        found = matrix_document(value)
+        found = _matrix(value)
     else:
         found = {name: value if name == "rank" else _scalar(value)}
     return {"field": field.name} | found | {"assumes": _texts(answer.assumes)}
@@ -136,7 +139,17 @@ def _report(report: WorkReport) -> Document:
 def _entries(value: Matrix | Vector | None) -> Any:
     if isinstance(value, Vector):
         return _entries(as_row(value))[0]
-    return None if value is None else matrix_document(Matrix(value._storage))["matrix"]
+    if value is None:
+        return None
+    whole = _matrix(Matrix(value._storage))
+    return whole.get("matrix", whole)
+
+
+def _matrix(matrix: Matrix) -> Document:
+    """With a list of rows; only a huge sparse matrix is left as its "entries"."""
+    if len(matrix) * matrix.shape[1] <= _MOST_ENTRIES_FILLED_IN:
+        matrix = matrix._with(matrix._storage.dense(), matrix.rows, matrix.columns)
+    return matrix_document(matrix)
 
 
 def _scalar(value: Scalar | None) -> Any:
@@ -149,10 +162,7 @@ def _scalar(value: Scalar | None) -> Any:
 def _labels(key: str, value: Matrix | Vector) -> Document:
     """The column labels under `key`, if there are any."""
     labels = value.labels if isinstance(value, Vector) else value.columns
-    if labels is None:
-        return {}
-    no_rows = value.field.assemble((0, len(labels)))
-    return {key: matrix_document(Matrix(no_rows, None, labels))["columns"]}
+    return {} if labels is None else {key: list(map(encoded_label, labels))}
 
 
 def _texts(expressions: Sequence[Any]) -> list[str]:

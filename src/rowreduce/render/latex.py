@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 
 from rowreduce.formats.latex import latex_label
+from rowreduce.render.formulas import listed
 from rowreduce.render.notation import Notation
 from rowreduce.render.page import (
     Block,
@@ -71,16 +72,25 @@ class LatexWriter:
             match block:
                 case Heading(line):
                     yield f"\n\\medskip\\noindent{{\\bfseries\\boldmath {self._line(line)}}}"
+                    yield r"\nopagebreak"
                 case Paragraph(line):
                     yield f"\n\\noindent {self._line(line)}"
                 case Stage():
-                    title = rf"\textbf{{{_words(block.title)}.}} " if block.title else ""
-                    yield f"\n\\noindent {title}{_words(block.reason)}"
-                    yield self._display(block, room)
-                    if block.remark:
-                        yield f"Now ${self._notation.formula(block.remark)}$."
+                    yield from self._stage(block, room)
                 case _:
                     yield self._display(block, room)
+
+    def _stage(self, stage: Stage, room: int) -> Iterator[str]:
+        title = rf"\medskip\noindent\textbf{{{_words(stage.title)}.}}"
+        yield "\n" + (title if stage.title else r"\noindent") + " " + _words(stage.reason)
+        if self._width(stage, 1.0, 5) <= room + 1:
+            yield self._display(stage, room)
+        else:  # a wide matrix gets the whole line, and its operations join the words
+            operations = [formula for _, formula in sorted(stage.operations.items())]
+            yield f"\\\\*\n{self._line(listed(operations))}:"
+            yield self._display(Figure(stage.grid), room)
+        if stage.remark:
+            yield f"Now ${self._notation.formula(stage.remark)}$."
 
     def _line(self, line: Line) -> str:
         formula = self._notation.formula
@@ -91,9 +101,10 @@ class LatexWriter:
         body = self._notation.displayed(block)
         if self._width(block, 1.0, 5) <= room + 1:
             return f"\\[\n{body}\n\\]"
-        fitting = (size for size, share in _SIZES.items() if self._width(block, share, 2) <= room)
-        size = next(fitting, r"\tiny")
-        return f"\\[\n\\mbox{{{size}\\setlength{{\\arraycolsep}}{{2pt}}$\n{body}\n$}}\n\\]"
+        choices = [(size, gap) for size in _SIZES for gap in (4, 3, 2)]
+        fitting = (c for c in choices if self._width(block, _SIZES[c[0]], c[1]) <= room)
+        size, gap = next(fitting, choices[-1])
+        return f"\\[\n\\mbox{{{size}\\setlength{{\\arraycolsep}}{{{gap}pt}}$\n{body}\n$}}\n\\]"
 
     def _width(self, block: Figure | Stage | Equations, share: float, column_gap: int) -> float:
         """An estimate in points, from the lengths of the entries as text."""
@@ -105,7 +116,7 @@ class LatexWriter:
         columns = [*zip(*table, strict=True), *([grid.rows] if grid.rows else [])]
         digits = sum(max(_length(self._plain.token(x)) for x in column) for column in columns)
         beside = [block.name] if isinstance(block, Figure) else block.operations.values()
-        digits += 0.7 * max(len(formula(tokens)) for tokens in beside) + 7
+        digits += 0.7 * max(len(formula(tokens)) for tokens in beside) + 4
         return share * _DIGIT * digits + 2 * column_gap * len(columns)
 
 

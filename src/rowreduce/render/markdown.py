@@ -38,20 +38,17 @@ class MarkdownWriter:
             yield self._line(block.line)
         elif isinstance(block, Stage):
             yield f"**{_escaped(block.title)}.** " * bool(block.title) + _escaped(block.reason)
-            yield from self._display(block)
+            yield f"$$\n{self._latex.displayed(block)}\n$$"
             if block.remark:
                 yield f"Now {self._formula(block.remark)}."
         else:
             yield from self._display(block)
 
-    def _display(self, block: Figure | Equations | Stage) -> Iterator[str]:
+    def _display(self, block: Figure | Equations) -> Iterator[str]:
         if _is_mathematics(_tokens(block)):
             yield f"$$\n{self._latex.displayed(block)}\n$$"
         elif isinstance(block, Equations):
             yield "\n".join(f"- {self._formula((*a, ' = ', *b))}" for a, b in block.sides)
-        elif isinstance(block, Stage):
-            yield "\n".join(f"- {self._formula(f)}" for _, f in sorted(block.operations.items()))
-            yield self._table(block.grid)
         else:
             if block.name:
                 yield self._formula((*block.name, " = "))
@@ -82,7 +79,7 @@ class MarkdownWriter:
         return "\n".join(lines)
 
 
-def _tokens(block: Figure | Equations | Stage) -> Iterator[Token]:
+def _tokens(block: Figure | Equations) -> Iterator[Token]:
     if isinstance(block, Equations):
         for left, right in block.sides:
             yield from left + right

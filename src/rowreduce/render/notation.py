@@ -64,7 +64,12 @@ class Notation:
         return printable(str(label))
 
     def number(self, value: Scalar) -> str:
-        return str(value) if type(value) is int and -999 < value < 999 else scalar_text(value)
+        if isinstance(value, complex):
+            real, imaginary = (scalar_text(x).removesuffix(".0") for x in (value.real, value.imag))
+            if value.real and value.imag:
+                return f"{real}{'+' * (value.imag > 0)}{imaginary}j"
+            return f"{imaginary}j" if value.imag else real
+        return printable(scalar_text(value)).replace("**", "^")
 
     def factor(self, value: Scalar) -> str:
         text = self.number(value)
@@ -90,8 +95,8 @@ class UnicodeNotation(Notation):
         text = super().number(value).replace("-", "−")
         if isinstance(value, int | float | complex | Fraction):
             return text
-        text = re.sub(r"(?:\^|\*\*)(\d{1,9})(?!\d)", lambda m: self.exponent(int(m[1])), text)
-        return re.sub(r"\bsqrt\((\d+)\)", r"√\1", text.replace("**", "^").replace("*", "·"))
+        text = re.sub(r"\^(\d{1,9})(?!\d)", lambda m: self.exponent(int(m[1])), text)
+        return re.sub(r"\bsqrt\((\d+)\)", r"√\1", text.replace("*", "·"))
 
 
 def needs_brackets(factor: Scalar) -> bool:

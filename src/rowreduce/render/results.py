@@ -43,7 +43,8 @@ def result_blocks(value: Any, abbreviate: bool) -> list[Block]:
             heading = Heading([f"Vector of length {len(value)} {over(value.field)}"])
             return [heading, *_figure(as_row(value), abbreviate)]
         case Case():
-            return _case_blocks([value], abbreviate)
+            heading = Heading([f"Case {over(value.result.field)}"])
+            return [heading, *_case_blocks([value], abbreviate)[1:]]
         case list() | tuple():
             return _case_blocks(value, abbreviate)
         case Answer(value=list() | tuple() as cases):
@@ -136,7 +137,7 @@ def _case_blocks(cases: Sequence[Case], abbreviate: bool, ranks_only: bool = Fal
         when = ["otherwise"] if case is otherwise else conditions(case.zero, case.nonzero)
         if isinstance(result, Solution):
             summary: Line = [verdict(result)]
-            inner = solution_blocks(result, abbreviate)
+            inner = [] if result.x is None else solution_blocks(result, abbreviate)
         elif ranks_only:
             summary = [f"rank {result.rank}"]
         else:

@@ -51,7 +51,7 @@ def general_solution(
     constants, multiples = x.tolist(), _multiples(nullspace)
     for place in shown_places(len(bound), abbreviate):
         if place is None:
-            sides.append(((":",), (":",)))
+            sides.append((("...",), ("...",)))
             continue
         j = bound[place]
         terms = [(factor, name(free[i])) for i, factor in multiples.get(j, ())]
@@ -63,7 +63,11 @@ def general_solution(
     return blocks
 
 
-def _entries(matrix: Matrix) -> Iterable[tuple[int, int, Scalar]]:
+def nonzero_entries(matrix: Matrix) -> Iterable[tuple[int, int, Scalar]]:
+    """The entries that are not 0. A symbolic zero test might be undecidable, so none is made."""
+    if matrix.field.name == "symbolic":
+        table = matrix.tolist()
+        return [(i, j, x) for i, row in enumerate(table) for j, x in enumerate(row) if x != 0]
     rows, columns = matrix._storage.nonzero()
     values = matrix._storage.gather(rows, columns).tolist()[0]
     return zip(rows.tolist(), columns.tolist(), values, strict=True)
@@ -72,7 +76,7 @@ def _entries(matrix: Matrix) -> Iterable[tuple[int, int, Scalar]]:
 def _multiples(nullspace: Matrix) -> dict[int, list[tuple[int, Scalar]]]:
     """For each unknown, the null vectors that move it, and by how much."""
     multiples: dict[int, list[tuple[int, Scalar]]] = {}
-    for i, j, value in _entries(nullspace):
+    for i, j, value in nonzero_entries(nullspace):
         multiples.setdefault(j, []).append((i, value))
     return multiples
 
@@ -103,7 +107,7 @@ def _particular_and_null(solution: Solution, x: Matrix | Vector, abbreviate: boo
 
 
 def _certificate_blocks(y: Vector, abbreviate: bool) -> list[Block]:
-    entries = list(_entries(as_row(y)))
+    entries = list(nonzero_entries(as_row(y)))
     line: list[str | Formula] = [f"A combination of {len(entries)} equations"]
     if not abbreviate or len(entries) <= MOST_ON_SCREEN:
         terms = (

@@ -1,6 +1,7 @@
 """Formulas and matrices in the part of LaTeX that amsmath, MathJax and KaTeX all know."""
 
 from collections.abc import Hashable, Iterable
+from dataclasses import replace
 
 from rowreduce.core.fields.base import Scalar
 from rowreduce.formats.latex import latex_label, latex_scalar
@@ -26,6 +27,7 @@ _SIGNS = {
     "...:": r"\ddots",
 }
 _ROW_END = " \\\\\n"
+_STRUT = r"\rule{0pt}{2.7ex}"  # keeps the first row clear of the line under the labels
 _ROOMY_ROW_END = " \\\\[3pt]\n"  # stacked fractions would touch otherwise
 
 
@@ -61,6 +63,8 @@ class LatexNotation(Notation):
         if grid.rows:
             rows = [[self.token(name), *row] for name, row in zip(grid.rows, rows, strict=True)]
             columns, heads = f"l|{columns}", heads and ["", *heads]
+        if heads:
+            rows[0][-1] += _STRUT
         body = _lines(" & ".join(row) for row in rows)
         if heads:
             body = " & ".join(heads) + " \\\\ \\hline\n" + body
@@ -78,7 +82,8 @@ class LatexNotation(Notation):
         operations = [self.formula(block.operations[row]) for row in sorted(block.operations)]
         above = (len(operations) + 1) // 2
         below = f"[{{{_stack(operations[above:])}}}]" if operations[above:] else ""
-        return f"\\xrightarrow{below}{{{_stack(operations[:above])}}}\n{self.grid(block.grid)}"
+        matrix = self.grid(replace(block.grid, columns=None))  # the first matrix has shown them
+        return f"\\xrightarrow{below}{{{_stack(operations[:above])}}}\n{matrix}"
 
 
 def _lines(lines: Iterable[str]) -> str:

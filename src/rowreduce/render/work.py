@@ -14,19 +14,21 @@ from rowreduce.render.formulas import (
 from rowreduce.render.grids import grid_of, shown_places
 from rowreduce.render.page import (
     Block,
+    Equations,
     Exponent,
     Factor,
     Figure,
     Formula,
     Grid,
     Heading,
+    Line,
     Name,
     Paragraph,
     Stage,
     Token,
 )
 from rowreduce.render.results import Answer, assumption_blocks, rank_line, result_blocks
-from rowreduce.render.solutions import general_solution, solution_blocks, verdict
+from rowreduce.render.solutions import general_solution, nonzero_entries, solution_blocks, verdict
 
 _TITLES = {
     "rref": "Reduction to reduced row echelon form",
@@ -43,7 +45,7 @@ _DET_A = ("det ", _A)
 
 
 def steps_blocks(steps: Steps, abbreviate: bool) -> list[Block]:
-    name = (_A,) if steps.goal == "det" else ()
+    name: Formula = (_A,) if steps.goal == "det" else ()
     if steps.goal == "inv" or getattr(steps.result, "transform", None) is not None:
         name = ("[", _A, " | ", Name("I"), "]")
     blocks: list[Block] = [
@@ -162,9 +164,9 @@ def _solved(steps: Steps, solution: Solution, abbreviate: bool) -> list[Block]:
     blocks: list[Block] = [Heading([verdict(solution).capitalize()])]
     rank = len(steps._pivots)
     below = steps._last_matrix._storage.take(slice(rank, None), slice(steps._bars[-1], None))
-    if solution.status == "none" and (place := below.first_nonzero()):
-        false = (0, " = ", steps.field.to_python(below.entry(*place)))
-        words = [f"Row {rank + place[0] + 1} says ", false, ", which is impossible."]
+    if solution.status == "none" and (left_over := list(nonzero_entries(Matrix(below)))):
+        row, _, value = left_over[0]
+        words: Line = [f"Row {rank + row + 1} says ", (0, " = ", value), ", which is impossible."]
         return [*blocks, Paragraph(words)]
     return blocks + solution_blocks(solution, abbreviate)
 
@@ -180,8 +182,8 @@ def _determinant(steps: Steps, abbreviate: bool) -> list[Block]:
     product = [token for factor in shown for token in (" * ", factor)][1:]
     worked = (*product, " = ") if len(shown) > 1 else ()
     return [
-        Heading(["A triangular matrix has the product of its diagonal as determinant"]),
-        Paragraph([(*_DET_A, " = ", *worked, steps.result)]),
+        Heading(["The matrix is triangular: multiply along its diagonal"]),
+        Equations([(_DET_A, (*worked, steps.result))]),
     ]
 
 
