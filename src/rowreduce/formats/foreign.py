@@ -28,6 +28,10 @@ def is_galois(data: Any) -> bool:
     return is_instance(data, "galois", "FieldArray")
 
 
+def is_scipy_sparse(data: Any) -> bool:
+    return any(is_instance(data, "scipy.sparse", kind) for kind in ("sparray", "spmatrix"))
+
+
 def is_residue(entry: Any) -> bool:
     return isinstance(entry, flint.nmod | flint.fmpz_mod)
 

@@ -86,7 +86,7 @@ class _Section(NamedTuple):
 
 
 def read(text: str, bare: str, options: Options) -> Matrix:
-    lines = text.split("\n")
+    lines = re.sub(r"\A```.*\n", "", text).split("\n")
     if len(lines) < 4:
         raise InputError(f"line {len(lines)}: the file ends inside its header")
     _, *lengths = sizes(
@@ -135,6 +135,8 @@ def _sections(lines: list[str], lengths: list[int]) -> list[_Section]:
         if length and (start + length > len(lines) or not lines[start + length - 1].strip()):
             last = len("\n".join(lines).rstrip().split("\n"))
             raise InputError(f"line {last}: the file ends before all that its header calls for")
+        if length and start + length == len(lines) and len(lines[-1]) % int(format["width"]):
+            raise InputError(f"line {len(lines)}: the file ends in the middle of a number")
         sections.append(_Section(lines[start : start + length], start + 1, format))
         start += length
     return sections

@@ -14,6 +14,7 @@ from rowreduce.core.storage.array import object_array
 from rowreduce.formats.coordinates import sparse_matrix
 from rowreduce.formats.entries import array_storage, matrix_of_entries
 from rowreduce.formats.messages import ragged
+from rowreduce.formats.names import has_word
 
 _LARGEST_DENSE = 10_000  # entries; a larger dict of dicts stays sparse if it is mostly zeros
 
@@ -76,6 +77,12 @@ def from_frame(frame: Any, field: Field | None) -> Matrix:
         result = Matrix(array_storage(frame.to_numpy(), field))
     else:  # pandas would find a common type by rounding large integers
         by_column = [frame.iloc[:, j].tolist() for j in range(frame.shape[1])]
+        for label, column in zip(frame.columns, by_column, strict=True):
+            if len(column) > 1 and all(isinstance(x, str) and has_word(x) for x in column):
+                raise InputError(
+                    f"the column {label!r} holds words; if they label the rows, "
+                    f"pass frame.set_index({label!r})"
+                )
         rows = list(zip(*by_column, strict=True)) or [()] * len(frame)
         result = matrix_of_entries(rows, frame.shape[1], field)
     labels = _index_labels(frame.index, "row"), _index_labels(frame.columns, "column")

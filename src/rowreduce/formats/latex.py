@@ -95,6 +95,8 @@ def _printer_type() -> Any:
     from sympy.printing.latex import LatexPrinter
 
     class Printer(LatexPrinter):  # type: ignore[misc]
+        printmethod = None  # or e would print itself
+
         def _print_Symbol(self, symbol: Any, style: str = "plain") -> str:
             return latex_label(symbol.name)
 

@@ -204,8 +204,8 @@ class _Survey:
         return is_header
 
     def _refuse_second_header(self, below: list[list[str]], line: int) -> None:
-        kinds = {kind_of(cell) for cell in below[0][1:_SAMPLE]} - {Kind.EMPTY}
-        is_text = Kind.NUMBER not in kinds and sum(map(bool, below[0][1:])) > 1
+        kinds = [kind_of(cell) for cell in below[0][:_SAMPLE] if cell]
+        is_text = len(kinds) > 1 and Kind.NUMBER not in kinds
         if is_text and len(below) > 2 and all(_are_numbers(row[1:]) for row in below[1:]):
             raise InputError(
                 f"{self._unit} {line} ({quoted(listed(below[0], 4))}) looks like a second header "

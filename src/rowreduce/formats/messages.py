@@ -7,23 +7,26 @@ from contextvars import ContextVar
 from rowreduce.core.errors import InputError, ReadingWarning, RowReduceError
 from rowreduce.core.notify import warn
 
-_is_quiet = ContextVar("quiet", default=False)
+_collected: ContextVar[list[str] | None] = ContextVar("notes", default=None)
 
 
 def note(message: str) -> None:
     """Say which of several readings was taken."""
-    if not _is_quiet.get():
+    if (notes := _collected.get()) is None:
         warn(ReadingWarning(message))
+    else:
+        notes.append(message)
 
 
 @contextmanager
-def without_notes() -> Iterator[None]:
+def collecting_notes() -> Iterator[list[str]]:
     """For a trial reading. Unlike a warnings filter, it leaves other threads alone."""
-    token = _is_quiet.set(True)
+    notes: list[str] = []
+    token = _collected.set(notes)
     try:
-        yield
+        yield notes
     finally:
-        _is_quiet.reset(token)
+        _collected.reset(token)
 
 
 def quoted(text: object, longest: int = 60) -> str:

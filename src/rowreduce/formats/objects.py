@@ -23,6 +23,7 @@ from rowreduce.formats.labelled import from_frame, from_mapping, from_records, f
 from rowreduce.formats.messages import ragged
 
 _SEQUENCES = {list, tuple}
+_SEVERAL_NUMBERS = re.compile(r"[0-9](?: +|, +-?)[0-9]")
 _NESTED_TEXT = re.compile(r"[\[{]\s*[\[{]")
 
 
@@ -38,7 +39,7 @@ def to_matrix(
     if rows is None and columns is None:
         return _as_matrix(_read(data, field, unknowns))
     rows, columns = _listed(rows, "row"), _listed(columns, "column")
-    if isinstance(data, Mapping):
+    if isinstance(data, Mapping) and not foreign.is_scipy_sparse(data):  # DOK is a dict
         return _as_matrix(from_mapping(data, field, rows, columns))
     result = _as_matrix(_read(data, field, unknowns, columns))
     if result.shape == (0, 0) and columns:
@@ -105,10 +106,10 @@ def _read(
         from rowreduce.formats.files import read
 
         return read(data, field=field, unknowns=unknowns)
-    if isinstance(data, Mapping):
-        return from_mapping(data, field, None, None)
     if (known := _from_library(data, field)) is not None:
         return known
+    if isinstance(data, Mapping):
+        return from_mapping(data, field, None, None)
     if foreign.is_instance(data, "sympy", "Equality"):
         return _from_sequence([data], field, unknowns, columns)
     if hasattr(data, "__array__") and np.ndim(data):
@@ -132,7 +133,7 @@ def _from_library(data: Any, field: Field | None) -> Matrix | Vector | None:
         data = data.to_Matrix()
     if foreign.is_instance(data, "sympy", "MatrixBase"):
         return matrix_of_entries(data.tolist(), data.cols, field)
-    if any(foreign.is_instance(data, "scipy.sparse", kind) for kind in ("sparray", "spmatrix")):
+    if foreign.is_scipy_sparse(data):
         result = from_scipy(data, field)
         return Vector(result._storage.dense()) if data.ndim == 1 else result
     if foreign.is_instance(data, "pandas", "DataFrame"):
@@ -173,6 +174,8 @@ def _from_sequence(
         from rowreduce.formats.equations import read_equation_list
 
         return read_equation_list(items, field, unknowns)
+    if all(isinstance(item, str) for item in items) and any(map(_SEVERAL_NUMBERS.search, items)):
+        return _read(";".join(items), field, None)
     are_rows = list(map(_is_row, items))
     if not any(are_rows):
         return _as_vector(matrix_of_entries([items], len(items), field))

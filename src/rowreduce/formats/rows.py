@@ -119,7 +119,9 @@ def _listed_rows(text: str) -> list[str] | None:
         call = _groups(_KEYWORD.sub("", text[wrapper.end() :]))
         if call is None or len(call) != 1:
             raise InputError(f"cannot read what follows {wrapper[0]}(...)")
-        text = _NUMPY_SCALAR.sub("", call[0].strip())
+        text = call[0].strip()
+    if "np." in text or "numpy." in text:
+        text = _NUMPY_SCALAR.sub("", text)
     outer = _groups(text) if text[:1] in CLOSING else None
     if outer is None:
         if text.startswith("["):

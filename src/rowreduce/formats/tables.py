@@ -46,7 +46,7 @@ def read_table(
     notes = _fill_blanks(cells, place)
     cells = with_decimal_points(cells, options.decimal, separator, place)
     entries = matrix_of_entries(cells, layout.width - start, options.field, place, Reader())
-    if options.from_file and entries.field.name == "symbolic":
+    if options.from_file and not options.field and entries.field.name == "symbolic":
         notes += _doubtful_parameters(entries, cells, place)
     side = [record.cells[layout.margin] for record in body] if layout.has_labels else None
     result = with_labels(entries, layout, side, _after_bar(body, unit))

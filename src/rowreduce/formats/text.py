@@ -27,10 +27,14 @@ _STRUCTURED = {
 }
 _BANNER = re.compile(r"\s*(?:(?:```|#).*\n\s*)*%+ *MatrixMarket", re.IGNORECASE)
 _JSON = re.compile(r'\s*(?:\[\s*)?\{\s*"')
-_HARWELL_BOEING = re.compile(r".*\n[ 0-9]+\n[RCPI][SUHZR][AE] [ 0-9]+\n *\(", re.IGNORECASE)
+_HARWELL_BOEING = re.compile(
+    r"(?:```.*\n)?.*\n[ 0-9]+\n[RCPI][SUHZR][AE] [ 0-9]+\n *\(", re.IGNORECASE
+)
 _SMS = re.compile(r"\s*[0-9]+[ \t]+[0-9]+[ \t]+[MIRP] *(?:\n\s*[0-9]+[ \t]+[0-9]+[ \t]+\S|\Z)")
 _SMS_END = re.compile(r"\n[ \t]*0[ \t]+0[ \t]+0\s*\Z")
-_ALIST = re.compile(r"\s*(?:[0-9]+[ \t]+[0-9]+[ \t]*\n\s*){2}([0-9 \t]*)")
+_ALIST = re.compile(
+    r"\s*([0-9]+)[ \t]+([0-9]+)[ \t]*\n\s*[0-9]+[ \t]+[0-9]+[ \t]*\n\s*([0-9 \t]*)\s*([0-9 \t]*)"
+)
 
 _SPACES = re.compile("[\u00a0\u2000-\u200a\u202f\u205f\u3000]")
 _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060-\u2064]")
@@ -89,11 +93,15 @@ def _recognised(text: str, bare: str, options: Options, hint: str | None) -> str
         return "hb"
     if _JSON.match(bare) or (hint == "json" and bare.lstrip().startswith("[")):
         return "json"
+    if options.header is not None and hint not in _STRUCTURED:
+        return None  # whoever speaks of a header has a table
     if _SMS.match(bare) and (options.from_file or _SMS_END.search(bare[-200:])):
         return "sms"
-    if (alist := _ALIST.match(bare)) and (hint == "alist" or len(alist[1].split()) > 2):
-        sides = bare[: alist.start(1)].split()[:2]
-        if hint == "alist" or str(len(alist[1].split())) in sides:
+    if alist := _ALIST.match(bare):
+        # The third and fourth lines are as long as the first says, which plain rows cannot be.
+        lengths = (str(len(alist[3].split())), str(len(alist[4].split())))
+        fits = lengths[0] == alist[1] != "2" or lengths == (alist[1], alist[2]) != ("2", "2")
+        if fits or hint == "alist":
             return "alist"
     return None
 

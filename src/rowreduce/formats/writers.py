@@ -10,7 +10,7 @@ from rowreduce.core.matrix import Matrix
 from rowreduce.formats.comments import comment_lines, shape_line
 from rowreduce.formats.expressions import MACHINE_DIGITS, is_machine_written
 from rowreduce.formats.latex import latex_matrix
-from rowreduce.formats.messages import without_notes
+from rowreduce.formats.messages import collecting_notes
 from rowreduce.formats.options import Options
 from rowreduce.formats.scalars import decimal_text, scalar_text
 from rowreduce.formats.text import read_any_text
@@ -21,9 +21,13 @@ _NEEDS_APOSTROPHE = ("=", "+", "-", "@", "\t", "\r", "'", "#", "%", "//", "```",
 
 
 def reads_back(text: str, A: Matrix, format: str) -> bool:
+    with collecting_notes():
+        return _reads_back(text, A, format)
+
+
+def _reads_back(text: str, A: Matrix, format: str) -> bool:
     try:
-        with without_notes():
-            again = read_any_text(text, Options(from_file=True), hint=format)
+        again = read_any_text(text, Options(from_file=True), hint=format)
     except RowReduceError:
         return False
     if (again.field, again.shape) != (A.field, A.shape):
@@ -61,7 +65,9 @@ def csv_dumps(A: Matrix, separator: str = ",") -> str:
     table = "".join(separator.join(row) + "\n" for row in rows)
     head = comment_lines(A, "#", field=isinstance(A.field, FiniteField), labels=False)
     is_plain = A.rows is None and A.columns is None and A.field.name != "symbolic"
-    if is_plain or reads_back(head + table, A, "csv"):
+    with collecting_notes() as notes:
+        is_enough = is_plain or _reads_back(head + table, A, "csv")
+    if is_enough and not (notes and A.field.name == "symbolic"):
         return head + table
     head = comment_lines(A, "#", field=A.field != QQ, labels=False)
     head += f"# Layout: {'' if A.columns else 'no '}header, {'' if A.rows else 'no '}labels\n"
