@@ -324,7 +324,7 @@ def test_a_failure_leaves_the_old_file(run):
     assert Path("out.alist").read_text() == "old"
 
 
-def test_only_a_terminal_gets_colour_and_abbreviation(run, monkeypatch):
+def test_only_a_terminal_gets_colour_and_abbreviation(run, monkeypatch, capsys):
     line = f'rref "{" ".join(map(str, range(1, 51)))}"'
     piped = run(line).out
     assert " 25 " in piped
@@ -339,6 +339,7 @@ def test_only_a_terminal_gets_colour_and_abbreviation(run, monkeypatch):
 
     assert "\x1b[" in on_terminal("utf-8")
     assert " 25 " not in on_terminal("utf-8")
+    assert "abbreviated" in capsys.readouterr().err
     assert on_terminal("latin-1").isascii()
     monkeypatch.setenv("NO_COLOR", "1")
     assert "\x1b" not in on_terminal("utf-8")

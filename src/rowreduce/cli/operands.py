@@ -20,6 +20,7 @@ _FILE_NAME = re.compile(
     r"|(?:[^\W\d]|\.*[/\\]|~|[\w/-]*[a-z]{3})[\w./\\:-]*",
     re.IGNORECASE,
 )
+_LONGEST_FILE_NAME = 1024
 
 
 def standard_input() -> bytes:
@@ -37,7 +38,7 @@ def located(operand: str) -> Path | bytes | str:
         raise rr.InputError(f"{operand} is a folder, not a file")
     if os.path.exists(operand):
         return Path(operand) if os.path.isfile(operand) else Path(operand).read_bytes()
-    if _FILE_NAME.fullmatch(operand):
+    if len(operand) <= _LONGEST_FILE_NAME and _FILE_NAME.fullmatch(operand):
         raise rr.InputError(f"no such file: {operand}{_suggestion(Path(operand))}")
     return operand
 

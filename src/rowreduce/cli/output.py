@@ -1,6 +1,7 @@
 """Where a result goes, and in which format."""
 
 import os
+import re
 import sys
 from argparse import Namespace
 from pathlib import Path
@@ -15,6 +16,7 @@ _MATRIX_FORMATS = ("csv", "tsv", "mtx", "sms", "alist", "npy")
 _FORMATS = (*render.FORMATS, "json", *_MATRIX_FORMATS)
 _OTHER_NAMES = {"txt": "text", "md": "markdown", "tex": "latex", "htm": "html"}
 _TEXT_EXTENSIONS = ("", "out", "log")
+_ELLIPSIS = re.compile(r"[⋯⋮]|\.\.\.| : |not shown")
 _KEYS_OF_WORK = ("goal", "start", "steps", "steps_assume")
 
 
@@ -62,6 +64,8 @@ class Destination:
         page = render.write(
             blocks, self._format, style=style, abbreviate=abbreviate, standalone=standalone
         )
+        if abbreviate and _ELLIPSIS.search(page):
+            note("this is abbreviated for the screen; -o FILE or a pipe gets all of it")
         return page + "\n"
 
     def deliver(self, content: str | bytes) -> None:
