@@ -5,8 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Sequence
 
-import sympy
-
 from rowreduce.core.symbolic.balls import Expression
 from rowreduce.core.symbolic.factors import lowest_terms, vanishing_factors
 from rowreduce.core.symbolic.polynomials import (

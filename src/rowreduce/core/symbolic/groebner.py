@@ -4,13 +4,13 @@ FLINT has a loop of its own, but it skips no pairs and cannot be interrupted.
 """
 
 from collections.abc import Iterable, Sequence
-from operator import le, mul
+from operator import le
 from typing import Any, NamedTuple, TypeAlias
 
-from flint import fmpz_mpoly_ctx, fmpz_mpoly_vec
+from flint import fmpq_mpoly_ctx, fmpz_mpoly_ctx, fmpz_mpoly_vec
 
 from rowreduce.core.symbolic.budget import Budget
-from rowreduce.core.symbolic.polynomials import Polynomial, common_denominator
+from rowreduce.core.symbolic.polynomials import Polynomial, common_denominator, variables_of
 
 Monomial: TypeAlias = tuple[int, ...]
 _Weighted: TypeAlias = Any
@@ -39,13 +39,16 @@ class Order:
         return Order(self.context, levels)
 
     def weighted(self, polynomial: Polynomial) -> _Weighted:
-        scale = common_denominator(polynomial)
-        return self.graded.from_dict(
-            {(*map(mul, m, self._weights), 0): (c * scale).p for m, c in polynomial.terms()}
-        )
+        terms = (polynomial * common_denominator(polynomial)).terms()
+        return self.graded.from_dict({(*m, 0): c.p for m, c in terms}).inflate([*self._weights, 1])
 
     def plain(self, polynomial: _Weighted) -> Polynomial:
-        return self.context.from_dict({self.exponents(m): c for m, c in polynomial.terms()})
+        terms = polynomial.deflate([*self._weights, 1]).terms()
+        return self.context.from_dict({m[:-1]: c for m, c in terms})
+
+    def rank(self, monomial: Monomial) -> tuple[int, list[int]]:
+        """Sorts monomials in this order."""
+        return _rank(self.weighted(self.context.from_dict({monomial: 1})))
 
     def exponents(self, monomial: Sequence[Any]) -> Monomial:
         return tuple(int(e) // weight for e, weight in zip(monomial, self._weights, strict=False))
@@ -54,10 +57,20 @@ class Order:
 class Ideal:
     """The ideal that some polynomials generate; `basis` is its reduced Gröbner basis."""
 
-    def __init__(self, generators: Iterable[Polynomial], order: Order, budget: Budget) -> None:
+    def __init__(
+        self,
+        generators: Iterable[Polynomial],
+        order: Order,
+        budget: Budget,
+        *,
+        basis: Iterable[Polynomial] = (),
+    ) -> None:
+        """Further generators that are a Gröbner basis by themselves are best given as `basis`."""
         self.order = order
-        self._budget = budget
-        members = _Buchberger(order, budget).basis(map(order.weighted, generators))
+        self.budget = budget
+        members = _Buchberger(order, budget).basis(
+            map(order.weighted, basis), map(order.weighted, generators)
+        )
         self._divisors = fmpz_mpoly_vec(members, order.graded)
         self.leading_monomials = [order.exponents(member.monomial(0)) for member in members]
         self.basis = [order.plain(member) for member in members]
@@ -71,21 +84,49 @@ class Ideal:
             return polynomial * 0
         order = self.order
         marker = order.graded.gen(len(order.levels))
-        marked = _reduced(order.weighted(polynomial) + marker, self._divisors, self._budget)
+        marked = _reduced(order.weighted(polynomial) + marker, self._divisors, self.budget)
         scale, rest = divmod(marked, marker)
         return order.plain(rest) / (scale.leading_coefficient() * common_denominator(polynomial))
 
     def contains(self, polynomial: Polynomial) -> bool:
         return bool(self.remainder(polynomial).is_zero())
 
+    def extended(self, generators: Sequence[Polynomial]) -> "Ideal":
+        return Ideal(generators, self.order, self.budget, basis=self.basis) if generators else self
+
     def with_inverse(self, polynomial: Polynomial) -> "Ideal":
         """With the spare variable 0 as 1 / polynomial, in an order that eliminates it."""
         inverse = self.order.context.gen(0) * polynomial - 1
-        return Ideal([*self.basis, inverse], self.order.eliminating([0]), self._budget)
+        return Ideal([inverse], self.order.eliminating([0]), self.budget, basis=self.basis)
 
-    def saturation(self, polynomial: Polynomial) -> list[Polynomial]:
-        """The basis of what is left once the components on which `polynomial` vanishes are gone."""
-        return [member for member in self.with_inverse(polynomial).basis if not member.degrees()[0]]
+    def saturating(self, polynomial: Polynomial) -> list[Polynomial]:
+        """What must join the ideal to remove the components on which `polynomial` vanishes.
+
+        By Bayer's method: all is made homogeneous, and a last variable z stands for a root of the
+        polynomial. In this order, the members of a basis that z divides can be divided by it.
+        """
+        context, degree = self.order.context, int(polynomial.total_degree())
+        count = context.nvars()
+        wider = fmpq_mpoly_ctx.get(("v", count + 2), "lex")
+        *members, last = (
+            wider.from_dict({(*m, p.total_degree() - sum(m), 0): c for m, c in p.terms()})
+            for p in (*self.basis, polynomial)
+        )
+        root = wider.gen(count + 1) ** degree
+        order = Order(wider, [0] * (count + 2))
+        if len({self.order.levels[i] for i in variables_of(*self.basis)}) > 1:
+            homogeneous = Ideal([*members, root - last], order, self.budget)
+        else:
+            homogeneous = Ideal([root - last], order, self.budget, basis=members)
+        found = []
+        for member in homogeneous.basis:
+            if power := member.term_content().degrees()[-1]:
+                quotient = (member / wider.gen(count + 1) ** power).deflate(
+                    [1] * (count + 1) + [degree]
+                )
+                images = (*context.gens(), context.constant(1), polynomial)
+                found.append(self.remainder(quotient.compose(*images, ctx=context)))
+        return [member for member in found if not member.is_zero()]
 
 
 def divides(small: Monomial, large: Monomial) -> bool:
@@ -114,7 +155,12 @@ class _Buchberger:
         self._pairs: list[_Pair] = []
         self._divisors = self._vector([])
 
-    def basis(self, generators: Iterable[_Weighted]) -> list[_Weighted]:
+    def basis(self, known: Iterable[_Weighted], generators: Iterable[_Weighted]) -> list[_Weighted]:
+        for member in sorted(known, key=_rank):
+            lead = self._order.exponents(member.monomial(0))
+            if not any(divides(other, lead) for other in self._leads):
+                self._add(_reduced(member, self._divisors, self._budget), 0)
+                self._pairs.clear()
         waiting = sorted(generators, key=lambda p: (p.total_degree(), len(p)), reverse=True)
         while waiting or self._pairs:
             if waiting:
@@ -131,7 +177,7 @@ class _Buchberger:
                 return [candidate**0]
             self._add(candidate, sugar)
         members = [self._members[i] for i in self._active]
-        return sorted(members, key=lambda p: (p.total_degree(), p.monomial(0)))
+        return sorted(members, key=_rank)
 
     def _add(self, member: _Weighted, sugar: int) -> None:
         new, lead = len(self._members), self._order.exponents(member.monomial(0))
@@ -144,8 +190,9 @@ class _Buchberger:
         self._active = [old for old in self._active if not divides(lead, self._leads[old])]
         self._active.append(new)
         for old in self._active[:-1]:  # reduced tails keep the coefficients small
-            others = self._vector([i for i in self._active if i != old])
-            self._members[old] = _reduced(self._members[old], others, self._budget)
+            if self._members[old].total_degree() >= member.total_degree():
+                others = self._vector([i for i in self._active if i != old])
+                self._members[old] = _reduced(self._members[old], others, self._budget)
         self._divisors = self._vector(self._active)
 
     def _pair(self, first: int, second: int) -> _Pair:
@@ -171,6 +218,11 @@ class _Buchberger:
 
     def _vector(self, chosen: list[int]) -> Any:
         return fmpz_mpoly_vec([self._members[i] for i in chosen], self._order.graded)
+
+
+def _rank(polynomial: _Weighted) -> tuple[int, list[int]]:
+    """Sorts by leading monomials, in the graded reverse lexicographic order."""
+    return polynomial.total_degree(), [-e for e in reversed(polynomial.monomial(0))]
 
 
 def _reduced(polynomial: _Weighted, divisors: Any, budget: Budget) -> _Weighted:

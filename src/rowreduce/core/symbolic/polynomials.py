@@ -19,6 +19,11 @@ def size(polynomial: Polynomial) -> tuple[int, int]:
     return int(polynomial.total_degree()), len(polynomial)
 
 
+def length(polynomial: Polynomial) -> tuple[bool, int]:
+    """Orders polynomials from the shortest in print, but constants first."""
+    return not polynomial.is_constant(), len(str(polynomial))
+
+
 def product(polynomials: Iterable[Polynomial], one: Polynomial) -> Polynomial:
     for polynomial in polynomials:
         one = one * polynomial

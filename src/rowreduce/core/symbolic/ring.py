@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from functools import cached_property, lru_cache
+from functools import cached_property, cmp_to_key, lru_cache
 from typing import Any
 
 import sympy
@@ -127,8 +127,10 @@ class Ring:
                 monomial = sympy.Mul(*(value ** int(e) for value, e in pairs if e))
                 if len(self._monomials) < _MOST_TERMS // 100:
                     self._monomials[exponents] = monomial
-            terms.append(sympy.Rational(int(coefficient.p), int(coefficient.q)) * monomial)
-        return sympy.Add(*terms)
+            terms.append((sympy.Rational(int(coefficient.p), int(coefficient.q)), monomial))
+        if self.is_plain:
+            return _plain_sum(terms)
+        return sympy.Add(*(coefficient * monomial for coefficient, monomial in terms))
 
     def is_zero(self, polynomial: Polynomial) -> bool:
         """Whether it vanishes for all values of the parameters: proved, or UndecidableError."""
@@ -232,6 +234,19 @@ def ring_of(expressions: Iterable[Expression]) -> Ring:
 def quoted(expression: Expression) -> str:
     text = str(expression)
     return text if len(text) <= _LONGEST_QUOTATION else text[:_LONGEST_QUOTATION] + "..."
+
+
+def _plain_sum(terms: list[tuple[Expression, Expression]]) -> Expression:
+    """Multiples of distinct monomials in symbols, as SymPy would order them. Nothing in them can
+    simplify, and letting SymPy find that out takes far longer than the elimination."""
+    one = sympy.S.One
+    products = [
+        monomial if c is one else sympy.Mul(c, *sympy.Mul.make_args(monomial), evaluate=False)
+        for c, monomial in terms
+        if monomial is not one
+    ]
+    products.sort(key=cmp_to_key(sympy.Basic.compare))
+    return sympy.Add(*(c for c, monomial in terms if monomial is one), *products, evaluate=False)
 
 
 def _lexicographic(generators: Generators) -> list[Generator]:

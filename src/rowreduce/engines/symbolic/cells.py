@@ -17,12 +17,13 @@ from rowreduce.core.symbolic.polynomials import (
     Polynomial,
     coefficients_in,
     distinct,
+    length,
     size,
     substituted,
     variables_of,
 )
 from rowreduce.core.symbolic.ring import Ring
-from rowreduce.engines.symbolic import points
+from rowreduce.engines.symbolic.points import Points
 
 _MOST_POINTS_MADE_TRIANGULAR = 6
 
@@ -68,7 +69,7 @@ class Cell:
 
     def simplest(self, polynomial: Polynomial) -> Polynomial:
         """A short polynomial with the same values on the cell."""
-        return min(self.normal(polynomial), self.substituted(polynomial), key=size)
+        return min(self.normal(polynomial), self.substituted(polynomial), key=length)
 
     def vanishes(self, polynomial: Polynomial) -> bool:
         normal = self.normal(polynomial)
@@ -96,6 +97,18 @@ class Cell:
             self._zero_sets[key] = list(self._refined([self.normal(p) for p in polynomials]))
         return self._zero_sets[key]
 
+    def has_zero(self, polynomial: Polynomial) -> bool:
+        """Whether `where_zero` would find any cell, without the cost of taking the zeros apart."""
+        if self.ring.units or not _constants(self.ring) <= self.ring.algebraic:
+            return bool(self.where_zero(polynomial))
+        ideal = self.ideal.extended([self.normal(polynomial)])
+        for avoided in self.nonzero:
+            if ideal.contains(avoided):
+                return False
+            if not (normal := ideal.remainder(avoided)).is_constant():
+                ideal = ideal.extended(ideal.saturating(normal))
+        return not ideal.is_everything
+
     def separated_by(self, polynomial: Polynomial) -> list[Cell] | None:
         """The cell in smaller parts, if a polynomial that is not zero on it is a zero divisor."""
         if self.is_prime or (normal := self.normal(polynomial)).is_constant():
@@ -103,8 +116,8 @@ class Cell:
         key = str(normal)
         if key not in self._separations:
             parts = None
-            if new := [p for p in self.ideal.saturation(normal) if not self.ideal.contains(p)]:
-                divider = min(new, key=size)
+            if new := self.ideal.saturating(normal):
+                divider = min(new, key=length)
                 parts = [*self._refined([divider]), *self._refined([], [divider])]
                 if divider.is_constant():
                     parts = self.where_zero(normal)
@@ -114,13 +127,10 @@ class Cell:
     def _refined(
         self, equations: Sequence[Polynomial], nonzero: Sequence[Polynomial] = ()
     ) -> Iterator[Cell]:
-        return self._made(self.solved, [*self.ideal.basis, *equations], [*self.nonzero, *nonzero])
+        return self._with(self.ideal.extended(equations), [*self.nonzero, *nonzero])
 
-    def _made(
-        self, solved: dict[int, Polynomial], equations: list[Polynomial], nonzero: list[Polynomial]
-    ) -> Iterator[Cell]:
-        ideal = Ideal(equations, self.ring.order, self.budget)
-        return Cell(self.ring, self.budget, solved, ideal, nonzero)._settled()
+    def _with(self, ideal: Ideal, nonzero: list[Polynomial]) -> Iterator[Cell]:
+        return Cell(self.ring, self.budget, self.solved, ideal, nonzero)._settled()
 
     def _settled(self) -> Iterator[Cell]:
         """Proper cells, from conditions that may be contradictory, reducible or unsaturated."""
@@ -154,11 +164,11 @@ class Cell:
         self, variable: int, value: Polynomial, equations: list[Polynomial]
     ) -> Iterator[Cell]:
         solved = {i: substituted(old, variable, value) for i, old in self.solved.items()}
-        return self._made(
-            solved | {variable: value},
-            [substituted(p, variable, value) for p in equations],
-            [substituted(p, variable, value) for p in self.nonzero],
+        equations, nonzero = (
+            [substituted(p, variable, value) for p in part] for part in (equations, self.nonzero)
         )
+        ideal = Ideal(equations, self.ring.order, self.budget)
+        return Cell(self.ring, self.budget, solved | {variable: value}, ideal, nonzero)._settled()
 
     def _factored(self) -> Iterator[Cell] | None:
         for equation in self.unsolved:
@@ -171,17 +181,16 @@ class Cell:
 
     def _as_points(self) -> Iterator[Cell] | None:
         """Finitely many values, in sets of conjugates."""
-        ideal = self.ideal
-        if (monomials := points.standard_monomials(ideal)) is None:
+        if (points := Points.of(self.ideal)) is None:
             return None
-        self.budget.spend(len(monomials) ** 3)
-        for form in points.linear_forms(ideal, self.ring.varying):
-            factors = points.characteristic_polynomial(ideal, monomials, form).factor()[1]
-            values = [points.evaluated(factor, form, ideal) for factor, _ in factors]
-            if not values[0].is_zero():
-                return (cell for value in values for cell in self._refined([value]))
-            if factors[0][1] == 1:
-                return self._as_field(form, len(monomials))
+        for form in points.linear_forms(self.ring.varying):
+            matrix = points.multiplication(form)
+            factors = matrix.charpoly().factor()[1]
+            if factors[0][0].degree() == points.count:
+                return self._as_field(form, points.count)
+            ideals = [points.where_zero(factor, matrix) for factor, _ in factors]
+            if ideals[0].basis != self.ideal.basis:
+                return (cell for ideal in ideals for cell in self._with(ideal, self.nonzero))
         return None
 
     def _as_field(self, form: Polynomial, count: int) -> Iterator[Cell]:
@@ -203,11 +212,10 @@ class Cell:
 
     def _saturated(self, avoided: list[Polynomial]) -> Iterator[Cell]:
         for polynomial in avoided:
-            if not (normal := self.ideal.remainder(polynomial)).is_constant():
-                basis = self.ideal.saturation(normal)
-                if not all(map(self.ideal.contains, basis)):
-                    yield from self._made(self.solved, basis, self.nonzero)
-                    return
+            normal = self.ideal.remainder(polynomial)
+            if not normal.is_constant() and (new := self.ideal.saturating(normal)):
+                yield from self._refined(new)
+                return
         yield self
 
 

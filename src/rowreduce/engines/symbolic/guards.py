@@ -7,10 +7,13 @@ served vanishes. So the zeros of the minor that was used are searched, by elimin
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
-from rowreduce.core.symbolic.polynomials import Polynomial, distinct, size
+from rowreduce.core.symbolic.polynomials import Polynomial, distinct, length
 from rowreduce.engines.symbolic.bareiss import Reduction
 from rowreduce.engines.symbolic.cells import Cell
 from rowreduce.engines.symbolic.system import Reduced, System
+
+_CANDIDATES_TRIED = 6
+_LONGEST_CANDIDATE = 150
 
 
 def reductions(system: System, cell: Cell) -> Iterator[tuple[Cell, Reduced]]:
@@ -84,12 +87,11 @@ class Claim:
         first = failures[0]
         equations = [cell.simplest(p) for p in first.equations if not cell.vanishes(p)]
         candidates = distinct([*cell.factors(*equations), *factors, *equations])
-        candidates = sorted(filter(first.vanishes, candidates), key=size)
+        candidates = sorted(filter(first.vanishes, candidates), key=length)
         if cell.ideal.basis or cell.nonzero:
-            for candidate in candidates:
-                if size(candidate)[0] <= size(candidates[0])[0] + 1 and self.fails_throughout(
-                    cell, candidate
-                ):
+            for candidate in candidates[:_CANDIDATES_TRIED]:
+                is_short = length(candidate)[1] <= _LONGEST_CANDIDATE
+                if is_short and self.fails_throughout(cell, candidate):
                     return candidate
         return max(candidates, key=lambda p: sum(part.vanishes(p) for part in failures))
 

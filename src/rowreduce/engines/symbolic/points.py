@@ -11,37 +11,58 @@ from rowreduce.core.symbolic.polynomials import Polynomial, variables_of
 _COMBINATIONS_TRIED = 4
 
 
-def standard_monomials(ideal: Ideal) -> list[Monomial] | None:
-    """A basis of the quotient ring in the ideal's own variables, if it is finite."""
-    variables, leads = variables_of(*ideal.basis), ideal.leading_monomials
-    if not variables or not all(any(0 < m[i] == sum(m) for m in leads) for i in variables):
-        return None
-    found = [(0,) * len(leads[0])]
-    for i in variables:
-        for monomial in found:  # the list grows as it is read
-            higher = (*monomial[:i], monomial[i] + 1, *monomial[i + 1 :])
-            if not any(divides(lead, higher) for lead in leads):
-                found.append(higher)
-    return found
+class Points:
+    """The quotient ring by such an ideal, in the variables that the ideal holds."""
 
+    def __init__(self, ideal: Ideal, monomials: list[Monomial]) -> None:
+        self._ideal = ideal
+        self._context = ideal.order.context
+        self._monomials = sorted(monomials, key=ideal.order.rank, reverse=True)
+        self._variables = sorted(variables_of(*ideal.basis))
+        self.count = len(monomials)
+        """How many zeros there are, with their multiplicities."""
 
-def linear_forms(ideal: Ideal, parameters: set[int]) -> Iterator[Polynomial]:
-    """Each parameter, then combinations of all variables; nearly any one tells the zeros apart."""
-    context, variables = ideal.order.context, sorted(variables_of(*ideal.basis))
-    yield from (context.gen(i) for i in variables if i in parameters)
-    for step in range(1, _COMBINATIONS_TRIED + 1):
-        yield sum((-step) ** power * context.gen(i) for power, i in enumerate(variables))
+    @classmethod
+    def of(cls, ideal: Ideal) -> "Points | None":
+        variables, leads = variables_of(*ideal.basis), ideal.leading_monomials
+        if not variables or not all(any(0 < m[i] == sum(m) for m in leads) for i in variables):
+            return None
+        found = [(0,) * len(leads[0])]
+        for i in variables:
+            for monomial in found:  # the list grows as it is read
+                ideal.budget.spend(len(found) ** 2)
+                higher = (*monomial[:i], monomial[i] + 1, *monomial[i + 1 :])
+                if not any(divides(lead, higher) for lead in leads):
+                    found.append(higher)
+        return cls(ideal, found)
 
+    def linear_forms(self, parameters: set[int]) -> Iterator[Polynomial]:
+        """Each parameter, then sums of all the variables; nearly any one tells the zeros apart."""
+        generators = self._context.gens()
+        yield from (generators[i] for i in self._variables if i in parameters)
+        for step in range(1, _COMBINATIONS_TRIED + 1):
+            yield sum((-step) ** power * generators[i] for power, i in enumerate(self._variables))
 
-def characteristic_polynomial(ideal: Ideal, monomials: list[Monomial], form: Polynomial) -> Any:
-    """The `fmpq_poly` whose roots are the values of `form` at the ideal's zeros."""
-    context = ideal.order.context
-    products = [ideal.remainder(form * context.from_dict({m: 1})) for m in monomials]
-    return fmpq_mat([[product[m] for m in monomials] for product in products]).charpoly()
+    def multiplication(self, form: Polynomial) -> Any:
+        """The matrix of multiplying by `form`. Its eigenvalues are the form's values at the zeros."""
+        terms = (self._context.from_dict({m: 1}) for m in self._monomials)
+        products = [self._ideal.remainder(form * term) for term in terms]
+        return fmpq_mat([[product[m] for m in self._monomials] for product in products])
 
+    def where_zero(self, univariate: Any, multiplication: Any) -> Ideal:
+        """The ideal with a polynomial in a form added.
 
-def evaluated(univariate: Any, form: Polynomial, ideal: Ideal) -> Polynomial:
-    value = form * 0
-    for coefficient in reversed(univariate.coeffs()):
-        value = ideal.remainder(value * form + coefficient)
-    return value
+        The multiples of that polynomial span a subspace, and its reduced rows complete the Gröbner
+        basis. Buchberger's algorithm would get there through far larger numbers.
+        """
+        one = fmpq_mat([[int(not any(monomial)) for monomial in self._monomials]])
+        value = one * 0
+        for coefficient in reversed(univariate.coeffs()):
+            self._ideal.budget.spend()
+            value = value * multiplication + one * coefficient
+        rows, rank = self.multiplication(self._polynomial(value.entries())).rref()
+        new = [self._polynomial(row) for row in rows.tolist()[:rank]]
+        return Ideal([], self._ideal.order, self._ideal.budget, basis=self._ideal.basis + new)
+
+    def _polynomial(self, coefficients: list[Any]) -> Polynomial:
+        return self._context.from_dict(dict(zip(self._monomials, coefficients, strict=True)))

@@ -15,8 +15,8 @@ from rowreduce.core.symbolic.polynomials import (
     variables_of,
 )
 from rowreduce.core.symbolic.ring import Ring
-from rowreduce.engines.symbolic import points
 from rowreduce.engines.symbolic.cells import Cell
+from rowreduce.engines.symbolic.points import Points
 
 _HIGHEST_DEGREE_SEARCHED = 4
 
@@ -34,11 +34,10 @@ def may_have_real_point(cell: Cell) -> bool:
     basis = cell.ideal.basis
     if not basis or not variables_of(*basis) <= parameters | ring.algebraic:
         return True
-    if (monomials := points.standard_monomials(cell.ideal)) is not None:
-        forms = points.linear_forms(cell.ideal, parameters)
+    if (points := Points.of(cell.ideal)) is not None:
         return all(
-            _real_roots(points.characteristic_polynomial(cell.ideal, monomials, form))
-            for form in forms
+            _real_roots(points.multiplication(form).charpoly())
+            for form in points.linear_forms(parameters)
             if variables_of(form) <= parameters
         )
     return len(basis) > 1 or _has_nearest_point(cell, basis[0])

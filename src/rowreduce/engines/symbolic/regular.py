@@ -9,7 +9,14 @@ from itertools import count
 from rowreduce.core.symbolic.entry import Entry
 from rowreduce.core.symbolic.factors import lowest_terms
 from rowreduce.core.symbolic.groebner import Ideal
-from rowreduce.core.symbolic.polynomials import Polynomial, Quotient, cancelled, product
+from rowreduce.core.symbolic.polynomials import (
+    Polynomial,
+    Quotient,
+    cancelled,
+    coefficients_in,
+    product,
+    variables_of,
+)
 from rowreduce.engines.symbolic.cells import Cell
 
 _SHORT = 8
@@ -20,6 +27,7 @@ class Quotients:
     def __init__(self, cell: Cell) -> None:
         self._cell = cell
         self._inverses: dict[str, Ideal] = {}
+        self._has_zeros: dict[str, bool] = {}
 
     def entry(self, above: Polynomial, below: Polynomial) -> Entry:
         return Entry(self._cell.ring, *self._quotient(above, below))
@@ -38,9 +46,9 @@ class Quotients:
             if whole is not None and len(whole) <= _length(best)[1]:
                 return whole, ring.one
         for form in sorted(forms, key=_length):
-            if not any(map(cell.where_zero, cell.factors(form[1]))):
+            if not any(map(self._has_zero, cell.factors(form[1]))):
                 return form
-        for multiplier in self._denominators():
+        for multiplier in self._denominators(best[1]):
             if (whole := self._polynomial(best[0] * multiplier, best[1])) is not None:
                 return cancelled(whole, multiplier)
         raise AssertionError("a regular function is a polynomial over a power of the guards")
@@ -48,9 +56,21 @@ class Quotients:
     def _is_small(self, below: Polynomial) -> bool:
         return len(below) <= _SHORT and all(len(p) <= _SHORT for p in self._cell.unsolved)
 
-    def _denominators(self) -> Iterator[Polynomial]:
+    def _has_zero(self, polynomial: Polynomial) -> bool:
+        if (key := str(polynomial)) not in self._has_zeros:
+            self._has_zeros[key] = self._cell.has_zero(polynomial)
+        return self._has_zeros[key]
+
+    def _denominators(self, below: Polynomial) -> Iterator[Polynomial]:
+        """Ever larger products of what vanishes nowhere on the cell."""
         cell, ring = self._cell, self._cell.ring
         units = [cell.substituted(ring.context.gen(i)) for i in sorted(ring.units)]
+        inverse = self._inverse(below)
+        for member, lead in zip(inverse.basis, inverse.leading_monomials, strict=True):
+            for variable in {0} | ring.varying:
+                member = coefficients_in(member, variable)[lead[variable]]
+            if not variables_of(member) <= ring.algebraic and not ring.is_zero(member):
+                units.append(member)  # a constant, such as pi − 1
         yield ring.one
         yield from cell.nonzero
         for power in count(1):
@@ -59,10 +79,13 @@ class Quotients:
 
     def _polynomial(self, above: Polynomial, below: Polynomial) -> Polynomial | None:
         """The polynomial that equals the quotient on the cell, if there is one."""
+        value = self._inverse(below).remainder(above * self._cell.ring.context.gen(0))
+        return None if value.degrees()[0] > 0 else value
+
+    def _inverse(self, below: Polynomial) -> Ideal:
         if (key := str(below)) not in self._inverses:
             self._inverses[key] = self._cell.ideal.with_inverse(below)
-        value = self._inverses[key].remainder(above * self._cell.ring.context.gen(0))
-        return None if value.degrees()[0] > 0 else value
+        return self._inverses[key]
 
 
 def _length(quotient: Quotient) -> tuple[bool, int]:

@@ -139,9 +139,14 @@ class _Splitter:
         if cell.ideal.basis or self._real:
             for polynomial in sorted(kept, key=size, reverse=True):
                 others = [other for other in kept if other != polynomial]
-                if not any(map(self._is_wanted, cell.with_nonzero(others).where_zero(polynomial))):
+                if not self._has_zero(cell.with_nonzero(others), polynomial):
                     kept = others
         return sorted(kept, key=size)
+
+    def _has_zero(self, cell: Cell, polynomial: Polynomial) -> bool:
+        if self._real:
+            return any(map(may_have_real_point, cell.where_zero(polynomial)))
+        return cell.has_zero(polynomial)
 
     def _certificate(self, cell: Cell, reduced: Reduced) -> Storage:
         """One formula if the first serves everywhere. At times none can, and it is piecewise."""
@@ -156,8 +161,8 @@ class _Splitter:
             return SYMBOLIC.store([row], (1, len(row)))
         tests = [
             sympy.And(
-                *(sympy.Eq(condition(ring, equation), 0) for equation in equations),
-                sympy.Ne(condition(ring, certificate.witness), 0),
+                *(sympy.Eq(condition(ring, equation), 0, evaluate=False) for equation in equations),
+                sympy.Ne(condition(ring, certificate.witness), 0, evaluate=False),
             )
             for equations, certificate in proofs[:-1]
         ]
