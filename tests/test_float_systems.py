@@ -209,3 +209,31 @@ os._exit(not is_right or (child and os.waitpid(child, 0)[1] != 0))
 @pytest.mark.skipif(not hasattr(os, "fork"), reason="there is no fork here")
 def test_both_sides_of_a_fork_go_on_working():
     assert subprocess.run([sys.executable, "-c", FORKING], check=False).returncode == 0
+
+
+INTERRUPTING = """
+import _thread, threading, numpy as np, scipy.sparse as sparse, scipy.sparse.linalg, rowreduce as rr
+line = sparse.diags_array([-1.0, 2.0, -1.0], offsets=[-1, 0, 1], shape=(35, 35))
+factor = sparse.linalg.splu
+def interrupted(matrix):
+    threading.Timer(0.1, _thread.interrupt_main).start()
+    factor(matrix)
+    print("finished")
+sparse.linalg.splu = interrupted
+try:
+    rr.solve(sparse.kronsum(sparse.kronsum(line, line), line), np.ones(35**3))
+except KeyboardInterrupt:
+    print("stopped")
+"""
+
+
+def test_ctrl_c_leaves_superlu_behind_and_python_exits_cleanly():
+    done = subprocess.run([sys.executable, "-c", INTERRUPTING], capture_output=True, text=True)
+    assert (done.returncode, done.stdout, done.stderr) == (0, "stopped\n", "")
+
+
+def test_sparse_systems_with_an_empty_diagonal(random, little_memory):
+    A, x = laplacian(25)[random.permutation(625)], random.standard_normal(625)
+    assert error_of(rr.solve(A, A @ x), x) < 1e-12
+    with pytest.raises(rr.LimitError, match="non-singular"):
+        rr.solve(sparse.eye_array(625, k=1), x)

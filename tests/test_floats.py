@@ -176,6 +176,22 @@ def test_small_real_entries_survive():
     assert_same(rr.solve(np.eye(30) - np.eye(30, k=-1) / 100, np.eye(30)[0]).x, decay)
 
 
+@may_warn
+@pytest.mark.parametrize(
+    ("augmented", "leftover"),
+    [
+        ([[1, 2, 1], [0, 0, 1e-30]], 1e-30),
+        ([[1, 0, 1e20], [0, 1, 1], [0, 1, 2]], 1),
+        ([[1, 0, 1], [0, 1, 1e-17], [0, 1, 0]], 0),
+        ([[0.1, 0.7], [0.3, 2.1]], 0),
+    ],
+)
+def test_carried_columns_agree_with_solve(augmented, leftover):
+    for form in (rr.rref, rr.ref, lambda A, **k: rr.ref(A, pivoting="first", **k)):
+        assert form(augmented, augmented=1).matrix[-1, -1] == leftover
+    assert (rr.solve(augmented).status == "none") == bool(leftover)
+
+
 def test_tol_is_an_absolute_threshold(random):
     A = np.diag([1e6, 1e-3, 1e-7])
     assert [rr.rank(A, tol=t) for t in (0, 1e-8, 1e-7, 1e-5, 1, 1e6)] == [3, 3, 2, 2, 1, 0]
@@ -277,6 +293,8 @@ def test_determinants_out_of_range(random):
 
 
 def test_the_ends_of_the_range():
+    assert [rr.rank([[1, 1e300], [0, 1e-300]], tol=t) for t in (0, 1e-301, 1e-299)] == [2, 2, 1]
+    assert rr.det([[1e-300, 1.7e308], [-1e-300, 1.7e308]], tol=0) == pytest.approx(3.4e8)
     assert_same(rr.rref(np.array([[1.0, 2, 3], [2, 4, 7]]) * 5e-324).matrix, [[1, 2, 0], [0, 0, 1]])
     huge = np.array([[1 + 1j, 1], [1, -1 - 1j]])
     assert_same(rr.solve(huge * 1.5e308, huge[:, 0] * 1.5e308).x, [1, 0])

@@ -1,5 +1,6 @@
 """The pivots of a float matrix: how to scale it, and when to eliminate it a second time."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -39,7 +40,10 @@ class Decision(NamedTuple):
 def by_threshold(array: Array, epsilon: float, tol: float) -> Decision:
     """One absolute threshold. Scaling the columns, and it with them, changes no decision."""
     largest = extents(array).columns
-    scaling = Scaling(unscaled(len(array)), -exponents(largest))
+    # Not so far down that an entry above the threshold could underflow, unless overflow looms.
+    lowest = min(0, -900 - math.frexp(tol)[1]) if tol else 0
+    level = -exponents(largest)
+    scaling = Scaling(unscaled(len(array)), np.clip(lowest, level, level + 1000))
     limits = np.ldexp(float(tol), scaling.columns)
     return _tamed(array, scaling, default_tolerance(array.shape, epsilon), limits, largest)
 

@@ -37,7 +37,9 @@ def describe_noise(largest: Extents, rows: Array, columns: Array) -> str:
     kind, place = ("row", rows[0]) if rows.size else ("column", columns[0])
     ceiling = max(largest.rows[rows].max(initial=0), largest.columns[columns].max(initial=0))
     others = len(rows) + len(columns) - 1
-    subject = f"{kind} {place + 1}" + (f", like {others} more," if others else "")
+    subject = f"{kind} {place + 1}" + (
+        f" (one of {others + 1} such rows and columns)" if others else ""
+    )
     return _noise_advice(f"{subject} has only entries", ceiling, largest)
 
 

@@ -21,7 +21,7 @@ from rowreduce.engines.floating import blas
 from rowreduce.engines.floating.deciding import by_default, by_threshold
 from rowreduce.engines.floating.doubts import warn_of_doubts
 from rowreduce.engines.floating.scaling import extents, quietly, restored
-from rowreduce.engines.floating.system import ScaledSystem
+from rowreduce.engines.floating.system import ScaledSystem, Sides
 from rowreduce.engines.floating.triangles import clear_cancelled
 
 
@@ -93,7 +93,7 @@ class FloatElimination(Elimination):
 
     @quietly
     def apply(self, columns: Storage) -> Storage:
-        sides, x, level, epsilon = self._carried(columns)
+        (sides, level, epsilon), x = self._carried(columns)
         self._system.clear_noise(x)
         sides[: self.rank] = x
         rows = np.concatenate(
@@ -104,14 +104,17 @@ class FloatElimination(Elimination):
     @quietly
     def spans(self, columns: Storage) -> Array:
         """For each of these columns, whether it is a combination of the matrix's own."""
-        return np.asarray(~self._carried(columns)[0][self.rank :].any(axis=0))
+        return np.asarray(~self._carried(columns)[0].values[self.rank :].any(axis=0))
 
-    def _carried(self, columns: Storage) -> tuple[Array, Array, Array, float]:
-        """The scaled columns, eliminated past the rank; their x, scales and precision."""
-        sides, level, epsilon = self._system.read_sides(cast(FloatStorage, columns.dense()))
-        x = self._system.solved(sides)
-        sides[self.rank :][self._system.leftover_ratios(sides, x, level, epsilon) <= 1] = 0
-        return sides, x, level, epsilon
+    def _carried(self, columns: Storage) -> tuple[Sides, Array]:
+        """The scaled columns, eliminated past the rank, and their x."""
+        given = cast(FloatStorage, columns.dense())
+        sides = self._system.read_sides(given)
+        x = self._system.solved(sides.values)
+        self._system.eliminate_bottom(
+            sides, x, lambda chosen: self._raises_rank(given.take(columns=chosen), warns=False)
+        )
+        return sides, x
 
     @quietly
     def transform(self) -> Storage:
@@ -182,7 +185,7 @@ class FloatElimination(Elimination):
     @quietly
     def apply_forward(self, echelon_rows: Storage, columns: Storage) -> Storage:
         rank, system = self.rank, self._system
-        sides, _, level, epsilon = self._carried(columns)
+        (sides, level, epsilon), _ = self._carried(columns)
         upper = system.triangles.forward(sides[:rank])
         if self._given_tol != 0:
             clear_cancelled(upper, np.tril(system.triangles.packed, -1), self._factors.tol, epsilon)
@@ -208,17 +211,18 @@ class FloatElimination(Elimination):
     @quietly
     def solve(self, columns: Storage, eliminate: Callable[[Storage], Elimination]) -> Outcome:
         system, given = self._system, cast(FloatStorage, columns.dense())
-        found = system.solve(given, lambda: self._raises_rank(given))
+        found = system.solve(given, lambda: self._raises_rank(given, warns=True))
         if isinstance(found, int):
             return Outcome(None, self.transform_row(found, eliminate), condition=system.condition)
         x, residual = found
         values = FloatStorage(self.field, x, max(self.matrix.epsilon, given.epsilon))
         return Outcome(values, residual=residual, condition=system.condition)
 
-    def _raises_rank(self, sides: FloatStorage) -> bool:
+    def _raises_rank(self, sides: FloatStorage, *, warns: bool) -> bool:
         epsilon = max(self.matrix.epsilon, sides.epsilon)
         whole = FloatStorage(self.field, np.hstack([self.matrix.array, sides.array]), epsilon)
-        return bool((FloatElimination(whole, None).pivots >= self.matrix.shape[1]).any())
+        pivots = FloatElimination(whole, None, warns=warns).pivots
+        return bool((pivots >= self.matrix.shape[1]).any())
 
 
 def _shifted(number: complex, power: int) -> complex:

@@ -231,11 +231,14 @@ class Factorization:
         return clearness(ratios, columns, places < self.rank)
 
     def growth(self) -> float:
-        """The largest entry of U, against columns that began with entries up to 1."""
+        """The largest entry of U, against the largest that its column began with."""
         largest = 0.0
         for part in blas.spans(*self.work.shape[::-1]):
             upper = self.work[: min(self.rank, part.stop), part]
-            largest = sizes(upper).max(initial=largest)
+            ratios = sizes(upper).max(axis=0, initial=0.0) / np.maximum(
+                self.norms[self.column_order[part]], 0.5
+            )
+            largest = ratios.max(initial=largest)
         return np.inf if np.isnan(largest) else float(largest)
 
     def _report(self, columns_done: int) -> None:

@@ -1,8 +1,6 @@
 """Sparse float matrices: SuperLU for a large non-singular system, dense for everything else."""
 
-import threading
 from collections.abc import Callable
-from concurrent.futures import Future
 from functools import cached_property
 from typing import Any, NamedTuple, cast
 
@@ -22,7 +20,6 @@ from rowreduce.engines.floating.refining import Fit, refined, relative_residual
 from rowreduce.engines.floating.rule import default_tolerance, probes, safe_margins
 from rowreduce.engines.floating.scaling import (
     Extents,
-    Result,
     exponents,
     levelling_rows,
     levelling_sides,
@@ -38,6 +35,7 @@ from rowreduce.engines.floating.triangles import (
     negligible_share,
     zero_noise,
 )
+from rowreduce.engines.floating.waiting import interruptibly
 
 _SMALLEST_SIZE = 400
 _DENSEST = 0.02
@@ -110,7 +108,7 @@ class SparseFloatElimination(Elimination):
         pays = height >= _SMALLEST_SIZE and len(self.matrix.columns) <= _DENSEST * height * width
         if height == width and (pays or not fits) and self._dense_elimination is None:
             sides = cast(FloatStorage, columns.dense())
-            found = _interruptibly(lambda: _by_superlu(self.matrix, sides, self._given_tol))
+            found = interruptibly(lambda: _by_superlu(self.matrix, sides, self._given_tol))
             # SuperLU does not reveal rank, so any doubt goes to the dense rule if that can be had.
             if found and not (found.doubt and fits and height <= _AFFORDABLE_SIZE):
                 if found.doubt:
@@ -130,23 +128,6 @@ def _too_large(matrix: SparseStorage, needed: int) -> str:
         "scipy.sparse.linalg.lsmr, and for a few null vectors scipy.sparse.linalg.svds; or raise "
         "rowreduce.limits.dense_bytes"
     )
-
-
-def _interruptibly(task: Callable[[], Result]) -> Result:
-    """SuperLU cannot be stopped, but the wait for it can; an abandoned task ends unheard."""
-    future: Future[Result] = Future()
-
-    def run() -> None:
-        try:
-            future.set_result(task())
-        except Exception as error:
-            future.set_exception(error)
-
-    worker = threading.Thread(target=run, daemon=True)
-    worker.start()
-    while worker.is_alive():
-        worker.join(0.2)
-    return future.result()
 
 
 class _Solved(NamedTuple):
@@ -205,15 +186,22 @@ class _ScaledSparse:
         return cleared
 
 
+def _is_singular_by_pattern(matrix: SparseStorage) -> bool:
+    """SuperLU needs some entry to pivot on in every column."""
+    from scipy.sparse import csr_matrix
+    from scipy.sparse.csgraph import structural_rank
+
+    pattern = csr_matrix(
+        (np.ones(len(matrix.columns), bool), matrix.columns, matrix.starts), matrix.shape
+    )
+    return not pattern.diagonal().all() and structural_rank(pattern) < matrix.shape[0]
+
+
 @quietly
 def _by_superlu(matrix: SparseStorage, given: FloatStorage, tol: float | None) -> _Solved | None:
     """None if the matrix may well be singular, or the solution is not good."""
-    from scipy.sparse import csr_array
-    from scipy.sparse.csgraph import structural_rank
-
     size, epsilon = matrix.shape[0], cast(FloatStorage, matrix.values).epsilon
-    pattern = (np.ones(len(matrix.columns), bool), matrix.columns, matrix.starts)
-    if structural_rank(csr_array(pattern, matrix.shape)) < size:
+    if _is_singular_by_pattern(matrix):
         return None
     try:
         system = _ScaledSparse(matrix)

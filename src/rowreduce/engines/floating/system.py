@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from functools import cached_property, partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,7 +16,15 @@ from rowreduce.engines.floating.householder import Householder
 from rowreduce.engines.floating.refining import Fit, refined, relative_residual, warn_if_unstable
 from rowreduce.engines.floating.rule import default_tolerance, safe_margins
 from rowreduce.engines.floating.scaling import levelling_sides, restored, scaled, unscaled
-from rowreduce.engines.floating.triangles import Triangles
+from rowreduce.engines.floating.triangles import Triangles, negligible_share
+
+
+class Sides(NamedTuple):
+    """Columns in the system's order and scale, with scales of their own and their precision."""
+
+    values: Array
+    level: Array
+    epsilon: float
 
 
 class ScaledSystem:
@@ -35,11 +44,10 @@ class ScaledSystem:
     def clear_noise(self, x: Array, depths: Array | None = None) -> bool:
         return self._tol != 0 and self.triangles.clear_noise(x, self._epsilon, depths)
 
-    def read_sides(self, given: FloatStorage) -> tuple[Array, Array, float]:
-        """The columns in the system's order and scale, their own scales, and their precision."""
+    def read_sides(self, given: FloatStorage) -> Sides:
         ordered = given.array[self._factors.row_order]
         level = levelling_sides(ordered, self._rows)
-        return scaled(ordered, self._rows, level), level, max(self._epsilon, given.epsilon)
+        return Sides(scaled(ordered, self._rows, level), level, max(self._epsilon, given.epsilon))
 
     def solved(self, sides: Array) -> Array:
         """A11⁻¹ times the top of `sides`."""
@@ -63,9 +71,33 @@ class ScaledSystem:
             transposed.clear_noise(shares, self._epsilon)
         return shares
 
-    def leftover_ratios(self, sides: Array, x: Array, level: Array, epsilon: float) -> Array:
+    def eliminate_bottom(
+        self, sides: Sides, x: Array, raises_rank: Callable[[Array], bool]
+    ) -> None:
+        """Leave what the equations past the rank miss by, with noise as 0; x is A11⁻¹ of the top.
+
+        An entry below the threshold is still real if it is large for its own equation, provided
+        that its column raises the rank.
+        """
+        leftover = sides.values[self._rank :]
+        given, is_noise = leftover.copy(), self._leftover_ratios(sides, x) <= 1
+        doubted = np.flatnonzero((is_noise & (leftover != 0)).any(axis=0))
+        if doubted.size and self._tol is None:
+            raw, share = x[:, doubted], negligible_share(sides.epsilon)
+            cleared, is_real = raw.copy(), np.ones((len(given), len(doubted)), bool)
+            self.clear_noise(cleared)
+            for values in (raw, cleared):
+                fit = self._fit(given[:, doubted], self._rank, values)
+                is_real &= np.abs(fit.residual) > share * fit.terms
+            for place in np.flatnonzero(is_real.any(axis=0)):
+                column = doubted[place]
+                if not is_noise[:, column].all() or raises_rank(doubted[[place]]):
+                    is_noise[:, column] &= ~is_real[:, place]
+        leftover[is_noise] = 0
+
+    def _leftover_ratios(self, given: Sides, x: Array) -> Array:
         """Eliminate the bottom of `sides` in place; how many thresholds is each entry there?"""
-        rank, factors = self._rank, self._factors
+        rank, factors, (sides, level, epsilon) = self._rank, self._factors, given
         leftover = sides[rank:]
         if not leftover.size:
             return np.zeros(leftover.shape)
@@ -90,7 +122,7 @@ class ScaledSystem:
         rank, tol = self._rank, self._factors.tol
         sides, level, epsilon = self.read_sides(given)
         x = self.solved(sides)
-        ratios = self.leftover_ratios(sides.copy(order="F"), x, level, epsilon)
+        ratios = self._leftover_ratios(Sides(sides.copy(order="F"), level, epsilon), x)
         if ratios.max(initial=0.0) > (10 * safe_margins(tol).kept if self._tol is None else 1):
             return rank + int(ratios.max(axis=1).argmax())
         fit = self._best_fit(x, sides[:rank], epsilon)
