@@ -1,13 +1,14 @@
-"""Distributed matrices as Dask arrays."""
+"""Stored matrices as Dask arrays."""
 
 from __future__ import annotations
 
 from itertools import pairwise, product
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 from uuid import uuid4
 
 import dask.array
 
+from rowreduce.core.storage.base import Storage
 from rowreduce.core.storage.distributed import tiles
 from rowreduce.core.storage.distributed.layout import Layout, band_sizes, bands, widest
 from rowreduce.core.storage.distributed.tasks import graph_of, task
@@ -16,10 +17,11 @@ if TYPE_CHECKING:
     from rowreduce.core.storage.distributed.storage import DistributedStorage
 
 
-def dask_array(matrix: DistributedStorage) -> Any:
+def to_dask(storage: Storage) -> Any:
     """The entries that `np.asarray` gives. A tile is unpacked only when its chunk is needed."""
-    if 0 in matrix.shape:
-        return dask.array.zeros(matrix.shape, dtype=matrix.field.dtype, chunks=-1)
+    if not storage.is_distributed or 0 in storage.shape:
+        return dask.array.from_array(storage.to_numpy(), chunks=-1)
+    matrix = cast("DistributedStorage", storage)
     rows, columns = matrix.layout
     if matrix.field.order == 2:  # bits become bytes
         step = -(-widest(rows) // 8)

@@ -19,7 +19,7 @@ from rowreduce.core.fields.finite import FiniteField
 from rowreduce.core.limits import require_dense_fits
 from rowreduce.core.storage.base import ALL, Array, Block, Element, Selection, Shape, Storage
 from rowreduce.core.storage.distributed import tiles
-from rowreduce.core.storage.distributed.export import dask_array
+from rowreduce.core.storage.distributed.export import to_dask
 from rowreduce.core.storage.distributed.layout import (
     SMALL_BYTES,
     Edges,
@@ -218,7 +218,7 @@ class DistributedStorage(Storage):
         return self.dense().to_numpy()
 
     def to_dask(self) -> Any:
-        return dask_array(self)
+        return to_dask(self)
 
     def nonzero(self) -> tuple[Array, Array]:
         found = [(np.empty(0, np.int64),) * 2, *self._found(tiles.nonzero)]

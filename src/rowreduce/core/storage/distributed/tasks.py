@@ -19,6 +19,7 @@ import dask.threaded
 from distributed import Client, Future
 
 from rowreduce.core.errors import InputError
+from rowreduce.core.notify import listening
 from rowreduce.core.storage.base import Storage
 from rowreduce.core.storage.distributed.parcels import unwrapped, wrapped
 
@@ -101,7 +102,8 @@ def _argument(source: Task) -> Any:
 
 
 def _run(call: Callable[..., Any], *inputs: Any) -> Any:
-    return wrapped(call(*map(unwrapped, inputs)))
+    with listening(lambda stage, share: None):  # a task may run in the caller's own thread
+        return wrapped(call(*map(unwrapped, inputs)))
 
 
 def _current_client() -> Client | None:
