@@ -213,6 +213,11 @@ WRITTEN = {
     "floats": (lambda: rr.matrix([[0.5, -1e-300], [1 / 3, 2e22]]), ALL - {"alist", "sms"}),
     "round floats": (lambda: rr.matrix([[0.0, 1.0]]), ALL - {"alist", "sms"}),
     "complex": (lambda: rr.matrix([[1e-7 - 2j, -1j, 3]]), ALL - {"alist", "sms"}),
+    "random complex": (
+        lambda: rr.matrix(np.random.default_rng(8).normal(size=(6, 12)).view(complex)),
+        ALL - {"alist", "sms"},
+    ),
+    "a formula for a label": (lambda: rr.matrix([[1, 2]], rows=["=A1"]), ALL - {"alist"}),
     "bits": (lambda: rr.matrix([[1, 0, 1, 0], [0, 0, 0, 0]], field="GF(2)"), ALL),
     "residues": (lambda: rr.matrix([[1, 6]], field="GF(7)"), ALL - {"alist"}),
     "large prime": (lambda: rr.matrix([[-1]], field=rr.GF(2**89 - 1)), ALL - {"alist", "npy"}),

@@ -33,6 +33,8 @@ RUNAWAY = {
     "small exponent": "1e-" + "9" * 5000,
     "in an equation": "9^9^9^9 x = 1",
     "degree": "((x+1)^1000+1)^1000",
+    "terms of a power": "(a+b+c+d+f+g)^999",
+    "terms of a product": "".join(f"(x{i}+1)" for i in range(40)),
     "power with a name": "2^(k+10^9)",
     "exponentials": "exp(exp(exp(exp(9))))",
     "root": "sqrt(9^99999+1)",

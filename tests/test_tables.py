@@ -111,6 +111,7 @@ def test_options_settle_the_reading():
         ("1,5;2.5\n1;2\n", "one decimal mark"),
         ("1,2\n3,n/a\n", "line 2, column 2: 'n/a' marks a missing value"),
         ("1,#DIV/0!\n3,4\n", "line 1, column 2: .* missing value"),
+        ("1,2\n#DIV/0!,4\n", "line 2, column 1: .* missing value"),
         ("NaN,2\n3,4\n", "line 1, column 1: the entry is NaN"),
         ("1,2\n(3),4\n", "could mean a negative number"),
         ("1,2\n3,2024-01-05\n", "is a date"),
@@ -124,6 +125,13 @@ def test_options_settle_the_reading():
 def test_errors_give_the_line(text, message):
     with pytest.raises(rr.InputError, match=message):
         csv(text)
+
+
+def test_columns_of_text_are_not_entries():
+    with pytest.warns(rr.ReadingWarning) as notes:
+        A = csv("mass,remark,species\n1,too low,water\n2,,sugar\n")
+    assert whole(A) == ("QQ", ("water", "sugar"), ("mass",), [[1], [2]])
+    assert any("'remark' holds text, so it was left out" in str(note.message) for note in notes)
 
 
 def test_what_numpy_and_pandas_write(tmp_path):
@@ -187,12 +195,20 @@ def workbook(path, *sheets):
 
 
 def test_xlsx(tmp_path):
-    rows = [["Yields"], [], [None, None, "uptake", "growth"], [None, "water", 0.1, "1/3"]]
+    rows = [
+        ["# Source: a note"],
+        ["Yields"],
+        [],
+        [None, None, "uptake", "growth"],
+        [None, "water", 0.1, "1/3"],
+    ]
     A = rr.read(workbook(tmp_path / "misnamed.csv", rows))
     assert whole(A) == ("QQ", ("water",), ("uptake", "growth"), [[F(1, 10), F(1, 3)]])
 
 
 def test_xlsx_sheets(tmp_path):
+    with pytest.warns(rr.ReadingWarning, match="the sheet 'tab1' was read"):
+        assert rr.read(workbook(tmp_path / "a.xlsx", [["Cover"]], [[5]])).tolist() == [[5]]
     path = workbook(tmp_path / "a.xlsx", [[1]], [[1 / 3]])
     with pytest.warns(rr.ReadingWarning, match="--sheet.* tab0, tab1"):
         assert rr.read(path).tolist() == [[1]]

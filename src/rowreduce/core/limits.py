@@ -20,6 +20,8 @@ class Limits:
     """The n of 1e±n, and the digits of a power."""
     degree: int = 1000
     """The power of an entry that is not a rational number, and the digits under a root."""
+    terms: int = 100_000
+    """Of a typed entry, once it is multiplied out."""
 
 
 def _from_environment() -> Limits:

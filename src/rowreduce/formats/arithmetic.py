@@ -36,7 +36,7 @@ def product(factors: Sequence[Value]) -> Value:
         return math.prod(factors)
     import sympy
 
-    return _lowered(sympy.Mul(*map(lifted, factors)))
+    return _lowered(_within_terms(sympy.Mul(*map(lifted, factors))))
 
 
 def power(base: Value, exponent: Value) -> Value:
@@ -54,7 +54,7 @@ def power(base: Value, exponent: Value) -> Value:
     if not is_rational or exponent.q != 1:
         require_within("degree", _digits(base), "the number of digits under a root")
         require_within("degree", _denominator(exponent), "the order of a root")
-    return _lowered(lifted(base) ** lifted(exponent))
+    return _lowered(_within_terms(lifted(base) ** lifted(exponent)))
 
 
 def call(function: str, argument: Value) -> Value:
@@ -117,3 +117,34 @@ def _degree(expression: Any) -> float:
     if expression.is_Pow and expression.exp.is_Rational:
         return float(abs(expression.exp)) * max(1, _degree(expression.base))
     return 0 if expression.is_Rational else 1
+
+
+def _within_terms(expression: Any) -> Any:
+    require_within("terms", _terms(expression), "the number of terms when multiplied out")
+    return expression
+
+
+def _terms(expression: Any) -> int:
+    """A bound on the number of terms once it is multiplied out."""
+    if expression.is_Add:
+        return sum(map(_terms, expression.args))
+    if expression.is_Mul:
+        count = math.prod(map(_terms, expression.args))
+    elif expression.is_Pow and expression.exp.is_Rational:
+        power = abs(int(expression.exp)) or 1
+        count = math.comb(_terms(expression.base) + power - 1, power)
+    else:
+        return 1
+    if count < 1000:
+        return count
+    # There are only so many monomials of this degree.
+    variables = len(_variables(expression))
+    return min(count, math.comb(variables + math.ceil(_degree(expression)), variables))
+
+
+def _variables(expression: Any) -> set[Any]:
+    if expression.is_Add or expression.is_Mul:
+        return set().union(*map(_variables, expression.args))
+    if expression.is_Pow and expression.exp.is_Rational:
+        return _variables(expression.base) | (set() if expression.exp.is_Integer else {expression})
+    return set() if expression.is_Rational else {expression}

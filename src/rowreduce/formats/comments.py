@@ -20,7 +20,8 @@ from rowreduce.formats.messages import note, quoted
 from rowreduce.formats.names import stem_and_index
 from rowreduce.formats.options import Options
 
-_COMMENT = re.compile(r"^[ \t]*(?:[#%]+|//|```|~~~)(.*)", re.MULTILINE)
+# A spreadsheet's #N/A or #DIV/0! is a cell.
+_COMMENT = re.compile(r"^[ \t]*(?:#(?!N/A|[A-Z/0]+[!?])#*|%+|//|```|~~~)(.*)", re.MULTILINE)
 _MARKERS = ("#", "%", "/", "`", "~")
 _KEYED = re.compile(r"\s*([A-Za-z ]{1,20}):\s*(.*)")
 _FIELD = re.compile(r"GF\([^()]*\)|(?:QQ|RR|CC|symbolic)\b")

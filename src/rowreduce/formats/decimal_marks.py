@@ -26,7 +26,7 @@ def with_decimal_points(
     cells: list[list[str]], decimal: str | None, separator: str | None, place: Place
 ) -> list[list[str]]:
     """The cells with plain numbers in them. One reading must fit the whole table."""
-    if separator in (";", "\t"):
+    if separator not in (None, ","):
         cells = [[_without_spaces(cell) for cell in row] for row in cells]
     if decimal != "," and not any("," in cell for cell in chain.from_iterable(cells)):
         return cells

@@ -45,9 +45,14 @@ def read_delimited(text: str, options: Options, is_named_csv: bool) -> Matrix | 
     return read_table(records, options, "line", is_sheet=options.from_file, separator=separator)
 
 
+def first_lines(text: str) -> list[str]:
+    """Enough of those that are not blank to tell what kind of text it is."""
+    return list(islice((line[0] for line in _LINE.finditer(text) if not line[0].isspace()), 20))
+
+
 def _separator(text: str, options: Options, is_named_csv: bool) -> str | None:
-    head = _LINE.finditer(_QUOTED.sub("q", text[: 2**20]) if '"' in text else text)
-    lines = list(islice((line[0][:2000] for line in head if not line[0].isspace()), 20))
+    head = _QUOTED.sub("q", text[: 2**20]) if '"' in text else text
+    lines = [line[:2000] for line in first_lines(head)]
     filled = [line for line in lines if line.strip(",; \t")]
     if not filled:
         return ","

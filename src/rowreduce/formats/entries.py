@@ -20,7 +20,7 @@ from rowreduce.core.matrix import Matrix
 from rowreduce.core.storage.base import Array, Shape, Storage
 from rowreduce.core.storage.rational import RationalStorage, integer_array
 from rowreduce.formats import foreign
-from rowreduce.formats.expressions import Reader, is_plain_number
+from rowreduce.formats.expressions import Reader, is_plain_number, rounded_once
 from rowreduce.formats.messages import located, note, quoted
 
 Place = Callable[[int, int], str]
@@ -58,6 +58,8 @@ def matrix_of_entries(
         field = foreign.field_of_entries(chain.from_iterable(rows))
     scalars = _each(rows, lambda entry: _scalar(entry, reader), place)
     field = field or _field_for(scalars, reader.saw_float)
+    if field == CC:
+        scalars = _each(scalars, rounded_once, place)
     storage = field.store(_each(scalars, field.element, place), shape)
     for doubt in list(reader.doubts)[:3]:
         note(doubt)

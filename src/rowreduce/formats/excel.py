@@ -37,7 +37,9 @@ def read_xlsx(data: bytes, options: Options) -> Matrix:
     if not records:
         raise InputError(f"there is no matrix in it: the sheet {quoted(sheet.title)} is empty")
     padded = [Record(line, cells + [""] * (width - len(cells))) for line, cells, _ in records]
-    return read_table(padded, replace(options, from_file=True), "row", is_sheet=True)
+    return read_table(
+        padded, replace(options, from_file=True), "row", is_sheet=True, separator="\t"
+    )
 
 
 def _rows(sheet: Any) -> Iterator[tuple[int, tuple[Any, ...]]]:
@@ -50,6 +52,7 @@ def _chosen_sheet(sheets: list[Any], wanted: str | int | None) -> Any:
     if wanted is None:
         used = [s for s in sheets if any(x is not None for _, row in _rows(s) for x in row)]
         used = [sheet for sheet in used if sheet.sheet_state == "visible"] or used or sheets[:1]
+        used.sort(key=lambda sheet: not _has_numbers(sheet))  # a cover sheet has none
         if len(used) > 1:
             note(
                 f"the sheet {quoted(used[0].title)} was read; choose with sheet= (--sheet) from "
@@ -63,10 +66,14 @@ def _chosen_sheet(sheets: list[Any], wanted: str | int | None) -> Any:
     raise InputError(f"there is no sheet {quoted(wanted)}; the workbook has {listed(titles)}")
 
 
+def _has_numbers(sheet: Any) -> bool:
+    return any(isinstance(value, int | float) for _, row in _rows(sheet) for value in row)
+
+
 def _records(sheet: Any) -> Iterator[Record]:
     for line, row in _rows(sheet):
         cells = [_text(value) for value in row]
-        if any(cells):
+        if any(cells) and not cells[0].startswith("# "):
             yield Record(line, cells[: extent(cells)])
 
 

@@ -10,12 +10,13 @@ from flint import fmpq, fmpz
 
 from rowreduce.core.errors import InputError, LimitError, RowReduceError
 from rowreduce.core.fields.base import Scalar
-from rowreduce.core.fields.floating import CC, RR
+from rowreduce.core.fields.floating import RR
 from rowreduce.core.fields.rational import QQ
 from rowreduce.core.limits import require_within
 from rowreduce.formats import arithmetic
 from rowreduce.formats.arithmetic import Value
 from rowreduce.formats.characters import plain_mathematics
+from rowreduce.formats.foreign import is_sympy, sympy_scalar
 from rowreduce.formats.grammar import MANTISSA, Node, parse, tokenize
 from rowreduce.formats.messages import quoted
 from rowreduce.formats.scalars import parse_integer
@@ -41,7 +42,7 @@ def parse_scalar(text: str) -> Scalar:
     reader = Reader()
     value = reader.scalar(text)
     if reader.saw_float and is_plain_number(value):
-        return (RR if isinstance(value, int | Fraction) else CC).element(value)
+        return RR.element(value) if isinstance(value, int | Fraction) else rounded_once(value)
     return value
 
 
@@ -56,6 +57,14 @@ def is_plain_number(value: Scalar) -> bool:
     import sympy
 
     return bool(value.is_Number) or value is sympy.I
+
+
+def rounded_once(value: Scalar) -> Scalar:
+    """An exact a + bi as the nearest complex double. SymPy's own way may miss it by a digit."""
+    if not is_sympy(value) or not is_plain_number(value):
+        return value
+    parts = [sympy_scalar(part) for part in value.as_real_imag()]
+    return complex(*map(RR.element, parts))
 
 
 def is_machine_written(number: str) -> bool:

@@ -138,7 +138,9 @@ def _is_table(value: Any) -> bool:
 
 def _from_document(document: dict[str, Any], asked: Field | None) -> Matrix:
     version = document.get("version", VERSION) if document.get("format") == FORMAT else VERSION
-    if not isinstance(version, int) or version > VERSION:
+    if not isinstance(version, int):
+        raise InputError(f'"version" must be a whole number, not {quoted(version)}')
+    if version > VERSION:
         raise InputError(f"this file has format version {version}; upgrade rowreduce to read it")
     field = asked or as_field(document.get("field"))
     shape = _shape(document.get("shape"))

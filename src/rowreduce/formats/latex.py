@@ -92,19 +92,19 @@ def _text(characters: Iterable[str]) -> str:
 
 @cache
 def _printer_type() -> Any:
+    from sympy import E
     from sympy.printing.latex import LatexPrinter
 
     class Printer(LatexPrinter):  # type: ignore[misc]
-        printmethod = None  # or e would print itself
-
         def _print_Symbol(self, symbol: Any, style: str = "plain") -> str:
             return latex_label(symbol.name)
 
         def _print_Rational(self, number: Any) -> str:
             return latex_scalar(Fraction(int(number.p), int(number.q)))
 
-        def _print_Exp1(self, _: Any, exp: str | None = None) -> str:
-            return r"\mathrm{e}"  # upright, since e is an ordinary name
+        def _print(self, part: Any, **settings: Any) -> str:
+            # Upright, since e is an ordinary name.
+            return r"\mathrm{e}" if part is E else str(super()._print(part, **settings))
 
         def _print_ExpBase(self, power: Any, exp: str | None = None) -> str:
             return str(self._do_exponent(rf"\mathrm{{e}}^{{{self._print(power.args[0])}}}", exp))

@@ -12,7 +12,7 @@ from rowreduce.formats.characters import plain_characters
 from rowreduce.formats.decimal_marks import with_decimal_points
 from rowreduce.formats.entries import Place, matrix_of_entries
 from rowreduce.formats.expressions import Reader
-from rowreduce.formats.layout import DATE, Layout, Record, extent, find_layout
+from rowreduce.formats.layout import DATE, Kind, Layout, Record, extent, find_layout, kind_of
 from rowreduce.formats.messages import counted, listed, note, quoted, ragged
 from rowreduce.formats.names import is_letter
 from rowreduce.formats.options import Options
@@ -36,19 +36,32 @@ def read_table(
     body = records[layout.first_row :]
     _require_rectangle(records, layout, unit)
     start = layout.margin + layout.has_labels
+    columns = list(range(start, layout.width))
 
     def place(row: int, column: int) -> str:
-        return f"{unit} {body[row].line}, column {start + column + 1}"
+        return f"{unit} {body[row].line}, column {columns[column] + 1}"
 
     cells = [record.cells[start : layout.width] for record in body]
+    side = [record.cells[layout.margin] for record in body] if layout.has_labels else None
+    notes = []
+    is_symbolic = options.field is not None and options.field.name == "symbolic"
+    if is_sheet and layout.header and options.labels is not False and not is_symbolic:
+        for j in reversed(_columns_of_prose(cells)):
+            del columns[j]
+            texts, heading = [row.pop(j) for row in cells], quoted(layout.header.pop(j))
+            notes.append(
+                f"the column {heading} holds text, so it was "
+                f"{'left out' if side else 'read as row labels'}; "
+                "if it holds parameters, pass labels=False (--no-labels)"
+            )
+            side = side or texts
     if is_sheet:
         _refuse_lookalikes(cells, place)
-    notes = _fill_blanks(cells, place)
+    notes += _fill_blanks(cells, place)
     cells = with_decimal_points(cells, options.decimal, separator, place)
-    entries = matrix_of_entries(cells, layout.width - start, options.field, place, Reader())
+    entries = matrix_of_entries(cells, len(columns), options.field, place, Reader())
     if options.from_file and not options.field and entries.field.name == "symbolic":
         notes += _doubtful_parameters(entries, cells, place)
-    side = [record.cells[layout.margin] for record in body] if layout.has_labels else None
     result = with_labels(entries, layout, side, _after_bar(body, unit))
     for message in notes:
         note(message)
@@ -68,6 +81,14 @@ def with_labels(entries: Matrix, layout: Layout, side: list[str] | None, after_b
         right_hand_sides=min(after_bar, entries.shape[1]),
         typed_decimals=entries._typed_decimals,
     )
+
+
+def _columns_of_prose(cells: list[list[str]]) -> list[int]:
+    def is_prose(j: int) -> bool:
+        return all(kind_of(row[j]) is Kind.PROSE for row in cells if row[j])
+
+    found = [j for j, cell in enumerate(cells[0]) if cell and is_prose(j)] if cells[1:] else []
+    return found if cells and len(found) < len(cells[0]) else []
 
 
 def _labels(cells: list[str] | None, axis: str) -> Labels:

@@ -11,7 +11,7 @@ from rowreduce.core.fields.rational import QQ
 from rowreduce.core.matrix import Matrix
 from rowreduce.formats.characters import plain_characters
 from rowreduce.formats.comments import Comments
-from rowreduce.formats.delimited import read_delimited
+from rowreduce.formats.delimited import first_lines, read_delimited
 from rowreduce.formats.markup import is_latex, latex_equations, read_latex, read_markdown
 from rowreduce.formats.messages import note, quoted
 from rowreduce.formats.options import Options
@@ -41,6 +41,7 @@ _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060-\u2064]")
 _COLOUR = re.compile("\x1b\\[[0-9;]*m")
 _TRAILING_COMMENT = re.compile(r"(?<=[ \t;\]])(?:#|%) *[^\W\d].*")
 _ASSIGNMENT = re.compile(r"\s*(?:>>>? *)?[^\W\d]\w* *:?=(?!=)")
+_ENDS_AS_A_ROW = re.compile(r"[^= ] *[\t;,|] *[-+0-9./]+[ |]*\Z")
 _FILE_NAME = re.compile(r"[^\s;,]*[^\W\d]\w*\.[a-zA-Z]{2,5}")
 
 
@@ -114,7 +115,7 @@ def _read_free_text(text: str, options: Options, is_named_csv: bool) -> Matrix:
     if not is_named_csv and ("#" in text or "%" in text) and '"' not in text:
         text = _TRAILING_COMMENT.sub("", text)
     text = _without_assignment(text)
-    if _are_equations(text):
+    if not (options.header or options.labels) and _are_equations(text):
         return _equations(text, options)
     if (table := read_markdown(text, options)) is not None:
         return table
@@ -146,14 +147,14 @@ def _without_assignment(text: str) -> str:
 
 
 def _are_equations(text: str) -> bool:
-    head = plain_characters(text[:10_000])
-    if ("=" not in text and "=" not in head) or WRAPPER.match(head.lstrip()):
+    if "=" not in text and "＝" not in text:
         return False
-    lines = [line.strip() for line in head.split("\n") if line.strip()]
-    # A label such as `A + B = C` has the sign too, but a row of numbers follows it.
-    is_table = all(re.search(r"[\t;,|] *[-+0-9./]+[ |]*\Z", line[-50:]) for line in lines[1:][:20])
+    lines = [plain_characters(line).strip() for line in first_lines(text)]
     with_sign = sum("=" in line for line in lines)
-    return len(lines) == 1 or (2 * with_sign >= len(lines) and not is_table)
+    if 2 * with_sign < len(lines) or WRAPPER.match(lines[0]):
+        return False
+    # A label such as `A + B = C` has the sign too, but a row of numbers follows it.
+    return len(lines) == 1 or not all(_ENDS_AS_A_ROW.search(line[-50:]) for line in lines[1:])
 
 
 def _equations(text: str, options: Options) -> Matrix:
