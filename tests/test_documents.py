@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import rowreduce as rr
-from rowreduce.render import render
+from rowreduce.render import Answer, display, render
 
 NASTY = "<b>&_%$"
 
@@ -49,10 +49,11 @@ def test_every_kind_of_result_compiles(tmp_path):
         rr.solve_cases(system, unknowns="x y"),
         rr.solve(odd.T, [1, 0, 0]),
         rr.lu(odd),
+        Answer("left_nullspace", rr.left_nullspace(odd[:, :2]), rr.QQ),
         rr.matrix(np.zeros((0, 2))),
         rr.check_work(["1 2 3; 2 5 7", "1 2 3; 0 1 2"]),
     ]
-    notebook = [result._repr_latex_() for result in results if not isinstance(result, list)]
+    notebook = [display(result, "notebook") for result in results]
     notebook.append(rr.matrix(np.eye(30))._repr_latex_())
     compiled(in_notes(*(render(result, "latex") for result in results), *notebook), tmp_path)
 

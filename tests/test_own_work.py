@@ -175,6 +175,10 @@ def test_zero_rows_may_be_dropped_but_columns_may_not():
     assert "2 columns" in rr.check_work(["1 2 3", "1 2"]).reason
 
 
+def test_a_zero_row_is_explained():
+    assert "R2 <- R2 - 2*R1" in str(rr.check_work(["1 2; 2 4", "1 2; 0 0"]))
+
+
 def test_it_says_when_a_slip_cannot_show():
     report = rr.check_work(["1 2; 3 4", "1 2; 0 -3"])
     assert report.first_error is None
@@ -203,6 +207,28 @@ def test_rounded_work_needs_a_tolerance():
     work = ["3 1 2; 0 1 1", "1 0.333 0.667; 0 1 1"]
     assert rr.check_work(work).first_error == 1
     assert rr.check_work(work, tol=0.001).first_error is None
+
+
+@pytest.mark.parametrize("scale", [1e-20, 1e20])
+def test_floats_of_any_size(scale):
+    start = np.random.default_rng(0).normal(size=(3, 4)) * scale
+    matrices = [start, *(np.array(step.matrix) for step in rr.steps(start))]
+    assert rr.check_work(matrices).first_error is None
+    matrices[3][2, 3] *= 1.001
+    assert rr.check_work(matrices).first_error == 3
+
+
+def test_a_row_of_rounding_noise_counts_as_zero():
+    first = np.array([[0.1, 0.2, 0.3], [0.3, 0.6, 0.9]])
+    second = np.array([first[0], first[1] - 3 * first[0]])
+    assert second[1].any()
+    report = rr.check_work([first, second, [[1.0, 2.0, 3.0], second[1]]])
+    assert (report.first_error, report.is_reduced) == (None, True)
+
+
+def test_a_slip_in_scaling_a_short_row():
+    report = rr.check_work(["1 -1 5; 0 2 13", "1 -1 5; 0 1 13/4"])
+    assert (report.row, report.column, report.expected) == (1, 2, Fraction(13, 2))
 
 
 def test_parameters():

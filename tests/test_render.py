@@ -95,8 +95,22 @@ def test_cases_read_like_a_textbook():
     assert ranks.splitlines()[1:] == ["k = 0: rank 1", "otherwise: rank 2"]
 
 
+def test_a_single_case_is_just_the_result():
+    assert render(rr.solve_cases([[1, k]])) == render(rr.solve([[1, k]]))
+
+
+def test_a_labelled_basis_is_told_by_its_terms():
+    names = [f"m{j}" for j in range(29)] + [7]
+    basis = rr.matrix([[0] * 12 + [1, -2] + [0] * 15 + [3]], columns=names)
+    answer = Answer("nullspace", basis, rr.QQ)
+    assert render(answer, abbreviate=True).splitlines()[1:] == ["  v1 = m12 - 2*m13 + 3*[7]"]
+    assert "m20" in render(answer)
+
+
 def test_printing_makes_no_zero_test():
-    assert "no solution" in render(rr.solve_cases([[1, 1, 1], [1, k, 2], [1, k**2, 3]]))
+    cases = rr.solve_cases([[1, 1], [k, k + 1], [k**2, 3]])
+    assert "no solution" in render(cases).lower()
+    assert "certificate" not in render(cases)
     hidden_zero = sympy.atan(sympy.S.Half) + sympy.atan(sympy.Rational(1, 3)) - sympy.pi / 4
     assert "atan(1/2)" in repr(rr.matrix([[hidden_zero]]))
 

@@ -44,14 +44,21 @@ def check_work(matrices: Any, *, field: FieldLike = None, tol: float | None = No
     (1, 1, 2, Fraction(1, 1))
     """
     work = _read_all(matrices, field, tol)
-    report = WorkReport(tuple(work), *_form(work[-1], tol), ())
-    for index, (before, after) in enumerate(pairwise(work), 1):
-        report = _compared(report, before, after, tol)
+    agreement = Agreement(work[0].field, tol)
+    tables = _without_noise(work, agreement)
+    report = WorkReport(tuple(work), *_form(tables[-1], work[-1], agreement), ())
+    for index, (old, new) in enumerate(pairwise(tables), 1):
+        before, after = work[index - 1].shape[1], work[index].shape[1]
+        if before == after:
+            report = _compared(report, old, new, work[index], agreement)
+        else:
+            reason = f"it has {after} columns where the one before has {before}"
+            report = replace(report, reason=reason)
         if report.reason is not None:
             return replace(report, first_error=index)
-    rows, width = work[0]._storage.rows(), work[0].shape[1]
-    rank = independent_count(rows, width, Agreement(report.field, rows, tol, width))
-    return replace(report, _is_blind=len(work) > 1 and rank == width > 0)
+    width = work[0].shape[1]
+    spans_all = independent_count(tables[0], width, agreement) == width > 0
+    return replace(report, _is_blind=spans_all and len(work) > 1)
 
 
 def _read_all(matrices: Any, field: FieldLike, tol: float | None) -> list[Matrix]:
@@ -102,26 +109,41 @@ def _without_operations(line: str) -> str:
     return line
 
 
-def _compared(report: WorkReport, before: Matrix, after: Matrix, tol: float | None) -> WorkReport:
-    """The report, with how `after` arises or with the reason why it does not."""
-    width = before.shape[1]
-    if after.shape[1] != width:
-        reason = f"it has {after.shape[1]} columns where the one before has {width}"
-        return replace(report, reason=reason)
-    old, new = before._storage.rows(), after._storage.rows()
-    agreement = Agreement(report.field, old, tol, width)
-    changed = [
-        i for i, row in enumerate(new) if i >= len(old) or agreement.differences(row, old[i])
-    ]
+def _without_noise(work: list[Matrix], agreement: Agreement) -> list[list[Row]]:
+    """The rows of each matrix, with 0 for a row of floats that cancelled to rounding noise."""
+    tables: list[list[Row]] = [list(matrix._storage.rows()) for matrix in work]
+    if agreement.field.is_exact:
+        return tables
+    noise: list[Row] = []
+    for old, new in pairwise(tables):
+        for i, (before, row) in enumerate(zip(old, new, strict=False)):
+            if row in noise or (len(before) == len(row) and _has_cancelled(row, old, i, agreement)):
+                noise.append(row)
+                new[i] = [agreement.field.zero] * len(row)
+    return tables
+
+
+def _has_cancelled(row: Row, old: list[Row], own: int, agreement: Agreement) -> bool:
+    """Whether the row is as nothing beside the terms that made it, and not just scaled down."""
+    size = agreement.size(row)
+    if not agreement.is_zero(size, agreement.size(old[own])):
+        return False
+    fit = exact_fit(row, old, own, agreement)
+    return fit is None or agreement.is_zero(size, fit.size)
+
+
+def _compared(
+    report: WorkReport, old: list[Row], new: list[Row], after: Matrix, agreement: Agreement
+) -> WorkReport:
+    """The report, with how the new rows arise or with the reason why they do not."""
+    changed = [i for i, row in enumerate(new) if i >= len(old) or row != old[i]]
     changes = []
     for i in changed:
         if (fit := exact_fit(new[i], old, i, agreement)) is None:
             return _with_wrong_row(report, after, i, likeliest_fit(new[i], old, i, agreement))
-        changes.append(_combination(after, i, fit))
-    ranks = [
-        independent_count(rows, width, Agreement(report.field, rows, tol, width))
-        for rows in (old, new)
-    ]
+        if fit.multiples != {i: after.field.one}:
+            changes.append(_combination(after, i, fit))
+    ranks = [independent_count(rows, after.shape[1], agreement) for rows in (old, new)]
     if ranks[1] < ranks[0]:
         reason = f"the rank drops from {ranks[0]} to {ranks[1]}"
         row = _redundant_row(new, changed, agreement)
@@ -158,18 +180,15 @@ def _redundant_row(rows: Sequence[Row], changed: list[int], agreement: Agreement
     return None
 
 
-def _form(matrix: Matrix, tol: float | None) -> tuple[bool, bool]:
-    """Whether the matrix is in echelon form, and whether in reduced form, up to its bar."""
-    rows, width = matrix._storage.rows(), matrix.shape[1] - matrix._right_hand_sides
-    agreement = Agreement(matrix.field, rows, tol, matrix.shape[1])
-    leads = [
-        next((j for j in range(width) if not agreement.is_zero(row[j], j)), width) for row in rows
-    ]
+def _form(rows: list[Row], matrix: Matrix, agreement: Agreement) -> tuple[bool, bool]:
+    """Whether the rows are in echelon form, and whether in reduced form, up to the bar."""
+    width = matrix.shape[1] - matrix._right_hand_sides
+    zeros = [agreement.zeros(row) for row in rows]
+    leads = [min(set(range(width)) - places, default=width) for places in zeros]
     if not all(upper < lower or lower == width for upper, lower in pairwise(leads)):
         return False, False
     return True, all(
-        agreement.holds(matrix.field.one, rows[i][j], j)
-        and all(agreement.is_zero(row[j], j) for row in rows[:i])
+        agreement.holds(matrix.field.one, rows[i][j], 0) and all(j in above for above in zeros[:i])
         for i, j in enumerate(leads)
         if j < width
     )

@@ -11,31 +11,37 @@ Row: TypeAlias = Sequence[Element]
 
 _MOST_ROWS_FOR_PAIRS = 8
 _MOST_ROWS_FOR_SWAPS = 16
-# Floats agree to nine digits, or to rounding noise beside the largest entry of their column.
+# Floats agree to nine digits, or to rounding noise beside the largest number that went into them.
 _RELATIVE, _NOISE = 1e-9, 1e-13
 
 
 class Agreement:
     """Whether two entries are equal: exactly, within `tol`, or else up to rounding."""
 
-    def __init__(self, field: Field, rows: Sequence[Row], tol: float | None, width: int) -> None:
+    def __init__(self, field: Field, tol: float | None) -> None:
         self.field = field
+        self._tol = tol or 0
         self._relative = _RELATIVE if tol is None else _NOISE
-        if not field.is_exact:
-            sizes = (max((abs(row[j]) for row in rows), default=0) for j in range(width))
-            self._slack = [_NOISE * size + (tol or 0) for size in sizes]
 
-    def holds(self, first: Element, second: Element, column: int) -> bool:
+    def size(self, row: Row) -> float:
+        """What rounding is measured against."""
+        return 0 if self.field.is_exact else max(map(abs, row), default=0)
+
+    def holds(self, first: Element, second: Element, size: float) -> bool:
         if self.field.is_exact:
             return self.field.is_zero(_minus(self.field, first, second))
-        return bool(abs(first - second) <= self._slack[column] + self._relative * abs(first))
+        return bool(abs(first - second) <= self._tol + _NOISE * size + self._relative * abs(first))
 
-    def is_zero(self, entry: Element, column: int) -> bool:
-        return self.holds(self.field.zero, entry, column)
+    def is_zero(self, entry: Element, size: float) -> bool:
+        return self.holds(self.field.zero, entry, size)
 
-    def differences(self, first: Row, second: Row) -> list[int]:
+    def zeros(self, row: Row) -> set[int]:
+        size = self.size(row)
+        return {j for j, entry in enumerate(row) if self.is_zero(entry, size)}
+
+    def differences(self, first: Row, second: Row, size: float) -> list[int]:
         pairs = enumerate(zip(first, second, strict=True))
-        return [j for j, (a, b) in pairs if not self.holds(a, b, j)]
+        return [j for j, (a, b) in pairs if not self.holds(a, b, size)]
 
 
 class Fit(NamedTuple):
@@ -44,15 +50,18 @@ class Fit(NamedTuple):
     multiples: dict[int, Element]
     row: Row
     misses: list[int]
+    size: float
+    """Of the terms before they cancel, for floats."""
 
 
 def exact_fit(target: Row, sources: Sequence[Row], own: int, agreement: Agreement) -> Fit | None:
     """The target as a combination of few sources, if it is a combination at all."""
     order = range(len(target))
     for base, free in _guesses(len(sources), own):
-        if not (fit := _fitted(target, sources, base, free, order, agreement)[0]).misses:
+        fit = _fitted(target, sources, base, free, order, agreement)[0]
+        if fit.multiples and not fit.misses:  # a zero row is better told as R2 − 2·R1 than as 0
             return fit
-    return None
+    return None if fit.misses else fit
 
 
 def independent_count(rows: Sequence[Row], width: int, agreement: Agreement) -> int:
@@ -66,14 +75,15 @@ def likeliest_fit(
 ) -> Fit | None:
     """The shortest account of a wrong row: the fewest factors plus the fewest wrong entries.
 
+    A factor that makes a 0 or a 1 is one that a person would choose, so it counts half.
     Factors are fitted to the zeros first, which were made on purpose, and then from the left.
     Fitting again without each column that was used finds a slip in one of those.
     """
-    zeros = {j for j, entry in enumerate(target) if agreement.is_zero(entry, j)}
+    zeros = agreement.zeros(target)
     order = sorted(range(len(target)), key=lambda j: j not in zeros)
-    best, best_cost = None, (len(target) + 1, 0)
+    best, best_cost = None, (len(target) + 1.0, 0)
     for base, free in _guesses(len(sources), own):
-        if best_cost <= (len(free) + 1, 0):
+        if best_cost <= (len(free) / 2 + 1, 0):
             continue
         first, used = _fitted(target, sources, base, free, order, agreement)
         again = (
@@ -81,10 +91,23 @@ def likeliest_fit(
             for left_out in reversed(used)
         )
         for fit in (first, *again):
-            cost = (len(used) + len(fit.misses), len(zeros.intersection(fit.misses)))
+            purposeful = min(len(used), _tidied_entries(fit, sources, agreement))
+            length = len(used) - purposeful / 2 + len(fit.misses)
+            cost = (length, len(zeros.intersection(fit.misses)))
             if fit.multiples and fit.misses and cost < best_cost:
                 best, best_cost = fit, cost
     return best
+
+
+def _tidied_entries(fit: Fit, sources: Sequence[Row], agreement: Agreement) -> int:
+    """How many entries of its first source the fit turns into 0, or into a leading 1."""
+    if not fit.multiples:
+        return 0
+    zeros = agreement.zeros(fit.row)
+    lead = [j for j in range(len(fit.row)) if j not in zeros][:1]
+    tidy = zeros | {j for j in lead if agreement.holds(agreement.field.one, fit.row[j], 0)}
+    source = sources[next(iter(fit.multiples))]
+    return len(tidy.intersection(agreement.differences(source, fit.row, agreement.size(source))))
 
 
 def _minus(field: Field, first: Element, second: Element) -> Element:
@@ -119,20 +142,24 @@ def _fitted(
     Also those columns. Each row carries beside it its factors, as in [A | I].
     """
     field, width = agreement.field, len(target)
-    waiting = [[*sources[i], *(field.one if i == k else field.zero for k in free)] for i in free]
+    sizes = {i: agreement.size(sources[i]) for i in (*free, *([] if base is None else [base]))}
+    waiting = {i: [*sources[i], *(field.one if i == k else field.zero for k in free)] for i in free}
     total = [*([field.zero] * width if base is None else sources[base]), *[field.zero] * len(free)]
     used = []
     for j in order:
-        candidates = [i for i, row in enumerate(waiting) if not agreement.is_zero(row[j], j)]
+        candidates = [i for i, row in waiting.items() if not agreement.is_zero(row[j], sizes[i])]
         if not candidates:
             continue
         if not field.is_exact:
-            candidates.sort(key=lambda i: -abs(waiting[i][j]))
+            candidates.sort(key=lambda i: -abs(waiting[i][j]) / sizes[i])
         pivot = waiting.pop(candidates[0])
         used.append(j)
         shortfall = _minus(field, target[j], total[j])
         total = field.add_multiple(total, field.divide(shortfall, pivot[j]), pivot)
-        waiting = [field.add_multiple(r, field.divide(-r[j], pivot[j]), pivot) for r in waiting]
+        for i, row in waiting.items():
+            waiting[i] = field.add_multiple(row, field.divide(-row[j], pivot[j]), pivot)
     multiples = {} if base is None else {base: field.one}
     multiples |= {i: x for i, x in zip(free, total[width:], strict=True) if x != field.zero}
-    return Fit(multiples, total[:width], agreement.differences(target, total[:width])), used
+    size = sum(agreement.size([x]) * sizes[i] for i, x in multiples.items())
+    row = total[:width]
+    return Fit(multiples, row, agreement.differences(target, row, size), size), used

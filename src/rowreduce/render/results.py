@@ -1,6 +1,6 @@
 """What is said about each kind of result."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,10 +9,21 @@ import numpy as np
 from rowreduce.core.fields.base import Field
 from rowreduce.core.matrix import Matrix, Vector
 from rowreduce.core.results import LU, Case, Echelon, Solution
-from rowreduce.render.formulas import conditions, counted, over
-from rowreduce.render.grids import as_row, grid_of, shown_places
-from rowreduce.render.page import Block, Branch, Figure, Heading, Line, Name, Paragraph
-from rowreduce.render.solutions import general_solution, solution_blocks, verdict
+from rowreduce.core.storage.base import ALL
+from rowreduce.render.formulas import conditions, counted, label_token, linear_sum, over
+from rowreduce.render.grids import MOST_ON_SCREEN, as_row, grid_of, shown_places
+from rowreduce.render.page import (
+    Block,
+    Branch,
+    Equations,
+    Figure,
+    Formula,
+    Heading,
+    Line,
+    Name,
+    Paragraph,
+)
+from rowreduce.render.solutions import general_solution, nonzero_entries, solution_blocks, verdict
 
 _LARGEST_RANK_EXAMINED = 512
 _SCALARS = {"rank": "Rank", "det": "Determinant"}
@@ -42,6 +53,8 @@ def result_blocks(value: Any, abbreviate: bool) -> list[Block]:
         case Vector():
             heading = Heading([f"Vector of length {len(value)} {over(value.field)}"])
             return [heading, *_figure(as_row(value), abbreviate)]
+        case Case(zero=(), nonzero=()):
+            return _case_blocks([value], abbreviate)
         case Case():
             heading = Heading([f"Case {over(value.result.field)}"])
             return [heading, *_case_blocks([value], abbreviate)[1:]]
@@ -122,16 +135,53 @@ def _answer_blocks(answer: Answer, abbreviate: bool) -> list[Block]:
     title = f"{_SUBSPACES[name]} {where}: dimension {len(value)}"
     if not len(value):
         return [Heading([f"{title}, only the zero vector"])]
-    return [Heading([f"{title}, a basis vector in each row"]), *_figure(value, abbreviate)]
+    heading = Heading([f"{title}, a basis vector in each row"])
+    if value.columns is None:
+        return [heading, *_figure(value, abbreviate)]
+    if abbreviate and value.shape[1] > MOST_ON_SCREEN:  # the cut matrix might show only zeros
+        return [heading, *_sums(value, value.columns, abbreviate)]
+    by_label = Paragraph(["By label:"])
+    return [
+        heading,
+        *_figure(value, abbreviate),
+        by_label,
+        *_sums(value, value.columns, abbreviate),
+    ]
+
+
+def _sums(basis: Matrix, labels: Sequence[Hashable], abbreviate: bool) -> list[Block]:
+    """Each vector as the sum of its non-zero terms, such as nad + nadh."""
+    sides: list[tuple[Formula, Formula]] = []
+    for i in shown_places(len(basis), abbreviate):
+        if i is None:
+            sides.append((("...",), ("...",)))
+            continue
+        entries = list(nonzero_entries(basis._part(slice(i, i + 1), ALL)))
+        terms = (
+            (1, ("...",)) if k is None else (entries[k][2], _term(labels[entries[k][1]]))
+            for k in shown_places(len(entries), abbreviate)
+        )
+        sides.append(((Name(f"v{i + 1}"),), linear_sum(terms)))
+    return [Equations(sides)]
+
+
+def _term(label: Hashable) -> Formula:
+    """A label such as 7 would read as a number, so it gets brackets."""
+    token = label_token(label)
+    return (token,) if isinstance(token, Name) else ("[", token, "]")
 
 
 def _case_blocks(cases: Sequence[Case], abbreviate: bool, ranks_only: bool = False) -> list[Block]:
     """The special cases, and then the generic one as "otherwise": together they cover all."""
+    if len(cases) == 1 and not (cases[0].zero or cases[0].nonzero):
+        only = cases[0].result
+        if ranks_only and isinstance(only, Echelon):
+            return result_blocks(Answer("rank", only.rank, only.field), abbreviate)
+        blocks = result_blocks(only, abbreviate)
+        return blocks[:1] if isinstance(only, Solution) and only.x is None else blocks
     generic = [case for case in cases if not case.zero]
     otherwise = generic[0] if len(generic) == 1 and len(cases) > 1 else None
-    blocks: list[Block] = [
-        Heading([f"{counted(len(cases), 'case')} {over(cases[0].result.field)}"])
-    ]
+    blocks = [Heading([f"{counted(len(cases), 'case')} {over(cases[0].result.field)}"])]
     for case in sorted(cases, key=lambda case: case is otherwise):
         result, inner = case.result, []
         when = ["otherwise"] if case is otherwise else conditions(case.zero, case.nonzero)
@@ -143,5 +193,5 @@ def _case_blocks(cases: Sequence[Case], abbreviate: bool, ranks_only: bool = Fal
         else:
             summary = rank_line(result, abbreviate)
             inner = echelon_blocks(result, abbreviate)
-        blocks.append(Branch([*(when or ["always"]), ": ", *summary], inner))
+        blocks.append(Branch([*when, ": ", *summary], inner))
     return blocks

@@ -10,8 +10,6 @@ from rowreduce.render.formulas import counted, linear_sum, listed, row_name, sub
 from rowreduce.render.grids import MOST_ON_SCREEN, as_row, grid_of, shown_places
 from rowreduce.render.page import Block, Equations, Figure, Formula, Label, Name, Paragraph
 
-_A, _B, _Y = Name("A"), Name("b"), Name("y")
-
 
 def verdict(solution: Solution) -> str:
     if solution.status != "many":
@@ -115,9 +113,8 @@ def _certificate_blocks(y: Vector, abbreviate: bool) -> list[Block]:
             for _, i, value in entries
         )
         line = ["The equation ", linear_sum(terms)]
-    proof = ((_Y, " ", _A, " = ", 0), " but ", (_Y, " ", _B, " != ", 0))
     return [
         Paragraph([*line, " has 0 on the left but not on the right."]),
-        Paragraph(["Its factors are the certificate: ", *proof, " for"]),
-        Figure(grid_of(as_row(y), abbreviate), (_Y,)),
+        Paragraph(["Its factors, one for each equation, are the certificate:"]),
+        Figure(grid_of(as_row(y), abbreviate)),
     ]
