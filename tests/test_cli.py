@@ -121,6 +121,25 @@ def test_text_may_start_with_a_minus_sign(result, text, first):
     assert result(f'rref "{text}" --steps')["start"][0][0] == first
 
 
+def test_after_two_dashes_every_word_is_an_operand(run):
+    Path("-A").write_text("1 2\n2 4\n")
+    assert run("rank -- -A").out == "Rank over QQ: 1\n"
+
+
+def test_text_from_an_ascii_locale(result):
+    assert result(f"det {'−½'.encode().decode('ascii', 'surrogateescape')}")["det"] == "-1/2"
+
+
+def test_short_writes_lose_nothing(monkeypatch):
+    class Narrow(io.BytesIO):
+        def write(self, data):
+            return super().write(data[:3])
+
+    monkeypatch.setattr(sys, "stdout", stream := io.TextIOWrapper(Narrow(), encoding="utf-8"))
+    assert main(["rank", "1"]) == 0
+    assert stream.buffer.getvalue() == b"Rank over QQ: 1\n"
+
+
 @pytest.mark.parametrize("operand", ["", "-"])
 def test_standard_input(result, operand):
     assert result(f"det {operand}", "1 2\r\n3 4\r\n".encode("utf-16"))["det"] == "-2"

@@ -11,7 +11,7 @@ import rowreduce as rr
 from rowreduce.cli.usage import COMMANDS, OPTIONS, OVERVIEW
 
 # Any other word that starts with a minus sign is a matrix, such as -1,2;3,4 or -x+y=1.
-_OPTION = re.compile(r"--?|--[a-z][\w-]*(=.*)?|-[a-z]+|-o[^\s;=]+\.[a-z]\w*", re.I | re.S)
+_OPTION = re.compile(r"-|--[a-z][\w-]*(=.*)?|-[a-z]+|-o[^\s;=]+\.[a-z]\w*", re.I | re.S)
 _SHIELD = " "  # argparse takes a word that starts with this for a value
 # The texts are set for this width, and asking the terminal for its own would slow every start.
 _FORMATTER = partial(argparse.RawDescriptionHelpFormatter, width=80)
@@ -19,7 +19,14 @@ _FORMATTER = partial(argparse.RawDescriptionHelpFormatter, width=80)
 
 def parse(argv: Sequence[str]) -> argparse.Namespace:
     """Every option is present in the result: None where it was not given or is not offered."""
-    words = [_SHIELD + w if w.startswith("-") and not _OPTION.fullmatch(w) else w for w in argv]
+    end = argv.index("--") if "--" in argv else len(argv)
+    words = [
+        _SHIELD + word
+        if word.startswith("-") and (i > end or not _OPTION.fullmatch(word))
+        else word
+        for i, word in enumerate(argv)
+        if i != end
+    ]
     if words[:1] == ["help"]:
         words = [*words[1:], "--help"]
     # Options may stand before the command.

@@ -40,7 +40,8 @@ def located(operand: str) -> Path | bytes | str:
         return Path(operand) if os.path.isfile(operand) else Path(operand).read_bytes()
     if len(operand) <= _LONGEST_FILE_NAME and _FILE_NAME.fullmatch(operand):
         raise rr.InputError(f"no such file: {operand}{_suggestion(Path(operand))}")
-    return operand
+    # In an ASCII locale, Python hands over the bytes of other characters undecoded.
+    return operand.encode(errors="surrogateescape").decode(errors="replace")
 
 
 def read_matrix(options: Namespace) -> rr.Matrix:
@@ -78,7 +79,8 @@ def _read(options: Namespace, place: int, field: Any, unknowns: list[str] | None
 
     if isinstance(source, Path):
         return read(source, field=field, unknowns=unknowns, **given)
-    return read_bytes(os.fsencode(source), field=field, unknowns=unknowns, **given)
+    data = source.encode() if isinstance(source, str) else source
+    return read_bytes(data, field=field, unknowns=unknowns, **given)
 
 
 def _suggestion(path: Path) -> str:

@@ -75,11 +75,19 @@ class Destination:
             write_atomically(self._path, content)
         elif sys.stdout is None:
             raise rr.InputError("standard output is closed")
-        elif isinstance(content, str) and (self._format == "text" or content.isascii()):
-            sys.stdout.write(encodable(content, sys.stdout))
+        elif self._format == "text" and isinstance(content, str):
+            _write_out(encodable(content, sys.stdout))
         else:  # the other formats are files, and are UTF-8 whatever the stream is set to
-            data = content if isinstance(content, bytes) else content.encode(errors="replace")
-            sys.stdout.buffer.write(data)
+            _write_out(content)
+
+
+def _write_out(content: str | bytes) -> None:
+    if isinstance(content, str) and not hasattr(sys.stdout, "buffer"):
+        sys.stdout.write(content)
+        return
+    rest = memoryview(content.encode(errors="replace") if isinstance(content, str) else content)
+    while rest:  # an unbuffered stream takes what fits, and fails only at the next write
+        rest = rest[sys.stdout.buffer.write(rest) :]
 
 
 def _chosen_format(asked: str | None, path: Path | None) -> str:
