@@ -95,6 +95,8 @@ TEXTS = [
     'Title\n\nname,"a,b",c\nfoo,1.5,2\nbar,3,"1,234.5"\n',
     '# Field: GF(7)\n# Row labels: ["a", {"tuple": [1]}]\n1;2,5\n3;4\n',
     "# Shape: 0 x 3\n",
+    "Inverse over GF(7)\n    x   y\nr [ 1 | 2 ]\ns [ 3 | 4 ]\n",
+    "1 -2 30; 4 5 -6",
     MTX + "2 2 2\n1 1 5\n2 1 -3\n",
     "%%MatrixMarket matrix array complex hermitian\n2 2\n1 0\n2.5 1\n3 0\n",
     "2 2 M\n1 1 1/2\n2 2 -3\n0 0 0\n",

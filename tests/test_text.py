@@ -12,6 +12,7 @@ import rowreduce as rr
 from rowreduce.formats.expressions import parse_scalar
 from rowreduce.formats.latex import latex_label, latex_scalar
 from rowreduce.formats.scalars import scalar_text
+from rowreduce.render import render
 
 k, x = sympy.symbols("k x")
 
@@ -205,3 +206,37 @@ def test_errors_say_where_and_what(text, message):
 def test_a_doubtful_reading_is_told(text, message, entries):
     with pytest.warns(rr.ReadingWarning, match=message):
         assert rr.matrix(text).tolist() == entries
+
+
+@pytest.mark.parametrize(
+    ("format", "options"),
+    [("text", {}), ("text", {"style": "color"}), ("markdown", {}), ("latex", {"standalone": True})],
+)
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda: rr.matrix("1 -2 | 3; 4 5/2 | 6", field="GF(7)"),
+        lambda: rr.matrix([[1, 2]], field=rr.GF(8, modulus=13)),
+        lambda: rr.matrix([[0.5, -1e-20], [1 / 3, 2]]),
+        lambda: rr.matrix([[1 - 2j, 3j]]),
+        lambda: rr.matrix("k-1 -k; 2 (k+1)/(k^2-2)", rows=["r 1", "s"], columns=["mass x", "y"]),
+        lambda: rr.matrix("x + y/3 = 1; x - y = 2"),
+    ],
+)
+def test_a_printed_matrix_reads_back(make, format, options):
+    A = make()
+    B = rr.matrix(render(A, format, **options))
+    assert (B.field, B.rows, B.columns, B.tolist()) == (A.field, A.rows, A.columns, A.tolist())
+
+
+def test_a_printed_result_reads_back_if_it_is_one_whole_matrix():
+    result = rr.rref("k 1 1; 1 k 1")
+    assert rr.matrix(render(result)) == result.matrix
+    for text in (render(rr.lu("1 2; 3 4")), repr(rr.matrix(np.ones((99, 99))))):
+        with pytest.raises(rr.InputError, match=r"more than a matrix|abbreviated"):
+            rr.matrix(text)
+
+
+def test_a_typed_right_hand_side_may_look_rounded():
+    with pytest.warns(rr.RankWarning):
+        assert rr.solve("1 1; 3 3", "0.333333 1").status == "none"

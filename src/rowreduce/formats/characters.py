@@ -20,37 +20,35 @@ _PLAIN = str.maketrans(
         "ϵ": "ε",
     }
 )
-_VULGAR = re.compile(r"(?<![\w.])([0-9]*)([¼-¾⅐-⅞])")
-_SUPERSCRIPT = re.compile("[⁺⁻]?[⁰¹²³⁴-⁹]+")
-_ITALIC = re.compile("[\U0001d400-\U0001d7ffℎ]")
-_LATEX = [
-    (re.compile(pattern), plain)
-    for pattern, plain in (
-        (r"\\[hv]?phantom\s*\{[^{}]*\}|\\(?:left|right)(?:\.|\b)|\\[bB]igg?[lr]?\b", ""),
-        (r"\\(?:displaystyle|textstyle|q?quad)\b|\\[,;:! ]|~", " "),
-        (r"\\mathrm\{e\}\s*\^", r" \\exp "),
-        (r"\\mathrm\{e\}", " exp(1) "),
-        (r"\\mathrm\{i\}", " I "),
-        (r"\\(?:math(?:rm|it|bf)|text(?:rm|it|bf)?|operatorname|boxed)\s*\{([^{}]*)\}", r" \1 "),
-        (r"\\(?:cdot|times)(?![a-zA-Z])", "*"),
-        (r"\\div(?![a-zA-Z])", "/"),
-        (r"\\(?:[dtcs]|nice)frac", r"\\frac"),
-        (r"\\frac\s*([0-9])", r"\\frac{\1}"),
-        (r"(\\frac\s*\{[^{}]*\})\s*([0-9])", r"\1{\2}"),
-        (r"\\var(epsilon|theta|phi|rho|sigma)", r"\\\1"),
-        (r"\\([{}_])", r"\1"),
-    )
-]
-_MIXED_NUMBER = re.compile(r"(?<![\w^])[0-9]+\s*\\frac\{[0-9]+\}\{[0-9]+\}")
-_BRACED_INDEX = re.compile(r"_\{([\w, ]+)\}")
+# Few inputs need these patterns, so they are left for `re` to compile on first use.
+_VULGAR = r"(?<![\w.])([0-9]*)([¼-¾⅐-⅞])"
+_SUPERSCRIPT = "[⁺⁻]?[⁰¹²³⁴-⁹]+"
+_ITALIC = "[\U0001d400-\U0001d7ffℎ]"
+_LATEX = (
+    (r"\\[hv]?phantom\s*\{[^{}]*\}|\\(?:left|right)(?:\.|\b)|\\[bB]igg?[lr]?\b", ""),
+    (r"\\(?:displaystyle|textstyle|q?quad)\b|\\[,;:! ]|~", " "),
+    (r"\\mathrm\{e\}\s*\^", r" \\exp "),
+    (r"\\mathrm\{e\}", " exp(1) "),
+    (r"\\mathrm\{i\}", " I "),
+    (r"\\(?:math(?:rm|it|bf)|text(?:rm|it|bf)?|operatorname|boxed)\s*\{([^{}]*)\}", r" \1 "),
+    (r"\\(?:cdot|times)(?![a-zA-Z])", "*"),
+    (r"\\div(?![a-zA-Z])", "/"),
+    (r"\\(?:[dtcs]|nice)frac", r"\\frac"),
+    (r"\\frac\s*([0-9])", r"\\frac{\1}"),
+    (r"(\\frac\s*\{[^{}]*\})\s*([0-9])", r"\1{\2}"),
+    (r"\\var(epsilon|theta|phi|rho|sigma)", r"\\\1"),
+    (r"\\([{}_])", r"\1"),
+)
+_MIXED_NUMBER = r"(?<![\w^])[0-9]+\s*\\frac\{[0-9]+\}\{[0-9]+\}"
+_BRACED_INDEX = r"_\{([\w, ]+)\}"
 
 
 def plain_characters(text: str) -> str:
     if text.isascii():
         return text
-    text = _ITALIC.sub(lambda match: _compatible(match[0]), text).translate(_PLAIN)
-    text = _VULGAR.sub(lambda match: f"({match[1] or 0}+{_compatible(match[2])})", text)
-    return _SUPERSCRIPT.sub(lambda match: f"^({_compatible(match[0])})", text)
+    text = re.sub(_ITALIC, lambda match: _compatible(match[0]), text).translate(_PLAIN)
+    text = re.sub(_VULGAR, lambda match: f"({match[1] or 0}+{_compatible(match[2])})", text)
+    return re.sub(_SUPERSCRIPT, lambda match: f"^({_compatible(match[0])})", text)
 
 
 def plain_mathematics(text: str) -> str:
@@ -58,11 +56,11 @@ def plain_mathematics(text: str) -> str:
     text = plain_characters(text)
     if "\\" in text:
         for pattern, plain in _LATEX:
-            text = pattern.sub(plain, text)
-        if mixed := _MIXED_NUMBER.search(text):
+            text = re.sub(pattern, plain, text)
+        if mixed := re.search(_MIXED_NUMBER, text):
             raise InputError(f"{mixed[0]} could be a sum or a product; write + or \\cdot in it")
     if "_{" in text:
-        text = _BRACED_INDEX.sub(lambda match: f"_{re.sub('[, ]', '', match[1])} ", text)
+        text = re.sub(_BRACED_INDEX, lambda match: f"_{re.sub('[, ]', '', match[1])} ", text)
     return text
 
 

@@ -88,7 +88,7 @@ class Comments:
             if getattr(field, "degree", 1) == 1 or "modulus" in name[0]:
                 return field
             # QDistRnd, where this comment comes from, has several ways to number such a field.
-            if "PowerInt" in value:
+            if "PowerInt" in value or ("PrimitiveP" in value and "Format:" not in value):
                 raise InputError("entries written as powers (Format: PowerInt) cannot be read")
             if "VectorInt" not in value:
                 note(

@@ -1,7 +1,6 @@
 """Dask arrays. Over a finite field the workers read them; over any other they are gathered."""
 
 import math
-import re
 import zlib
 from functools import partial
 from typing import Any
@@ -22,11 +21,10 @@ from rowreduce.core.storage.distributed.storage import (
     start,
 )
 from rowreduce.core.storage.distributed.tasks import Held, Task, computed, task
+from rowreduce.core.storage.distributed.tiles import errors_located
 from rowreduce.core.storage.residues import FiniteStorage
 from rowreduce.formats.foreign import carried_field
 from rowreduce.formats.objects import to_matrix
-
-_POSITION = re.compile(r"row (\d+), column (\d+)")
 
 
 def from_dask(array: Any, field: Field | None) -> Storage:
@@ -75,13 +73,8 @@ def _pack(chunk: Any, block_id: tuple[int, int], *, field: FiniteField, layout: 
             f"the chunk at row {top + 1}, column {left + 1} has the shape {chunk.shape}, "
             f"but the Dask array gives it as {declared}"
         )
-    try:
+    with errors_located(top, left):
         return wrapped(to_matrix(chunk, field)._storage.dense())
-    except InputError as error:
-        message = _POSITION.sub(
-            lambda at: f"row {top + int(at[1])}, column {left + int(at[2])}", str(error), count=1
-        )
-        raise InputError(message) from None
 
 
 def _checksum(tile: FiniteStorage) -> int:

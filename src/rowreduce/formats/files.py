@@ -15,7 +15,7 @@ from rowreduce.formats.decoding import decoded, decompressed
 from rowreduce.formats.messages import located, quoted
 from rowreduce.formats.objects import to_matrix
 from rowreduce.formats.options import Options
-from rowreduce.formats.text import read_any_text
+from rowreduce.formats.recognition import read_any_text
 
 PathLike: TypeAlias = str | os.PathLike[str]
 

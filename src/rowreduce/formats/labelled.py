@@ -30,7 +30,7 @@ def from_mapping(
         row = from_records([data], field, columns)
         if rows is not None:
             return row._with(row._storage, checked_labels(rows, 1, "row"), row.columns)
-        return Vector(row._storage.dense(), row.columns)
+        return Vector(row._storage.dense(), row.columns, typed_decimals=row._typed_decimals)
     labels = _ordered(data, rows, "row")
     for label, row in data.items():
         if not _is_collection(row):

@@ -6,8 +6,9 @@ from dataclasses import replace
 from rowreduce.core.errors import InputError
 from rowreduce.core.matrix import Matrix
 from rowreduce.formats.layout import Kind, Record, kind_of
-from rowreduce.formats.messages import quoted
+from rowreduce.formats.messages import note, quoted
 from rowreduce.formats.options import Options
+from rowreduce.formats.printed import with_title_field
 from rowreduce.formats.tables import read_table
 
 _BEGIN = re.compile(r"\\begin\{(\w*[mM]atrix\*?|\w*[aA]rray|tabular)\}")
@@ -15,7 +16,10 @@ _PLACEMENT = re.compile(r"\[[^\[\]]*\]")
 _COLUMNS = re.compile(r"\s*\{((?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*+)\}")
 _REPEAT = re.compile(r"\*\{?([0-9]{1,4})\}?\{?([lcr])\}?")
 _ROW_END = re.compile(r"\\\\(?:\s*\[[0-9. -]+[a-z]{2}\])?|\\cr\b")
-_RULES = re.compile(r"\\(?:hline|hdashline|toprule|midrule|bottomrule)\b|\$")
+_RULES = re.compile(
+    r"\\(?:hline|hdashline|(?:top|mid|bottom)rule)\b|\$|\\rule(?:\[.*?\])?\{.*?\}\{.*?\}"
+)
+_LABEL = re.compile(r"(?=.*\\text\{).*|\\?[a-zA-Z]+(?:_\{?\w+\}?)?")
 _BAR_CELLS = ("|", r"\vert", r"\mid", r"\vline", r"\big|", r"\Big|", r"\bigm|")
 _OPENING = re.compile(r"(?:(?:\\left|\\[bB]igg?l?) *(?:[(\[|.]|\\\{)|(?<!\\)[(\[])?\s*\Z")
 _CLOSING = re.compile(r"\s*(?:(?:\\right|\\[bB]igg?r?) *(?:[)\]|.]|\\\})|[)\]])?\s*")
@@ -43,25 +47,49 @@ def latex_equations(text: str) -> str | None:
 
 
 def read_latex(text: str, options: Options) -> Matrix:
-    body, after_bar = _environment(text)
+    before, body, columns = _environment(text)
+    options = with_title_field(before, options)
+    rows = _ROW_END.split(body)
+    table = [[" ".join(cell.split()) for cell in _RULES.sub(" ", row).split("&")] for row in rows]
+    # Labels are set apart: by a rule below the header, and by a bar after a column flush left.
+    has_header = len(rows) > 1 and rows[1].lstrip().startswith("\\hline") and _are_labels(table[0])
+    has_labels = bool(re.fullmatch(r"l\|[rc|]+", columns)) and _are_labels([r[0] for r in table])
+    parts = columns[2 * has_labels :].split("|")
+    after_bar = len(parts[1]) if len(parts) == 2 else 0
     records: list[Record] = []
-    for row in _ROW_END.split(_RULES.sub(" ", body)):
-        cells = [" ".join(cell.split()) for cell in row.split("&")]
+    for i, cells in enumerate(table):
         bars = [k for k, cell in enumerate(cells) if cell in _BAR_CELLS]
-        cells = [cell for cell in cells if cell not in _BAR_CELLS]
+        cells = [
+            _label(cell) if (has_header and i == 0) or (has_labels and j == 0) else cell
+            for j, cell in enumerate(cells)
+            if cell not in _BAR_CELLS
+        ]
         if any(cells):
-            count = len(cells) - bars[0] if bars else after_bar
-            records.append(Record(len(records) + 1, cells, count))
+            records.append(Record(i + 1, cells, len(cells) - bars[0] if bars else after_bar))
     if "{tabular}" not in text:
-        options = replace(options, header=bool(options.header), labels=bool(options.labels))
+        options = replace(
+            options,
+            header=has_header if options.header is None else options.header,
+            labels=has_labels if options.labels is None else options.labels,
+        )
+    if has_header and options.header and options.field is None and "\\text" not in rows[0]:
+        note("the row above \\hline was read as labels; if not, pass header=False (--no-header)")
     return read_table(records, options, "row")
 
 
-def _environment(text: str) -> tuple[str, int]:
-    """What the one matrix in the text holds, and how many of its columns stand behind a bar."""
+def _are_labels(cells: list[str]) -> bool:
+    return any(cells) and all(_LABEL.fullmatch(cell) for cell in cells if cell)
+
+
+def _label(cell: str) -> str:
+    return re.sub(r"\\text\{|[\\{}]", "", cell)
+
+
+def _environment(text: str) -> tuple[str, str, str]:
+    """What stands before the one matrix in the text, what it holds, and its columns: `rr|r`."""
     begins = list(_BEGIN.finditer(text))
     if not begins:
-        return text, 0
+        return "", text, ""
     if len(begins) > 1:
         raise InputError(f"the LaTeX holds {len(begins)} matrices; give one at a time")
     name = begins[0][1]
@@ -79,8 +107,8 @@ def _environment(text: str) -> tuple[str, int]:
             raise InputError(f"\\begin{{{name}}} needs its columns, as in {{cc|c}}")
         columns, body = specification[1], body[specification.end() :]
     columns = _REPEAT.sub(lambda match: match[2] * int(match[1]), columns)
-    parts = re.sub(r"@\{[^{}]*\}|[^lcr|]", "", columns).strip("|").split("|")
-    return body, 1 if name == "amatrix" else len(parts[1]) if len(parts) == 2 else 0
+    columns = "c|c" if name == "amatrix" else re.sub(r"@\{[^{}]*\}|[^lcr|]", "", columns)
+    return text[: begins[0].start()], body, columns.strip("|")
 
 
 def _require_alone(before: str, after: str) -> None:

@@ -75,11 +75,11 @@ def _listed(labels: Iterable[Hashable] | None, axis: str) -> list[Hashable] | No
 def _as_matrix(source: Matrix | Vector) -> Matrix:
     if isinstance(source, Matrix):
         return source
-    return Matrix(source._storage, None, source.labels)
+    return Matrix(source._storage, None, source.labels, typed_decimals=source._typed_decimals)
 
 
 def _as_vector(row: Matrix) -> Vector:
-    return Vector(row._storage, row.columns)
+    return Vector(row._storage, row.columns, typed_decimals=row._typed_decimals)
 
 
 def _read(

@@ -12,8 +12,8 @@ from rowreduce.formats.expressions import MACHINE_DIGITS, is_machine_written
 from rowreduce.formats.latex import latex_matrix
 from rowreduce.formats.messages import collecting_notes
 from rowreduce.formats.options import Options
+from rowreduce.formats.recognition import read_any_text
 from rowreduce.formats.scalars import decimal_text, scalar_text
-from rowreduce.formats.text import read_any_text
 
 _WIDEST_PADDING = 40
 # A spreadsheet would run the first six as a formula, and readers skip the rest as a comment.
