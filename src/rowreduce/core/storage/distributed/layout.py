@@ -20,6 +20,8 @@ Edges: TypeAlias = tuple[int, ...]
 
 SMALL_BYTES = 2**20
 """Less than this is not worth the scheduling of a task."""
+_THINNEST = 64
+"""A thinner tile counts as this thick: a row takes a word at least, and so does its index."""
 _TILES_PER_THREAD = 16
 _TILES_IN_MEMORY = 48
 """For each thread of a worker. A task holds about six, and Dask spills from 60% on."""
@@ -34,8 +36,11 @@ class Layout(NamedTuple):
         """Square tiles, which cost the least traffic; longer ones if the matrix is thin."""
         height, width = shape
         side = _whole_words(math.isqrt(tile_entries))
-        tile_height = _whole_words(tile_entries // width) if 0 < width < side else side
-        tile_width = _whole_words(tile_entries // height) if 0 < height < side else side
+        least = min(side, _THINNEST)
+        tile_height, tile_width = (
+            _whole_words(tile_entries // max(other, least)) if other < side else side
+            for other in (width, height)
+        )
         return cls(_every(tile_height, height), _every(tile_width, width))
 
     @property

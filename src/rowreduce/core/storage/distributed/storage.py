@@ -177,12 +177,14 @@ class DistributedStorage(Storage):
     def converted(self, field: Field) -> Storage:
         if not isinstance(field, FiniteField):
             return field.from_array(self.to_numpy())
-        entries = max(1, int(self.tile_entries * entry_bytes(self.field) / entry_bytes(field)))
-        layout = Layout.of(self.shape, min(entries, self.tile_entries))
-        source = self.arranged(self, layout).tiles
-        parts = {place: task(tiles.convert, tile, field=field) for place, tile in source.items()}
-        result = DistributedStorage(field, layout, parts, min(entries, self.tile_entries))
-        return start(result)[0].finished()
+        growth = max(1, entry_bytes(field) / entry_bytes(self.field))
+        entries = max(1, int(self.tile_entries / growth))
+        rows, columns = layout = Layout.of(self.shape, entries)
+        parts: dict[Place, Task] = {
+            (i, j): task(tiles.convert, tile, field=field, corner=(rows[i], columns[j]))
+            for (i, j), tile in self.arranged(self, layout).tiles.items()
+        }
+        return start(DistributedStorage(field, layout, parts, entries))[0].finished()
 
     # Answers for this process
 

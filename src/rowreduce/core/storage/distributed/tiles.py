@@ -1,14 +1,20 @@
-"""What workers do to single tiles. Each function is a task: see `tasks`."""
+"""What workers do to single tiles."""
 
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any, cast
 
 import numpy as np
 
+from rowreduce.core.errors import InputError
 from rowreduce.core.fields.finite import FiniteField
 from rowreduce.core.storage.base import ALL, Array, Block, Selection, Shape, Storage, positions
 from rowreduce.core.storage.distributed.parcels import stored
 from rowreduce.core.storage.distributed.routing import covers
 from rowreduce.core.storage.residues import FiniteStorage
+
+_POSITION = re.compile(r"row (\d+), column (\d+)")
 
 
 def cut(tile: Storage, *, rows: Selection, columns: Selection) -> Storage:
@@ -73,8 +79,21 @@ def are_equal(tile: Storage, other: Storage) -> bool:
     return tile.equals(other)
 
 
-def convert(tile: Storage, *, field: FiniteField) -> Storage:
-    return field.from_array(tile.to_numpy())
+def convert(tile: Storage, *, field: FiniteField, corner: tuple[int, int]) -> Storage:
+    with errors_located(*corner):
+        return field.from_array(tile.to_numpy())
+
+
+@contextmanager
+def errors_located(top: int, left: int) -> Iterator[None]:
+    """A bad entry is reported by its place in the matrix, not in the part that starts here."""
+    try:
+        yield
+    except InputError as error:
+        message = _POSITION.sub(
+            lambda at: f"row {top + int(at[1])}, column {left + int(at[2])}", str(error), count=1
+        )
+        raise InputError(message) from None
 
 
 def unpack(tile: Storage) -> Array:
