@@ -37,6 +37,8 @@ class Benchmark:
     least_ratio: float | None = None
     """The target for the best peer's time over ours."""
     most_seconds: float | None = None
+    is_headline: bool = False
+    """Headline rows are also timed on one thread and on the AVX2 path, and are plotted."""
 
 
 def best_time(contender: Contender, budget: float = 1.5) -> tuple[float, Any]:

@@ -40,4 +40,23 @@ inline Columns columns_of(const Positions& positions, Index limit) {
     return columns;
 }
 
+inline Pattern pattern_of(const Positions& starts, const Positions& columns, Index width) {
+    const std::int64_t *first = starts.data(), *end = first + starts.size();
+    require(first != end && *first == 0 && std::is_sorted(first, end) && end[-1] == Index(columns.size()),
+            "the row starts do not fit the columns");
+    return {first, columns_of(columns, width).at, Index(starts.size()) - 1};
+}
+
+inline Coefficients coefficients_of(const Positions& starts, const Positions& columns, const List<const Word>& values,
+                                    Index offset, Index rows) {
+    const Pattern pattern = pattern_of(starts, columns, rows);
+    require(values.size() == columns.size() && 0 <= offset && offset + pattern.rows == rows, "the shapes do not fit");
+    for (Index i = 0; i < pattern.rows; ++i) {
+        const auto is_ready = [&](std::int64_t column) { return column <= offset + i; };
+        require(std::all_of(pattern.columns + pattern.starts[i], pattern.columns + pattern.starts[i + 1], is_ready),
+                "the coefficients are not triangular");
+    }
+    return {pattern, values.data(), offset};
+}
+
 }  // namespace rowreduce

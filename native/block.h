@@ -41,6 +41,21 @@ struct Panel {
     std::int64_t* pivots;
 };
 
+// Where a sparse matrix has entries: row i at columns[starts[i]] up to columns[starts[i + 1]].
+struct Pattern {
+    const std::int64_t *starts, *columns;
+    Index rows;
+
+    Index length(Index i) const { return starts[i + 1] - starts[i]; }
+};
+
+// A sparse substitution. Row i of G replaces row r = offset + i of a matrix X, in order:
+//     X[r] ← (X[r] − Σ_{j<r} G[i, j] · X[j]) / G[i, r],    where a missing G[i, r] counts as 1.
+struct Coefficients : Pattern {
+    const Word* values;
+    Index offset;
+};
+
 // GF(2^degree) in bytes. `products[256 a + b]` is a·b.
 struct ByteField {
     int degree;

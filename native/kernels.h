@@ -6,6 +6,7 @@
 //                      multipliers stay where the zeros would be. Returns the number of pivots
 //   triangle_step      I − T⁻¹ for T = triangle[:, columns], upper or else unit lower, so that
 //                      subtracting its product with B solves T X = B
+//   substitute         applies sparse `Coefficients` to dense rows
 #pragma once
 
 #include <vector>
@@ -19,6 +20,7 @@ struct FieldKernels {
     void (*subtract_product)(Block target, Block left, Columns columns, Block right, Field...);
     Index (*factor_panel)(Block matrix, Panel panel, Field...);
     void (*triangle_step)(Block triangle, Columns columns, bool upper, Block step, Field...);
+    void (*substitute)(Block rows, Coefficients coefficients, Field...);
 };
 
 struct Kernels {

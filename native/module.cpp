@@ -12,6 +12,7 @@
 namespace rowreduce {
 
 void bind_limbs(nb::module_& module);
+void bind_sparse(nb::module_& module);
 
 namespace {
 
@@ -97,11 +98,20 @@ void triangle_step(const Field& field, const Input& rows, const Positions& posit
 }
 
 template <class Field>
+void substitute(const Field& field, const Output& array, const Positions& starts, const Positions& columns,
+                const List<const Word>& values, Index offset) {
+    const Block rows = block_of(array, field.cell_bytes());
+    const Coefficients coefficients = coefficients_of(starts, columns, values, offset, rows.rows);
+    field.with([&](const auto& kernels, auto... parameters) { kernels.substitute(rows, coefficients, parameters...); });
+}
+
+template <class Field>
 nb::class_<Field> bind_field(nb::module_& module, const char* name) {
     return nb::class_<Field>(module, name)
         .def("subtract_product", subtract_product<Field>, "target"_a.noconvert(), "left"_a, "columns"_a, "right"_a, WithoutGil())
         .def("factor_panel", factor_panel<Field>, "matrix"_a.noconvert(), "top"_a, "left"_a, "width"_a,
              "row_order"_a.noconvert(), "pivots"_a.noconvert(), WithoutGil())
+        .def("substitute", substitute<Field>, "rows"_a.noconvert(), "starts"_a, "columns"_a, "values"_a, "offset"_a, WithoutGil())
         .def("triangle_step", triangle_step<Field>, "rows"_a, "columns"_a, "upper"_a, "step"_a.noconvert(), WithoutGil());
 }
 
@@ -165,4 +175,5 @@ NB_MODULE(_native, module) {
     module.def("thread_count", thread_count);
     module.def("set_thread_count", set_thread_count);
     bind_limbs(module);
+    bind_sparse(module);
 }

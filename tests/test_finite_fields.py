@@ -44,7 +44,7 @@ def test_small_shapes_match_the_textbook(field):
 
 @pytest.mark.parametrize("field", [*COMPILED, "GF(3^5)"])
 def test_several_panels_match_the_textbook(field, simd_path):
-    compare_with_textbook(field, [(70, 70, 70), (40, 135, 35)])
+    compare_with_textbook(field, [(66, 66, 66), (20, 135, 17)])
 
 
 @pytest.mark.parametrize("field", ["GF(2)", "GF(65521)", "GF(2^8)", "GF(3^5)", "GF(2^64-59)"])

@@ -19,6 +19,8 @@ namespace {
 #include "panel.h"
 #include "panel_arithmetic.h"
 #include "bit_panel.h"
+// Sparse
+#include "substitution.h"
 // Integers
 #include "integer_vector.h"
 
@@ -29,9 +31,9 @@ namespace {
 
 const Kernels kernels = {
     NAME(PATH),
-    {subtract_bit_product, factor_bit_panel, bit_triangle_step},
-    {subtract_prime_product, factor_prime_panel, prime_triangle_step},
-    {subtract_byte_product, factor_byte_panel, byte_triangle_step},
+    {subtract_bit_product, factor_bit_panel, bit_triangle_step, substitute_bits},
+    {subtract_prime_product, factor_prime_panel, prime_triangle_step, substitute_primes},
+    {subtract_byte_product, factor_byte_panel, byte_triangle_step, substitute_bytes},
     take_bit_columns,
     put_bit_columns,
     transpose_bits,

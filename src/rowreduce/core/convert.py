@@ -1,5 +1,7 @@
 """A stored matrix carried into another field."""
 
+from typing import Any, cast
+
 import numpy as np
 
 from rowreduce.core.errors import InputError
@@ -14,10 +16,12 @@ def converted(storage: Storage, field: Field) -> Storage:
     """The entries that users see, read again in `field`."""
     if storage.field == field:
         return storage
+    if storage.is_distributed:
+        return cast(Storage, cast(Any, storage).converted(field))
     if isinstance(storage, SparseStorage):
         rows, columns = storage.nonzero()
         return SparseStorage.of_coordinates(
-            storage.shape, rows, columns, converted_values(storage, field)
+            storage.shape, rows, columns, _converted_values(storage, field)
         )
     array = storage.to_numpy()
     if isinstance(storage, FloatStorage) and storage.epsilon > 2.0**-52:
@@ -25,7 +29,7 @@ def converted(storage: Storage, field: Field) -> Storage:
     return field.from_array(array)
 
 
-def converted_values(storage: SparseStorage, field: Field) -> Storage:
+def _converted_values(storage: SparseStorage, field: Field) -> Storage:
     try:
         return converted(storage.values, field)
     except InputError:

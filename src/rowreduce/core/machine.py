@@ -24,6 +24,10 @@ def _thread_count() -> int:
         return int(asked)
     if asked:
         _ignore("ROWREDUCE_THREADS", "a positive integer")
+    # Dask and batch systems set this, so that each of their processes keeps to its share.
+    shared = os.environ.get("OMP_NUM_THREADS", "").strip()
+    if shared.isdecimal() and int(shared) > 0:
+        return int(shared)
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1

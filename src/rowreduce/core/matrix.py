@@ -15,6 +15,7 @@ from rowreduce.core.errors import InputError
 from rowreduce.core.fields.base import Field, Scalar
 from rowreduce.core.labels import Axis, Labels, reordering, selected
 from rowreduce.core.storage.base import Array, Selection, Shape, Storage
+from rowreduce.core.storage.sparse import SparseStorage
 
 
 class _Entries(Displayed):
@@ -119,6 +120,12 @@ class Matrix(_Entries):
     def to_pandas(self) -> Any:
         return export.to_pandas_frame(self._storage, self._rows, self._columns)
 
+    def to_dask(self) -> Any:
+        """A Dask array. A result that is on a cluster stays there."""
+        from rowreduce.core.storage.distributed import to_dask
+
+        return to_dask(self._storage)
+
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
         return export.to_numpy(self._storage, dtype, copy)
 
@@ -127,7 +134,7 @@ class Matrix(_Entries):
 
     def __iter__(self) -> Iterator[Vector]:
         for i in range(len(self)):
-            yield Vector(self._storage.take(slice(i, i + 1)), self._columns)
+            yield self._row(i)
 
     def __getitem__(self, key: Any) -> Any:
         row_axis, column_axis = self._axes
@@ -137,11 +144,15 @@ class Matrix(_Entries):
             raise IndexError(f"a matrix takes one or two indices, not {len(key)}")
         rows, columns = row_axis.find(key[0]), column_axis.find(key[1])
         if isinstance(rows, int):
-            return Vector(self._storage.take(slice(rows, rows + 1)), self._columns)._at(columns)
+            return self._row(rows)._at(columns)
         if isinstance(columns, int):
             column = self._storage.take(rows, slice(columns, columns + 1))
             return Vector(column.transposed(), selected(self._rows, rows))
         return self._part(rows, columns)
+
+    def _row(self, i: int) -> Vector:
+        row = self._storage.take(slice(i, i + 1))
+        return Vector(row, self._columns, typed_decimals=self._typed_decimals)
 
     def _part(self, rows: Selection, columns: Selection) -> Matrix:
         return Matrix(
@@ -177,8 +188,11 @@ class Matrix(_Entries):
 class Vector(_Entries):
     """An immutable vector over one field, indexed by position or label."""
 
-    def __init__(self, row: Storage, labels: Labels = None) -> None:
+    def __init__(
+        self, row: Storage, labels: Labels = None, *, typed_decimals: bool = False
+    ) -> None:
         self._storage = row
+        self._typed_decimals = typed_decimals
         self._labels = labels
 
     @property
@@ -234,6 +248,10 @@ class Vector(_Entries):
         return restore_vector, (matrix_state(Matrix(self._storage, None, self._labels)),)
 
 
+def _stays_as_it_is(storage: Storage) -> tuple[bool, bool]:
+    return storage.is_distributed, isinstance(storage, SparseStorage)
+
+
 def _product(left: _Entries, right: _Entries) -> Any:
     field = common_field(left.field, right.field)
     first, second = converted(left._storage, field), converted(right._storage, field)
@@ -246,7 +264,10 @@ def _product(left: _Entries, right: _Entries) -> Any:
         )
     if (order := reordering(right._label_axes()[0], left._label_axes()[-1])) is not None:
         second = second.take(order)
-    result = first.product(second)
+    if _stays_as_it_is(second) > _stays_as_it_is(first):  # only a left factor is never made dense
+        result = second.transposed().product(first.transposed()).transposed()
+    else:
+        result = first.product(second)
     if isinstance(left, Matrix):
         if isinstance(right, Matrix):
             return Matrix(result, left.rows, right.columns)

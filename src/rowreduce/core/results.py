@@ -20,7 +20,9 @@ class Echelon(Displayed):
     assumes: tuple[Any, ...] = ()
     """Expressions in the parameters that were taken to be non-zero."""
     tol: float | None = None
+    """For floats: the absolute tolerance that was given, or else the relative one in use."""
     gap: float | None = None
+    """For floats: the factor by which the closest pivot decision cleared its threshold."""
 
     @property
     def rank(self) -> int:
@@ -51,7 +53,9 @@ class Solution(Displayed):
     _find_nullspace: Callable[[], Matrix]
     assumes: tuple[Any, ...] = ()
     residual: float | None = None
+    """For floats: ‖b − A x‖ / (‖A‖ ‖x‖ + ‖b‖), in the ∞-norm."""
     condition: float | None = None
+    """For floats: an estimate of the pivot block's condition number, in the 1-norm."""
 
     @property
     def nullspace(self) -> Matrix:

@@ -9,7 +9,7 @@ and M carries it to the reduced form [ I  X ; 0  0 ] with X = A11⁻¹ A12.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -20,6 +20,7 @@ from rowreduce.core.storage.base import (
     Array,
     Block,
     Element,
+    Shape,
     Storage,
     complement,
     stacked,
@@ -66,9 +67,9 @@ class Elimination(ABC):
     def apply(self, columns: Storage) -> Storage:
         """M times these columns, whose rows stand in the matrix's own order."""
 
-    @abstractmethod
     def factors(self) -> tuple[Storage, Storage]:
         """L (m×r, unit lower) and U (r×n, echelon) with L U = the rows in `row_order`."""
+        raise NotImplementedError("only the engines for dense matrices keep their factors")
 
     @property
     def rank(self) -> int:
@@ -86,11 +87,17 @@ class Elimination(ABC):
         """What must be non-zero for the rank to be this."""
         return self.assumptions()
 
+    def assemble(
+        self, shape: Shape, blocks: Sequence[Block] = (), ones: tuple[Array, Array] | None = None
+    ) -> Storage:
+        """`Field.assemble` for this engine's results, which may be sparse or distributed."""
+        return self.field.assemble(shape, blocks, ones)
+
     def reduced(self) -> Storage:
         """The reduced row echelon form. To save memory it may use up the elimination."""
         rank = self.rank
         free_part = Block(slice(0, rank), self.free, self.free_part())
-        return self.field.assemble(self.matrix.shape, [free_part], (np.arange(rank), self.pivots))
+        return self.assemble(self.matrix.shape, [free_part], (np.arange(rank), self.pivots))
 
     def echelon_rows(self) -> Storage:
         """The non-zero rows of whichever echelon form is cheapest."""
@@ -106,11 +113,11 @@ class Elimination(ABC):
         """M itself; for an invertible matrix, the inverse."""
         height, rank = self.matrix.shape[0], self.rank
         used = np.sort(self.row_order[:rank])  # the other columns of M hold a single 1
-        part = self.apply(self.field.assemble((height, rank), ones=(used, np.arange(rank))))
+        part = self.apply(self.assemble((height, rank), ones=(used, np.arange(rank))))
         if rank == height:
             return part
         ones = (np.arange(rank, height), self.row_order[rank:])
-        return self.field.assemble((height, height), [Block(ALL, used, part)], ones)
+        return self.assemble((height, height), [Block(ALL, used, part)], ones)
 
     def determinant(self) -> Element:
         if self.rank < self.matrix.shape[0]:
@@ -128,7 +135,7 @@ class Elimination(ABC):
         nullity = len(self.free)
         combinations = Block(ALL, self.pivots, self.free_part().negated().transposed())
         shape = (nullity, self.matrix.shape[1])
-        return self.field.assemble(shape, [combinations], (np.arange(nullity), self.free))
+        return self.assemble(shape, [combinations], (np.arange(nullity), self.free))
 
     def left_nullspace(self) -> Storage:
         """The rows of M past the rank."""
@@ -148,7 +155,7 @@ class Elimination(ABC):
         """A row of M past the rank, without the other rows: M can be far larger than A."""
         involved = np.append(self.row_order[: self.rank], self.row_order[row])
         relation = eliminate(self.matrix.take(involved, self.pivots).transposed()).nullspace()
-        return self.field.assemble((1, self.matrix.shape[0]), [Block(ALL, involved, relation)])
+        return self.assemble((1, self.matrix.shape[0]), [Block(ALL, involved, relation)])
 
 
 def permutation_sign(order: Array) -> int:

@@ -64,6 +64,14 @@ class BlockedElimination(Elimination):
         self._solve_triangle(0, rank, cells[..., :rank, :], upper=True)
         return self.field.of_cells(cells, columns.shape[1])
 
+    def pivot_block_inverse(self) -> Storage:
+        """A11⁻¹."""
+        rank = self.rank
+        cells = self._cells_of(self.field.identity(rank))
+        self._solve_triangle(0, rank, cells, upper=False)
+        self._solve_triangle(0, rank, cells, upper=True)
+        return self.field.of_cells(cells, rank)
+
     def factors(self) -> tuple[Storage, Storage]:
         kernels, rank = self._kernels, self.rank
         lower, triangle = kernels.split_triangles(kernels.take_columns(self._work, self._pivots))

@@ -1,9 +1,28 @@
-"""Which engine eliminates which matrix, and why."""
+"""Which engine eliminates which matrix, and why.
+
+| matrix | engine | why |
+| --- | --- | --- |
+| on a cluster | distributed | no process can hold it |
+| RR, CC | floating | BLAS, and a rule for what counts as zero |
+| symbolic | symbolic | fraction-free, with a sound zero test |
+| large and sparse | sparse | limits fill, then hands the rest to the dense engines |
+| finite field | blocked | nearly all of the work is matrix products |
+| small, no compiled kernels | textbook | the blocked engine's overhead would dominate |
+| QQ, small | direct | FLINT has no set-up cost |
+| QQ | modular | lifting works in doubles, and stops when the answer is whole |
+
+Engines are imported when first needed, which keeps start-up quick.
+"""
 
 from rowreduce.core.fields.finite import FiniteField
+from rowreduce.core.fields.rational import QQ
 from rowreduce.core.storage.base import Storage
+from rowreduce.core.storage.rational import largest_size
+from rowreduce.core.storage.sparse import SparseStorage
 from rowreduce.engines.base import Elimination
 from rowreduce.engines.blocked import BlockedElimination
+from rowreduce.engines.rational.base import cleared
+from rowreduce.engines.rational.direct import DirectElimination
 from rowreduce.engines.recorded import TextbookElimination
 from rowreduce.engines.textbook import Worksheet
 
@@ -12,6 +31,10 @@ def eliminate(
     matrix: Storage, tol: float | None = None, *, any_pivots: bool = False
 ) -> Elimination:
     """With `any_pivots`, the pivots may be any basis of the columns, not only the leftmost."""
+    if matrix.is_distributed:
+        from rowreduce.engines.distributed import DistributedElimination
+
+        return DistributedElimination(matrix)
     if not matrix.field.is_exact:
         from rowreduce.engines.floating import eliminate_floats
 
@@ -20,9 +43,18 @@ def eliminate(
         from rowreduce.engines.symbolic import eliminate_symbolic
 
         return eliminate_symbolic(matrix.dense())
+    if isinstance(matrix, SparseStorage) and (sparse := _sparse(matrix, any_pivots)):
+        return sparse
     if isinstance(matrix.field, FiniteField):
-        return BlockedElimination(matrix)
-    return TextbookElimination(matrix.dense())
+        return _over_finite_field(matrix, matrix.field)
+    return _over_rationals(matrix.dense())
+
+
+def eliminate_for_rank(matrix: Storage, tol: float | None = None) -> Elimination:
+    """An elimination of which only the rank will be asked."""
+    if matrix.field.name == "QQ" and matrix.shape[0] < matrix.shape[1]:
+        matrix = matrix.transposed()  # the proof explains each free column, so have few
+    return eliminate(matrix, tol, any_pivots=True)
 
 
 def worksheet(matrix: Storage, width: int, tol: float | None = None) -> Worksheet:
@@ -36,3 +68,34 @@ def worksheet(matrix: Storage, width: int, tol: float | None = None) -> Workshee
 
         return symbolic_worksheet(matrix.dense(), width)
     return Worksheet(matrix.dense(), width)
+
+
+def _over_finite_field(matrix: Storage, field: FiniteField) -> Elimination:
+    if field.kernels.panel_width == 1 and matrix.shape[0] * matrix.shape[1] <= 400:
+        return TextbookElimination(matrix.dense())
+    return BlockedElimination(matrix)
+
+
+def _sparse(matrix: SparseStorage, any_pivots: bool) -> Elimination | None:
+    if matrix.shape[0] * matrix.shape[1] < 2**18:  # spares a small matrix SciPy's import
+        return None
+    from rowreduce.core.kernels.sparse import has_sparse_kernels
+    from rowreduce.engines.sparse.finite import SparseElimination, sparse_pays
+
+    if has_sparse_kernels(matrix.field) and sparse_pays(matrix):
+        return SparseElimination(matrix, any_pivots)
+    if matrix.field == QQ and sparse_pays(matrix):
+        from rowreduce.engines.sparse.rational import SparseRationalElimination
+
+        return SparseRationalElimination(matrix, any_pivots)
+    return None
+
+
+def _over_rationals(matrix: Storage) -> Elimination:
+    arguments = cleared(matrix)
+    direct, side = DirectElimination(*arguments), min(matrix.shape)
+    if side <= 24 or largest_size(direct.integers).bit_length() > 8 * side * side:
+        return direct
+    from rowreduce.engines.rational.modular import ModularElimination
+
+    return ModularElimination(*arguments)

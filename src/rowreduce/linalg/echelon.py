@@ -1,7 +1,6 @@
 """rref, ref and lu."""
 
 from collections import deque
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,7 +14,7 @@ from rowreduce.engines.choose import eliminate, worksheet
 from rowreduce.engines.textbook import Pivoting, checked_pivoting
 from rowreduce.linalg.inputs import pivot_width, read_matrix
 from rowreduce.linalg.rounded import warn_if_rounded
-from rowreduce.linalg.solving import solve_again
+from rowreduce.linalg.solving import Solver
 
 
 def rref(
@@ -38,7 +37,9 @@ def rref(
     carried = None if carried is None else elimination.apply(carried)
     form = elimination.reduced()  # last, since it may use up the elimination
     if carried is not None:
-        form = side_by_side(form, carried)
+        width = form.shape[1]
+        parts = [Block(ALL, slice(0, width), form), Block(ALL, slice(width, None), carried)]
+        form = elimination.assemble(source.shape, parts)
     return _echelon(source, augmented, elimination, form, operations)
 
 
@@ -60,7 +61,9 @@ def ref(
     source = read_matrix(A, field, tol)
     if pivoting is not None:
         return _by_rule(source, augmented, checked_pivoting(pivoting), normalize, transform, tol)
-    elimination, carried = _eliminate_left_part(source, augmented, tol)
+    elimination, carried = _eliminate_left_part(
+        source._with(source._storage.dense(), None, None), augmented, tol
+    )
     field, height, rank = source.field, len(source), elimination.rank
     top = elimination.echelon_rows()
     if normalize:
@@ -80,7 +83,7 @@ def lu(A: Any, *, field: FieldLike = None, tol: float | None = None) -> LU:
     (True, True)
     """
     source = read_matrix(A, field, tol)
-    elimination = eliminate(source._storage, tol)
+    elimination = eliminate(source._storage.dense(), tol)
     lower, upper = elimination.factors()
     field, height, rank = source.field, len(source), elimination.rank
     warn_if_rounded(source, rank)
@@ -92,7 +95,7 @@ def lu(A: Any, *, field: FieldLike = None, tol: float | None = None) -> LU:
         Matrix(
             field.assemble(source.shape, [Block(slice(0, rank), ALL, upper)]), None, source.columns
         ),
-        partial(solve_again, source, elimination, tol),
+        Solver(source, tol, elimination),
         elimination.assumptions(lower, upper),
     )
 
@@ -136,7 +139,7 @@ def _by_rule(
     tol: float | None,
 ) -> Echelon:
     (height, columns), width = source.shape, pivot_width(source, augmented)
-    storage = source._storage
+    storage = source._storage.dense()
     if transform:
         storage = side_by_side(storage, source.field.identity(height))
     sheet = worksheet(storage, width, tol)

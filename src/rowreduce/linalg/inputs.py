@@ -32,18 +32,22 @@ def matrix(
     >>> matrix("1 1/2; 3 4", field="GF(7)").tolist()
     [[1, 4], [3, 4]]
     """
-    return to_matrix(data, as_field(field), rows=rows, columns=columns)
+    asked = as_field(field)
+    source = to_matrix(_from_dask(data, asked), asked, rows=rows, columns=columns)
+    return _as_meant(source, field, None)
 
 
 def read_matrix(data: Any, field: FieldLike, tol: float | None = None) -> Matrix:
-    return _for_tolerance(to_matrix(data, as_field(field)), field, tol)
+    asked = as_field(field)
+    return _as_meant(to_matrix(_from_dask(data, asked), asked), field, tol)
 
 
 def read_operand(data: Any, beside: Field) -> Matrix | Vector:
     """The other side of `@`, `==` or a system. Beside a finite field, integers belong to it."""
     if isinstance(data, Matrix | Vector):
         return data
-    return to_matrix_or_vector(data, beside if isinstance(beside, FiniteField) else None)
+    field = beside if isinstance(beside, FiniteField) else None
+    return to_matrix_or_vector(_from_dask(data, field), field)
 
 
 def read_system(
@@ -56,27 +60,31 @@ def read_system(
     """A and B of A X = B over one field, and whether B was given as a vector."""
     asked = as_field(field)
     names = _unknown_names(unknowns)
-    coefficients = to_matrix(data, asked, unknowns=names)
+    coefficients = to_matrix(_from_dask(data, asked), asked, unknowns=names)
     if right is None:
         coefficients, sides = _split(coefficients)
         is_vector = sides.shape[1] == 1
     else:
         beside = asked or coefficients.field
-        operand = to_matrix_or_vector(right, asked) if asked else read_operand(right, beside)
+        operand = (
+            to_matrix_or_vector(_from_dask(right, asked), asked)
+            if asked
+            else read_operand(right, beside)
+        )
         sides, is_vector = right_hand_sides(coefficients, operand)
     if names is not None:
         coefficients = _named(coefficients, names)
     shared = common_field(coefficients.field, sides.field)
-    coefficients = _for_tolerance(in_field(coefficients, shared), field, tol)
-    return coefficients, in_field(sides, coefficients.field), is_vector
+    coefficients = _as_meant(in_field(coefficients, shared), field, tol)
+    return coefficients, _as_meant(in_field(sides, shared), field, tol), is_vector
 
 
 def right_hand_sides(coefficients: Matrix, right: Matrix | Vector) -> tuple[Matrix, bool]:
     """`right` as columns whose rows match those of `coefficients`, and whether it is a vector."""
     is_vector = isinstance(right, Vector)
-    sides = (
-        Matrix(right._storage.transposed(), right.labels) if isinstance(right, Vector) else right
-    )
+    if isinstance(right, Vector):
+        right = Matrix(right._storage, None, right.labels, typed_decimals=right._typed_decimals).T
+    sides = right
     labels, height = coefficients.rows, len(coefficients)
     if labels is not None and sides.rows is not None and labels != sides.rows:
         place = {label: i for i, label in enumerate(labels)}
@@ -128,9 +136,23 @@ def require_square(source: Matrix, wanted: str) -> None:
         raise InputError(f"only a square matrix has {wanted}; this one is {height}×{width}")
 
 
-def _for_tolerance(source: Matrix, asked: FieldLike, tol: float | None) -> Matrix:
-    """A tolerance says that the numbers are approximate, so rationals become doubles."""
+def _from_dask(data: Any, field: Field | None) -> Any:
+    """A Dask array as a Matrix that stays where it is; anything else unchanged."""
+    if not (hasattr(type(data), "__dask_graph__") and hasattr(data, "chunks")):
+        return data
+    if data.ndim != 2:
+        return data.compute()
+    from rowreduce.formats.dask_arrays import from_dask
+
+    return Matrix(from_dask(data, field))
+
+
+def _as_meant(source: Matrix, asked: FieldLike, tol: float | None) -> Matrix:
+    """A tolerance says that the numbers are approximate; a named field, that they are exact."""
     if tol is None:
+        if asked is not None and source._typed_decimals:
+            sides = source._right_hand_sides
+            return Matrix(source._storage, source.rows, source.columns, right_hand_sides=sides)
         return source
     try:
         valid = math.isfinite(tol) and tol >= 0

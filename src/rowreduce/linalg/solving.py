@@ -1,6 +1,7 @@
 """solve."""
 
 from collections.abc import Iterable
+from functools import partial
 from typing import Any
 
 from rowreduce.core.convert import common_field
@@ -35,27 +36,42 @@ def solve(
     return solution_from(elimination, coefficients, sides, is_vector)
 
 
-def solve_again(
-    coefficients: Matrix, elimination: Elimination, tol: float | None, b: Any
-) -> Solution:
-    sides, is_vector = right_hand_sides(coefficients, read_operand(b, coefficients.field))
-    field = common_field(coefficients.field, sides.field)
-    if field != coefficients.field:  # b is from a wider field, where the work does not hold
-        coefficients = in_field(coefficients, field)
-        elimination = eliminate(coefficients._storage, tol)
-    return solution_from(elimination, coefficients, in_field(sides, field), is_vector)
+class Solver:
+    """Solves with one elimination again and again. Pickles of an LU name this class."""
+
+    def __init__(
+        self, coefficients: Matrix, tol: float | None, elimination: Elimination | None = None
+    ) -> None:
+        self._coefficients = coefficients
+        self._tol = tol
+        self._elimination = elimination
+
+    def __call__(self, b: Any) -> Solution:
+        coefficients = self._coefficients
+        sides, is_vector = right_hand_sides(coefficients, read_operand(b, coefficients.field))
+        field = common_field(coefficients.field, sides.field)
+        if field == coefficients.field:
+            self._elimination = self._elimination or eliminate(coefficients._storage, self._tol)
+            elimination = self._elimination
+        else:  # b is from a wider field, where the work does not hold
+            coefficients = in_field(coefficients, field)
+            elimination = eliminate(coefficients._storage, self._tol)
+        return solution_from(elimination, coefficients, in_field(sides, field), is_vector)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Solver, (self._coefficients, self._tol)  # an engine's state is no stable format
 
 
 def solution_from(
     elimination: Elimination, coefficients: Matrix, sides: Matrix, is_vector: bool
 ) -> Solution:
     field, unknowns = coefficients.field, coefficients.columns
-    outcome = elimination.solve(sides._storage, eliminate)
+    outcome = elimination.solve(sides._storage, partial(eliminate, any_pivots=True))
     _check_rounding(coefficients, sides, elimination.rank, outcome.values is not None)
     x: Matrix | Vector | None = None
     if outcome.values is not None:
         shape = (coefficients.shape[1], sides.shape[1])
-        values = field.assemble(shape, [Block(elimination.pivots, ALL, outcome.values)])
+        values = elimination.assemble(shape, [Block(elimination.pivots, ALL, outcome.values)])
         x = (
             Vector(values.transposed(), unknowns)
             if is_vector

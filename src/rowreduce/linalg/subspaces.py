@@ -7,7 +7,7 @@ from rowreduce.core.labels import selected
 from rowreduce.core.matrix import Matrix
 from rowreduce.core.storage.base import Storage
 from rowreduce.engines.base import Elimination
-from rowreduce.engines.choose import eliminate
+from rowreduce.engines.choose import eliminate, eliminate_for_rank
 from rowreduce.linalg.caveats import warn_of_assumptions
 from rowreduce.linalg.inputs import read_matrix
 from rowreduce.linalg.rounded import warn_if_rounded
@@ -20,7 +20,7 @@ def rank(A: Any, *, field: FieldLike = None, tol: float | None = None) -> int:
     (2, 1)
     """
     source = read_matrix(A, field, tol)
-    elimination = eliminate(source._storage, tol, any_pivots=True)
+    elimination = eliminate_for_rank(source._storage, tol)
     warn_if_rounded(source, elimination.rank)
     warn_of_assumptions(elimination.rank_assumptions())
     return elimination.rank
@@ -36,7 +36,7 @@ def is_independent(vectors: Any, *, field: FieldLike = None, tol: float | None =
     count, length = source.shape
     if count > length:
         return False
-    elimination = eliminate(source._storage, tol, any_pivots=True)
+    elimination = eliminate_for_rank(source._storage, tol)
     warn_if_rounded(source, elimination.rank)
     if elimination.rank < count:  # special values of parameters can only lower the rank
         return False

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from rowreduce.core.fields.finite import FiniteField
 
 
-class _CompiledKernels(Kernels):
+class CompiledKernels(Kernels):
     native: _native._FieldKernels
     panel_width = 64
     triangle_size = 64
@@ -37,7 +37,7 @@ class _CompiledKernels(Kernels):
         return cells  # in characteristic 2
 
 
-class PrimeKernels(_CompiledKernels):
+class PrimeKernels(CompiledKernels):
     def __init__(self, prime: int) -> None:
         self.prime = prime
         self.native = _native.PrimeKernels(prime)
@@ -50,7 +50,7 @@ class PrimeKernels(_CompiledKernels):
         return cast(Array, (self.prime - cells) * (cells != 0))
 
 
-class ByteKernels(_CompiledKernels):
+class ByteKernels(CompiledKernels):
     dtype = np.dtype(np.uint8)
     call_size = 2**30
 
@@ -66,7 +66,7 @@ class ByteKernels(_CompiledKernels):
         self.native = _native.ByteKernels(field.degree, products.ravel())
 
 
-class BitKernels(_CompiledKernels):
+class BitKernels(CompiledKernels):
     """Entry j of a row is bit j % 64 of word j // 64. Bits past the last column are 0."""
 
     dtype = np.dtype(np.uint64)

@@ -35,6 +35,7 @@ class Storage(ABC):
 
     field: Field
     shape: Shape
+    is_distributed = False
 
     @abstractmethod
     def rows(self) -> list[list[Element]]:

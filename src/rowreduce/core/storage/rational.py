@@ -106,6 +106,8 @@ class RationalStorage(Storage):
     def assembled(
         cls, field: Field, shape: Shape, blocks: Sequence[Block], ones: tuple[Array, Array] | None
     ) -> RationalStorage:
+        if len(blocks) == 1 and ones is None and _fills(blocks[0], shape):
+            return cast(RationalStorage, blocks[0].storage.dense())
         parts = [
             (grid(compact(rows), compact(columns)), cast(RationalStorage, storage.dense()))
             for rows, columns, storage in blocks
@@ -128,8 +130,10 @@ class RationalStorage(Storage):
 
     def integer_rows(self) -> tuple[Array, Array]:
         """Integers N and a column of positive d such that row i is N[i] / d[i]."""
+        if self.denominators.shape == (self.shape[0], 1):
+            return self.numerators, self.denominators
         if self.denominators.shape[1] == 1:
-            return self.numerators, np.broadcast_to(self.denominators, (self.shape[0], 1))
+            return self.numerators, self.denominators.repeat(self.shape[0], axis=0)
         multiples = object_array(map(_least_common_multiple, self.denominators.tolist()), (-1, 1))
         numerators = narrowed(self.numerators * (multiples // self.denominators))
         return numerators, np.broadcast_to(multiples, (self.shape[0], 1))
@@ -138,6 +142,10 @@ class RationalStorage(Storage):
         """Integers N and a row of positive d such that column j is N[:, j] / d[j]."""
         numerators, denominators = self.transposed().integer_rows()
         return numerators.T, denominators.T
+
+    def columns_divided(self, divisors: Array) -> RationalStorage:
+        """Each column over its entry in a row of positive integers."""
+        return RationalStorage(self.field, self.numerators, self.denominators * _shared(divisors))
 
     def _each_denominator(self) -> Array:
         return np.broadcast_to(self.denominators, self.shape)
@@ -208,6 +216,11 @@ class RationalStorage(Storage):
         if all(x.denominator == 1 and abs(x) < _WORD_LIMIT for x in entries):
             return np.array([x.numerator for x in entries], np.int64).reshape(self.shape)
         return object_array(entries, self.shape)
+
+
+def _fills(block: Block, shape: Shape) -> bool:
+    in_order = all(isinstance(compact(chosen), slice) for chosen in (block.rows, block.columns))
+    return in_order and block.storage.shape == shape
 
 
 def _shared(denominators: Array) -> Array:

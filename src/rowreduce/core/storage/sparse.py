@@ -2,11 +2,25 @@
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from rowreduce.core.storage.base import ALL, Array, Element, Selection, Shape, Storage, positions
+from rowreduce.core.storage.base import (
+    ALL,
+    Array,
+    Block,
+    Element,
+    Selection,
+    Shape,
+    Storage,
+    compact,
+    positions,
+)
+
+if TYPE_CHECKING:
+    from rowreduce.core.fields.base import Field
 
 
 class SparseStorage(Storage):
@@ -17,10 +31,17 @@ class SparseStorage(Storage):
 
     def __init__(self, shape: Shape, starts: Array, columns: Array, values: Storage) -> None:
         self.field = values.field
-        self.shape = shape
+        self.shape = (int(shape[0]), int(shape[1]))
         self.starts = starts
         self.columns = columns
         self.values = values
+
+    @classmethod
+    def of(cls, matrix: Storage) -> SparseStorage:
+        if isinstance(matrix, SparseStorage):
+            return matrix
+        rows, columns = matrix.nonzero()
+        return cls.of_coordinates(matrix.shape, rows, columns, matrix.gather(rows, columns))
 
     @classmethod
     def of_coordinates(
@@ -28,10 +49,37 @@ class SparseStorage(Storage):
     ) -> SparseStorage:
         """From distinct coordinates in any order and a row of their values; zeros are dropped."""
         kept = values.nonzero()[1]
-        kept = kept[np.lexsort((columns[kept], rows[kept]))]
+        rows, columns = rows[kept].astype(np.int64), columns[kept].astype(np.int64)
+        if int(shape[0]) * int(shape[1]) < 2**63:
+            places = rows * shape[1] + columns
+            order = ALL if (places[1:] > places[:-1]).all() else places.argsort()
+        else:
+            order = np.lexsort((columns, rows))
         starts = np.zeros(shape[0] + 1, np.int64)
-        np.cumsum(np.bincount(rows[kept], minlength=shape[0]), out=starts[1:])
-        return cls(shape, starts, columns[kept].astype(np.int64), values.take(columns=kept))
+        np.cumsum(np.bincount(rows, minlength=shape[0]), out=starts[1:])
+        return cls(shape, starts, columns[order], _entries_at(values, kept[order]))
+
+    @classmethod
+    def assembled(
+        cls, field: Field, shape: Shape, blocks: Sequence[Block], ones: tuple[Array, Array] | None
+    ) -> SparseStorage:
+        """`Field.assemble`, with a sparse result."""
+        rows, columns = ([], []) if ones is None else ([ones[0]], [ones[1]])
+        count = 0 if ones is None else len(ones[0])
+        leading_ones = (np.zeros(count, np.int64), np.arange(count))
+        parts = []
+        for block in blocks:
+            part = cls.of(block.storage)
+            i, j = part.nonzero()
+            rows.append(positions(block.rows, shape[0])[i])
+            columns.append(positions(block.columns, shape[1])[j])
+            parts.append(Block(ALL, slice(count, count + len(i)), part.values))
+            count += len(i)
+        none = np.empty(0, np.int64)
+        values = field.assemble((1, count), parts, leading_ones)
+        return cls.of_coordinates(
+            shape, np.concatenate([none, *rows]), np.concatenate([none, *columns]), values
+        )
 
     def dense(self) -> Storage:
         return self.values.scatter(self.shape, *self.nonzero())
@@ -42,35 +90,81 @@ class SparseStorage(Storage):
     def tolist(self) -> list[list[Any]]:
         return self.dense().tolist()
 
-    def take(self, rows: Selection = ALL, columns: Selection = ALL) -> Storage:
-        from scipy.sparse import csr_array
+    def take(self, rows: Selection = ALL, columns: Selection = ALL) -> SparseStorage:
+        if _is_whole(rows, self.shape[0]) and _is_whole(columns, self.shape[1]):
+            return self
+        chosen = positions(rows, self.shape[0])
+        firsts = self.starts[chosen]
+        lengths = self.starts[chosen + 1] - firsts
+        new_rows, entries = _runs(firsts, lengths)
+        new_columns, width = self.columns[entries], self.shape[1]
+        if isinstance(span := compact(columns), slice):
+            first, stop, _ = span.indices(width)
+            inside = np.flatnonzero((first <= new_columns) & (new_columns < stop))
+            new_columns, width = new_columns[inside] - first, max(0, stop - first)
+        else:
+            # A column may be chosen several times; an entry goes to each of its places.
+            copies = np.bincount(span, minlength=width)
+            inside, places = _runs((copies.cumsum() - copies)[new_columns], copies[new_columns])
+            new_columns, width = span.argsort()[places], len(span)
+        values = _entries_at(self.values, entries[inside])
+        return self.of_coordinates((len(chosen), width), new_rows[inside], new_columns, values)
 
-        numbered = csr_array(
-            (np.arange(1, len(self.columns) + 1), self.columns, self.starts), self.shape
-        )
-        part = numbered[positions(rows, self.shape[0])][:, positions(columns, self.shape[1])]
-        part = part.tocoo()
-        values = self.values.take(columns=part.data - 1)
-        return SparseStorage.of_coordinates(part.shape, part.row, part.col, values)
-
-    def transposed(self) -> Storage:
+    def transposed(self) -> SparseStorage:
         rows, columns = self.nonzero()
         return SparseStorage.of_coordinates(self.shape[::-1], columns, rows, self.values)
 
-    def negated(self) -> Storage:
+    def negated(self) -> SparseStorage:
         return SparseStorage(self.shape, self.starts, self.columns, self.values.negated())
 
     def nonzero(self) -> tuple[Array, Array]:
         return np.repeat(np.arange(self.shape[0]), np.diff(self.starts)), self.columns
 
     def gather(self, rows: Array, columns: Array) -> Storage:
-        return self.dense().gather(rows, columns)
+        # Complex numbers sort by row and then column, and hold any two indices exactly.
+        own_rows, own_columns = self.nonzero()
+        own, wanted = np.append(own_rows + 1j * own_columns, np.inf), rows + 1j * columns
+        entries = np.searchsorted(own, wanted)
+        found = np.flatnonzero(own[entries] == wanted)
+        values = _entries_at(self.values, entries[found])
+        return self.field.assemble((1, len(wanted)), [Block(ALL, found, values)])
 
     def scatter(self, shape: Shape, rows: Array, columns: Array) -> Storage:
         return self.dense().scatter(shape, rows, columns)
 
     def product(self, other: Storage) -> Storage:
-        return self.dense().product(other)
+        from rowreduce.core.storage.sparse_product import sparse_product
+
+        return sparse_product(self, other)
+
+    def difference(self, other: Storage) -> Storage:
+        return self.dense().difference(other)
+
+    def equals(self, other: Storage) -> bool:
+        if not isinstance(other, SparseStorage):
+            return other.equals(self)
+        return (
+            np.array_equal(self.starts, other.starts)
+            and np.array_equal(self.columns, other.columns)
+            and self.values.equals(other.values)
+        )
 
     def to_numpy(self) -> Array:
         return self.dense().to_numpy()
+
+
+def _is_whole(selection: Selection, length: int) -> bool:
+    span = compact(selection)
+    return isinstance(span, slice) and span.indices(length) == (0, length, 1)
+
+
+def _entries_at(row: Storage, places: Array) -> Storage:
+    if _is_whole(places, row.shape[1]):
+        return row
+    return row.gather(np.broadcast_to(0, places.shape), places)
+
+
+def _runs(firsts: Array, lengths: Array) -> tuple[Array, Array]:
+    """The runs firsts[i], firsts[i] + 1, … laid end to end, and for each member its i."""
+    owners = np.repeat(np.arange(len(lengths)), lengths)
+    return owners, np.arange(len(owners)) + (firsts - lengths.cumsum() + lengths)[owners]

@@ -1,0 +1,154 @@
+"""Run rowreduce and its peers on the same work, check that they agree, and print the ratios."""
+
+import argparse
+import importlib
+import platform
+import re
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+import flint
+from harness import Benchmark, best_time
+from threadpoolctl import threadpool_limits
+
+from rowreduce import _native
+
+GROUPS = [
+    "finite",
+    "rational",
+    "floats",
+    "symbolic",
+    "sparse",
+    "clusters",
+    "formats",
+    "factoring",
+    "overheads",
+]
+PACKAGES = [
+    "rowreduce",
+    "numpy",
+    "scipy",
+    "python-flint",
+    "sympy",
+    "galois",
+    "ldpc",
+    "passagemath-linbox",
+    "dask",
+]
+SETTINGS = {"one thread": {"threads": 1}, "AVX2": {"path": "avx2"}}
+
+
+@dataclass
+class Row:
+    benchmark: Benchmark
+    seconds: float
+    peer: str = ""
+    peer_seconds: float | None = None
+    seconds_with: dict[str, float] = field(default_factory=dict)
+    note: str = ""
+
+    def ratio(self, setting: str | None = None) -> float | None:
+        seconds = self.seconds_with.get(setting) if setting else self.seconds
+        return self.peer_seconds / seconds if self.peer_seconds and seconds else None
+
+    def target(self) -> str:
+        if least := self.benchmark.least_ratio:
+            return f"{least:g}×" + ("" if (self.ratio() or 0) >= least else " **missed**")
+        if most := self.benchmark.most_seconds:
+            return f"{most:g} s" + ("" if self.seconds <= most else " **missed**")
+        return ""
+
+    def __str__(self) -> str:
+        ratios = [f"{r:.3g}×" if (r := self.ratio(name)) else "" for name in (None, *SETTINGS)]
+        theirs = f"{self.peer} {self.peer_seconds:.3g}" if self.peer_seconds else ""
+        cells = [
+            self.benchmark.title,
+            f"{self.seconds:.3g}",
+            theirs,
+            *ratios,
+            self.target(),
+            self.note,
+        ]
+        return f"| {' | '.join(cells)} |"
+
+
+@contextmanager
+def limited_to(threads: int | None = None, path: str | None = None) -> Iterator[None]:
+    before = _native.thread_count(), _native.simd_path()
+    _native.set_thread_count(threads or before[0])
+    _native.select_simd_path(path or before[1])
+    with threadpool_limits(threads):
+        yield
+    _native.set_thread_count(before[0])
+    _native.select_simd_path(before[1])
+
+
+def measure(benchmark: Benchmark, quick: bool) -> Row:
+    contest, budget = benchmark.build(quick), 0.01 if quick else 1.5
+    seconds, result = best_time(contest.ours, budget)
+    row, answer = Row(benchmark, seconds), contest.ours.answer(result)
+
+    def check(name: str, other: Any) -> None:
+        if not contest.agree(answer, other):
+            sys.exit(f"{benchmark.title}: {name} gives another answer")
+
+    for name, setting in SETTINGS.items() if benchmark.is_headline else ():
+        if setting.get("path", "portable") in _native.simd_paths():
+            with limited_to(**setting):
+                row.seconds_with[name], result = best_time(contest.ours, budget)
+            check(name, contest.ours.answer(result))
+    for peer in contest.peers:
+        seconds, result = best_time(peer, budget)
+        flint.ctx.threads = 1
+        check(peer.name, peer.answer(result))
+        if row.peer_seconds is None or seconds < row.peer_seconds:
+            row.peer, row.peer_seconds = peer.name, seconds
+    row.note = contest.note()
+    return row
+
+
+def describe_machine() -> str:
+    info = Path("/proc/cpuinfo")
+    model = re.search(r"model name\s*: (.*)", info.read_text()) if info.exists() else None
+    installed = {d.name.lower().replace("_", "-"): d.version for d in metadata.distributions()}
+    versions = ", ".join(f"{name} {installed[name]}" for name in PACKAGES if name in installed)
+    return (
+        f"{model[1] if model else platform.processor()}; {_native.thread_count()} threads; "
+        f"path {_native.simd_path()}\nPython {platform.python_version()}, {versions}, "
+        f"FLINT {flint.__FLINT_VERSION__}"
+    )
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("groups", nargs="*", metavar="GROUP", help=f"of {', '.join(GROUPS)}")
+    parser.add_argument("--match", default="", help="only titles that match this pattern")
+    parser.add_argument("--quick", action="store_true", help="tiny sizes, to try the code")
+    parser.add_argument("--plot", metavar="FILE", help="draw the headline ratios")
+    options = parser.parse_args()
+    if unknown := set(options.groups) - set(GROUPS):
+        parser.error(f"no group is called {unknown.pop()}")
+    print(describe_machine())
+    rows = []
+    for group in options.groups or GROUPS:
+        headings = [group, "seconds", "best peer", "ratio", *SETTINGS, "target", "note"]
+        print(f"\n| {' | '.join(headings)} |\n{'| --- ' * len(headings)}|")
+        for benchmark in importlib.import_module(group).BENCHMARKS:
+            if re.search(options.match, benchmark.title):
+                rows.append(measure(benchmark, options.quick))
+                print(rows[-1], flush=True)
+    if options.plot:
+        from plot import plot_ratios
+
+        plot_ratios(
+            [row for row in rows if row.benchmark.is_headline], list(SETTINGS), options.plot
+        )
+
+
+if __name__ == "__main__":
+    main()

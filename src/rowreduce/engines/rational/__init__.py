@@ -1,0 +1,1 @@
+"""Elimination over QQ: directly in the integers, or modulo a prime and then lifted."""

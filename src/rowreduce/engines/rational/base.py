@@ -1,0 +1,86 @@
+"""What both engines for QQ share: they clear each row's denominators and work in the integers."""
+
+from abc import abstractmethod
+from functools import cached_property
+from typing import cast
+
+import numpy as np
+
+from rowreduce.core.storage.base import ALL, Array, Block, Element, Storage, stacked
+from rowreduce.core.storage.rational import RationalStorage, narrowed
+from rowreduce.engines.base import Elimination
+from rowreduce.engines.rational.fraction_free import FractionFreeForm
+
+_MOST_PIVOTS_OF_A_SMALL_MATRIX = 32
+
+
+def cleared(matrix: Storage) -> tuple[Storage, Storage, Array]:
+    """The arguments of an `IntegerElimination` for a dense matrix."""
+    integers, row_multiples = cast(RationalStorage, matrix).integer_rows()
+    return matrix, RationalStorage(matrix.field, integers), row_multiples
+
+
+class IntegerElimination(Elimination):
+    def __init__(self, matrix: Storage, integers: Storage, row_multiples: Array) -> None:
+        """`integers` is `matrix` with each row times its entry in the column `row_multiples`."""
+        super().__init__(matrix)
+        self.integer_matrix = integers
+        self._row_multiples = row_multiples
+
+    @cached_property
+    def integers(self) -> Array:
+        return cast(RationalStorage, self.integer_matrix.dense()).numerators
+
+    @abstractmethod
+    def solve_pivot_block(self, integers: Array) -> RationalStorage:
+        """A11⁻¹ times the pivot rows of these columns, with A11 taken from `self.integers`."""
+
+    @abstractmethod
+    def integer_determinant(self) -> Element: ...
+
+    def apply(self, columns: Storage) -> Storage:
+        given = cast(RationalStorage, columns.dense())
+        if not (self.rank and given.shape[1]):
+            return given.take(self.row_order)
+        if (self._row_multiples != 1).any():
+            scaled = given.numerators * self._row_multiples
+            given = RationalStorage(self.field, scaled, given.denominators)
+        integers, column_multiples = given.integer_columns()
+        solved = self.solve_pivot_block(narrowed(integers))
+        top = solved.columns_divided(column_multiples)
+        if self.rank == len(integers):
+            return top
+        others = self.row_order[self.rank :]
+        explained = self.matrix.take(others, self.pivots).product(top)
+        return stacked(top, columns.take(others).difference(explained))
+
+    def determinant(self) -> Element:
+        determinant = self.field.one * self.integer_determinant()
+        for multiple in self._row_multiples.flat:
+            determinant /= multiple
+        return determinant
+
+    def factors(self) -> tuple[Storage, Storage]:
+        order, rank = self.row_order, self.rank
+        form = FractionFreeForm(self.integers[order])  # in this order it needs no swaps
+        minors = form.minors()
+        multiples = self._row_multiples[order]
+        lower = np.tril(form.rows[:, self.pivots]) * multiples[:rank].T
+        upper = form.rows[:rank] * (np.arange(self.matrix.shape[1]) >= self.pivots[:, None])
+        signs = np.where(minors < 0, -1, 1)
+        minors = minors * signs
+        return (
+            RationalStorage(self.field, lower * signs[1:], multiples * minors[1:]),
+            RationalStorage(
+                self.field, upper * signs[:-1, None], multiples[:rank] * minors[:-1, None]
+            ),
+        )
+
+    def echelon_rows(self) -> Storage:
+        """For a large matrix the reduced form, which lifting finds far sooner than U."""
+        rank = self.rank
+        if rank <= _MOST_PIVOTS_OF_A_SMALL_MATRIX:
+            return super().echelon_rows()
+        free_part = Block(ALL, self.free, self.free_part())
+        shape = (rank, self.matrix.shape[1])
+        return self.assemble(shape, [free_part], (np.arange(rank), self.pivots))

@@ -1,0 +1,82 @@
+"""Arrays of long integers to and from their digits in an odd base p, taken in −p/2..p/2."""
+
+from typing import Any, cast
+
+import numpy as np
+from flint import fmpz
+
+from rowreduce import _native
+from rowreduce.core.storage.array import object_array
+from rowreduce.core.storage.base import Array
+from rowreduce.core.storage.rational import largest_size, narrowed
+
+_MOST_DIGITS_IN_A_TABLE = 512
+_SUMS_AT_A_TIME = 2**19
+
+
+def to_digits(integers: Array, base: int) -> Array:
+    """Doubles, with a new first axis for the digits, lowest first."""
+    largest = fmpz(largest_size(integers))
+    count = max(1, int(largest.bit_length() / np.log2(base)))
+    while fmpz(base) ** count <= 2 * largest:
+        count += 1
+    if count == 1:
+        return integers.astype(np.int64, copy=False).astype(float)[None]
+    # Adding p/2 to every digit at once makes them the ordinary digits of a positive number.
+    offset = fmpz(base) ** count // 2
+    shifted = (
+        integers.astype(np.int64) + int(offset)
+        if offset < 2**61
+        else integers.astype(object) + offset
+    )
+    digits = np.empty((count, *integers.shape))
+    _split(shifted, base, digits)
+    digits -= base // 2
+    return digits
+
+
+def _split(integers: Array, base: int, digits: Array) -> None:
+    if len(digits) == 1:
+        digits[0] = integers.astype(np.int64)
+        return
+    half = len(digits) // 2
+    unit: Any = fmpz(base) ** half
+    if len(digits) * base.bit_length() < 63:
+        integers, unit = integers.astype(np.int64), int(unit)
+    _split(integers % unit, base, digits[:half])
+    _split(integers // unit, base, digits[half:])
+
+
+def from_digits(digits: Array, base: int) -> Array:
+    """The integers Σ digits[i] · base^i, for digits below 2^28 in size."""
+    count = len(digits)
+    if count <= 2:
+        return cast(Array, np.tensordot([1.0, base][:count], digits, 1).astype(np.int64))
+    if count > _MOST_DIGITS_IN_A_TABLE:
+        half = count // 2
+        low, high = from_digits(digits[:half], base), from_digits(digits[half:], base)
+        return cast(Array, high.astype(object) * fmpz(base) ** half + low)
+    # One matrix product with the powers of the base in 16-bit limbs, then the carries.
+    size = 2 * (count * base.bit_length() // 16 + 3)
+    powers, power = bytearray(), 1
+    for _ in range(count):
+        powers += power.to_bytes(size, "little")
+        power *= base
+    table = np.frombuffer(powers, np.uint16).reshape(count, -1).astype(float)
+    flat, step = digits.reshape(count, -1), max(1, _SUMS_AT_A_TIME // size)
+    integers = []
+    for first in range(0, flat.shape[1], step):
+        sums = flat[:, first : first + step].astype(float).T @ table
+        limbs = np.empty(sums.shape, np.uint16)
+        _native.carry_limbs(sums, limbs)
+        for data in limbs.view(f"V{size}").ravel().tolist():
+            integers.append(int.from_bytes(data, "little", signed=True))
+    return narrowed(object_array(integers, digits.shape[1:]))
+
+
+def centre(values: Array, prime: int) -> Array:
+    """Integers in doubles, reduced to at most p/2 + 1 in size."""
+    multiples = values * (1 / prime)
+    np.rint(multiples, out=multiples)
+    multiples *= prime
+    return cast(Array, np.subtract(values, multiples, out=multiples))

@@ -1,0 +1,49 @@
+"""Rough costs, in processor cycles and bytes, that decide between sparse and dense."""
+
+from collections.abc import Sequence
+
+from rowreduce.core.fields.base import Field
+from rowreduce.core.fields.finite import FiniteField
+from rowreduce.core.kernels.sparse import ENTRY_BYTES
+from rowreduce.core.limits import limits
+from rowreduce.core.storage.base import Array, Block, Shape, Storage
+from rowreduce.core.storage.sparse import SparseStorage
+
+SPARSE_PRODUCT_CYCLES = 10
+_SMALL_BYTES = 2**20
+
+
+def entry_bytes(field: Field) -> float:
+    if not isinstance(field, FiniteField):
+        return 8
+    return 1 / 8 if field.order == 2 else field.dtype.itemsize
+
+
+def dense_bytes(field: Field, shape: Shape) -> float:
+    return shape[0] * shape[1] * entry_bytes(field)
+
+
+def fits_densely(field: Field, shape: Shape) -> bool:
+    return dense_bytes(field, shape) <= limits.dense_bytes
+
+
+def dense_elimination_cycles(field: Field, shape: Shape) -> float:
+    """The kernels multiply two entries of b bytes in about b²/64 cycles."""
+    return shape[0] * shape[1] * min(shape) * entry_bytes(field) ** 2 / 64
+
+
+def dense_substitution_cycles(field: Field, coefficients: int, width: int) -> float:
+    return coefficients * (8 + width * entry_bytes(field) / 8)
+
+
+def assemble_in_less_room(
+    field: Field, shape: Shape, blocks: Sequence[Block], ones: tuple[Array, Array] | None
+) -> Storage:
+    """`Field.assemble`, with a sparse result where that is smaller."""
+    entries = 0 if ones is None else len(ones[0])
+    for _, _, part in blocks:
+        held = part.values if isinstance(part, SparseStorage) else part
+        entries += held.shape[0] * held.shape[1]
+    if dense_bytes(field, shape) <= max(_SMALL_BYTES, entries * ENTRY_BYTES):
+        return field.assemble(shape, blocks, ones)
+    return SparseStorage.assembled(field, shape, blocks, ones)

@@ -1,0 +1,172 @@
+"""Both engines for QQ, against the textbook engine and FLINT."""
+
+import math
+import random
+from fractions import Fraction
+from itertools import islice
+
+import flint
+import numpy as np
+import pytest
+from samples import assert_same_elimination, random_matrix, scattered_rank
+
+import rowreduce as rr
+from rowreduce.engines.rational import direct, lifting
+from rowreduce.engines.rational.base import cleared
+from rowreduce.engines.rational.digits import from_digits, to_digits
+from rowreduce.engines.rational.direct import DirectElimination
+from rowreduce.engines.rational.modular import ModularElimination
+from rowreduce.engines.rational.reconstruction import common_denominator
+from rowreduce.engines.recorded import TextbookElimination
+
+SHAPES = [(4, 5, 0), (1, 1, 1), (9, 9, 9), (21, 8, 6), (7, 30, 7), (12, 12, 11), (15, 6, 6)]
+
+
+def as_flint(A):
+    entries = [flint.fmpq(x.numerator, x.denominator) for row in A.tolist() for x in row]
+    return flint.fmpq_mat(*A.shape, entries)
+
+
+def fractions(height, width, bits, seed, denominator_bits=0):
+    source = random.Random(seed)
+
+    def entry():
+        return Fraction(source.randint(-(2**bits), 2**bits), source.randint(1, 2**denominator_bits))
+
+    return rr.matrix([[entry() for _ in range(width)] for _ in range(height)])
+
+
+def hilbert(height, width):
+    return rr.matrix([[Fraction(1, i + j + 1) for j in range(width)] for i in range(height)])
+
+
+def assert_reduces_like_flint(A):
+    reduced = rr.Matrix(ModularElimination(*cleared(A._storage)).reduced())
+    assert as_flint(reduced) == as_flint(A).rref()[0]
+
+
+@pytest.fixture(params=["flint", "fraction-free", "modular"])
+def engine(request, monkeypatch):
+    if request.param == "fraction-free":
+        monkeypatch.setattr(direct, "_MOST_WORK_IN_ONE_CALL", 0)
+    chosen = ModularElimination if request.param == "modular" else DirectElimination
+    return lambda matrix: chosen(*cleared(matrix))
+
+
+@pytest.mark.parametrize(("bits", "denominator_bits"), [(2, 0), (30, 0), (3, 3), (150, 40)])
+def test_engines_match_the_textbook(engine, bits, denominator_bits):
+    for seed, (height, width, rank) in enumerate(SHAPES):
+        mixer = fractions(height, height, bits, seed, denominator_bits)
+        A = (mixer @ scattered_rank("QQ", height, width, rank, seed))._storage
+        columns = fractions(height, 3, bits, seed, denominator_bits)._storage
+        assert_same_elimination(engine(A), TextbookElimination(A), columns)
+
+
+def test_row_swaps_match_the_textbook(engine):
+    for seed in range(30):
+        A = random_matrix("QQ", 7, 7, seed, density=0.3)._storage
+        columns = random_matrix("QQ", 7, 2, seed)._storage
+        assert_same_elimination(engine(A), TextbookElimination(A), columns)
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda: fractions(40, 48, 7, 1),
+        lambda: fractions(26, 29, 1000, 2),
+        lambda: fractions(30, 32, 61, 3),
+        lambda: fractions(26, 30, 4, 4, 4),
+        lambda: scattered_rank("QQ", 70, 90, 35, 5),
+        lambda: scattered_rank("QQ", 200, 40, 30, 6),
+        lambda: random_matrix("QQ", 90, 100, 7, density=0.03),
+        lambda: hilbert(30, 40),
+    ],
+)
+def test_public_functions_match_flint(make):
+    A = make()
+    expected, rank = as_flint(A).rref()
+    assert as_flint(rr.rref(A).matrix) == expected
+    assert rr.rank(A) == rank
+    square = A[: min(A.shape), : min(A.shape)]
+    determinant = rr.det(square)
+    assert flint.fmpq(*determinant.as_integer_ratio()) == as_flint(square).det()
+    b = A @ list(range(A.shape[1]))
+    assert A @ rr.solve(A, b).x == b
+
+
+def test_inverse_and_transform():
+    for A in (hilbert(30, 30), fractions(40, 40, 7, 1)):
+        assert as_flint(rr.inv(A)) == as_flint(A).inv()
+    A = scattered_rank("QQ", 50, 60, 40, 2)
+    for form in (rr.rref(A, transform=True), rr.ref(A, transform=True)):
+        assert form.transform @ A == form.matrix
+        assert rr.rank(form.transform) == 50
+
+
+@pytest.mark.parametrize("place", ["first column", "a row", "everything", "a hidden pivot"])
+def test_unlucky_primes(place):
+    entries = np.asarray(scattered_rank("QQ", 9, 12, 6, 1)).astype(object)
+    # The choice of primes depends on the entries' size, so cover it for every size near ours.
+    unlucky = math.prod(
+        {
+            p
+            for bits in (100, 200, 400, 800, 1600)
+            for p in islice(lifting.lifting_primes(9, bits), 3)
+        }
+    )
+    entries[8, 11] += unlucky << 799 - unlucky.bit_length()
+    if place == "first column":
+        entries[:, np.flatnonzero(entries.any(axis=0))[0]] *= unlucky
+    elif place == "a row":
+        entries[3] = [unlucky * (j % 5) for j in range(12)]
+    elif place == "everything":
+        entries = entries % 2**20 * unlucky << 780 - unlucky.bit_length()
+    else:
+        entries[4, 7] += unlucky**2
+    A = rr.matrix(entries)
+    first_prime = next(lifting.lifting_primes(9, max(abs(x) for x in entries.flat).bit_length()))
+    assert rr.rref(A, field=rr.GF(first_prime)).pivots != rr.rref(A).pivots
+    assert_reduces_like_flint(A)
+
+
+def test_denominators_that_the_probe_misses(monkeypatch):
+    monkeypatch.setattr(lifting, "_RESIDUALS_AT_A_TIME", 0)
+    monkeypatch.setattr(lifting, "_OFTEN_LOST", 1)
+    primes = [p for p in range(2, 200) if flint.fmpz(p).is_prime()]
+    for seed in range(5):
+        right = np.random.default_rng(seed).integers(-3, 4, (len(primes), 40))
+        assert_reduces_like_flint(rr.matrix(np.hstack([np.diag(primes), right])))
+
+
+def test_right_hand_side_far_longer_than_the_matrix():
+    A, b = fractions(26, 26, 3, 1), fractions(26, 2, 3000, 2)
+    assert A @ rr.solve(A, b).x == b
+
+
+def test_largest_residuals_stay_exact():
+    for side in (30, 64):
+        half = next(lifting.lifting_primes(side, 22)) // 2
+        entries = np.full((side, side + 2), half) - np.eye(side, side + 2, dtype=int)
+        entries[:, -1] *= -1
+        assert_reduces_like_flint(rr.matrix(entries))
+
+
+@pytest.mark.parametrize("bits", [1, 22, 23, 46, 61, 62, 63, 64, 500, 13000])
+def test_digits_round_trip(bits):
+    source, base = random.Random(bits), 8388593
+    values = [0, 2**bits, -(2**bits), *(source.randint(-(2**bits), 2**bits) for _ in range(9))]
+    digits = to_digits(np.array(values, dtype=np.int64 if bits < 62 else object), base)
+    assert np.abs(digits).max() <= base // 2
+    assert [sum(int(d) * base**i for i, d in enumerate(column)) for column in digits.T] == values
+    assert from_digits(digits, base).tolist() == values
+
+
+@pytest.mark.parametrize("bits", [5, 100, 1500, 9000])
+def test_reconstruction(bits):
+    source = random.Random(bits)
+    fraction = Fraction(-source.getrandbits(bits), source.getrandbits(bits) + 1)
+    for extra in (4, 500):
+        modulus = 8388593 ** (2 * bits // 22 + extra)
+        residue = fraction.numerator * pow(fraction.denominator, -1, modulus)
+        assert common_denominator([residue], modulus, 32) == fraction.denominator
+        assert common_denominator([source.randrange(modulus)], modulus, 32) is None
