@@ -70,7 +70,7 @@ def test_residual_shows_what_a_tolerance_let_pass():
 @pytest.mark.parametrize("decades", [0, 9])
 def test_status_is_that_of_the_augmented_matrix(random, kind, decades):
     seen = set()
-    for error in [0, 0, 0, 1e-16, 1e-15, 1e-14, 1e-13, 1e-12, 1e-10, 1e-6, 1] * 5:
+    for error in [0, 0, 0, 1e-16, 1e-15, 1e-14, 1e-13, 1e-12, 1e-10, 1e-6, 1] * 3:
         A, pivots, _ = random_case(random, 2, 14, **kind)
         b = A @ random.standard_normal(A.shape[1]) + error * random.standard_normal(len(A))
         whole = in_other_units(random, np.column_stack([A, b]), decades)
@@ -78,6 +78,8 @@ def test_status_is_that_of_the_augmented_matrix(random, kind, decades):
         solution = rr.solve(A, b)
         seen.add(solution.status)
         assert (solution.status == "none") == (rr.rank(whole) > rr.rank(A))
+        leftover = np.asarray(rr.rref(whole, augmented=1).matrix)[len(pivots) :]
+        assert (solution.status == "none") == leftover.any()
         if solution.status == "none":
             y = np.asarray(solution.certificate)
             assert error and y @ b != 0

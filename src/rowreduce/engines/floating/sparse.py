@@ -13,7 +13,7 @@ from rowreduce.core.storage.base import Array, Element, Storage
 from rowreduce.core.storage.floating import FloatStorage
 from rowreduce.core.storage.sparse import SparseStorage
 from rowreduce.engines.base import Elimination, Outcome
-from rowreduce.engines.floating.condition import inverse_norm
+from rowreduce.engines.floating.condition import Solver, inverse_norm
 from rowreduce.engines.floating.doubts import describe_noise, noisy_lines
 from rowreduce.engines.floating.elimination import FloatElimination, array_of
 from rowreduce.engines.floating.refining import Fit, refined, relative_residual
@@ -165,15 +165,14 @@ class _ScaledSparse:
     def fit(self, sides: Array, x: Array) -> Fit:
         return Fit(x, sides - self.matrix @ x, self.magnitudes @ np.abs(x) + np.abs(sides))
 
-    def inverse_norm(self, rows: Array, columns: Array) -> float:
-        """The 1-norm of 2^columns · inverse · 2^rows."""
+    def inverse_norm(self, rows: Array, columns: Array, *, by_rows: bool = False) -> float:
+        """The 1-norm of 2^columns · inverse · 2^rows, or `by_rows` its ∞-norm."""
         solve, same = self.factors.solve, unscaled(2)
-        return inverse_norm(
-            len(rows),
-            self.matrix.dtype,
+        solvers: tuple[Solver, Solver] = (
             lambda b: scaled(solve(scaled(b, rows, same)), columns, same),
             lambda b: scaled(solve(scaled(b, columns, same), "T"), rows, same),
         )
+        return inverse_norm(len(rows), self.matrix.dtype, solvers[by_rows], solvers[not by_rows])
 
     def without_noise(self, fit: Fit, epsilon: float) -> Array:
         """As `Triangles.clear_noise`, with the errors that the equations themselves show."""
@@ -208,7 +207,6 @@ def _by_superlu(matrix: SparseStorage, given: FloatStorage, tol: float | None) -
     except RuntimeError:  # a pivot of exactly 0
         return None
     relative, doubt = default_tolerance(matrix.shape, epsilon), ""
-    norm_of_inverse = system.inverse_norm(system.rows, system.columns)
     if tol is None:
         reach = system.inverse_norm(unscaled(size), unscaled(size))
         if not reach * epsilon < 0.25:
@@ -223,8 +221,8 @@ def _by_superlu(matrix: SparseStorage, given: FloatStorage, tol: float | None) -
                 f"it is within {1 / reach:.0e} of a singular one. Pass tol=0 to accept that, "
                 'or field="QQ" if the entries are exact'
             )
-    elif not norm_of_inverse * tol < 0.1:  # no pivot is below 1 / ‖A⁻¹‖
-        return None
+    elif not system.inverse_norm(system.rows, system.columns, by_rows=True) * tol < 0.25:
+        return None  # otherwise every pivot passes, since none is below 1 / ‖A⁻¹‖∞
 
     scales = levelling_sides(given.array, system.rows)
     sides, solve = scaled(given.array, system.rows, scales), system.factors.solve
@@ -236,6 +234,7 @@ def _by_superlu(matrix: SparseStorage, given: FloatStorage, tol: float | None) -
         fit = fit.replaced(trial.overall_errors() <= relative, trial)
     x, magnitudes = restored(fit.x, system.columns, -scales), abs(system.given)
     left = scaled(fit.residual, -system.rows, -scales)
+    norm_of_inverse = system.inverse_norm(system.rows, system.columns)
     outcome = Outcome(
         FloatStorage(matrix.field, x, max(epsilon, given.epsilon)),
         residual=relative_residual(left, magnitudes.sum(axis=1).max(), x, given.array),

@@ -83,7 +83,10 @@ class ScaledSystem:
         given, is_noise = leftover.copy(), self._leftover_ratios(sides, x) <= 1
         doubted = np.flatnonzero((is_noise & (leftover != 0)).any(axis=0))
         if doubted.size and self._tol is None:
-            raw, share = x[:, doubted], negligible_share(sides.epsilon)
+            raw, is_solvable = x[:, doubted], np.asarray(is_noise[:, doubted].all(axis=0))
+            share = np.where(
+                is_solvable, self._surely_noise(sides), negligible_share(sides.epsilon)
+            )
             cleared, is_real = raw.copy(), np.ones((len(given), len(doubted)), bool)
             self.clear_noise(cleared)
             for values in (raw, cleared):
@@ -91,9 +94,14 @@ class ScaledSystem:
                 is_real &= np.abs(fit.residual) > share * fit.terms
             for place in np.flatnonzero(is_real.any(axis=0)):
                 column = doubted[place]
-                if not is_noise[:, column].all() or raises_rank(doubted[[place]]):
+                if not is_solvable[place] or raises_rank(doubted[[place]]):
                     is_noise[:, column] &= ~is_real[:, place]
         leftover[is_noise] = 0
+
+    def _surely_noise(self, sides: Sides) -> float:
+        """An equation that misses by this share of its own terms holds, under any scaling."""
+        tol = default_tolerance(self._array.shape, sides.epsilon)
+        return tol / safe_margins(tol).dropped
 
     def _leftover_ratios(self, given: Sides, x: Array) -> Array:
         """Eliminate the bottom of `sides` in place; how many thresholds is each entry there?"""
@@ -120,14 +128,14 @@ class ScaledSystem:
         Close calls are left to `raises_rank`, so that they fall as for the augmented matrix.
         """
         rank, tol = self._rank, self._factors.tol
-        sides, level, epsilon = self.read_sides(given)
+        sides, level, epsilon = read = self.read_sides(given)
         x = self.solved(sides)
         ratios = self._leftover_ratios(Sides(sides.copy(order="F"), level, epsilon), x)
         if ratios.max(initial=0.0) > (10 * safe_margins(tol).kept if self._tol is None else 1):
             return rank + int(ratios.max(axis=1).argmax())
         fit = self._best_fit(x, sides[:rank], epsilon)
         rest = self._fit(sides[rank:], rank, fit.x)
-        is_close = rest.errors().max(initial=0.0) > tol / safe_margins(tol).dropped
+        is_close = rest.errors().max(initial=0.0) > self._surely_noise(read)
         if is_close and self._tol is None and raises_rank():
             shares = np.abs(rest.residual) / np.maximum(rest.terms, np.finfo(float).tiny)
             return rank + int(shares.max(axis=1).argmax())
