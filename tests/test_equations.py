@@ -17,6 +17,7 @@ a, b, k, x, y = sympy.symbols("a b k x y")
         "2(x + y) - 3 = y + 4\nx/2 − y/2 = -0.5",
         "(1) 2x + y = 7\n(2) x - y = -1",
         "{2 x + y == 7, x - y == -1}",
+        "$2x + y = 7$\n$x - y = -1$",
         "2x + y = 7 and x = y - 1",
         r"\begin{cases} 2x + y &= 7 \\ \frac{x}{3} - \frac{y}{3} &= -\frac13 \end{cases}",
         r"\left\{\begin{array}{rcl} 2x + y &=& 7 \\ x - y &=& -1 \end{array}\right.",

@@ -222,7 +222,7 @@ WRITTEN = {
     "residues": (lambda: rr.matrix([[1, 6]], field="GF(7)"), ALL - {"alist"}),
     "large prime": (lambda: rr.matrix([[-1]], field=rr.GF(2**89 - 1)), ALL - {"alist", "npy"}),
     "extension": (lambda: rr.matrix([[1, 200]], field=rr.GF(256, modulus=0x11B)), ALL - {"alist"}),
-    "symbolic": (lambda: rr.matrix("a x1 mass; (λ-1)/(x_2+1) sqrt(2)*I+pi exp(-t)"), TEXTUAL),
+    "symbolic": (lambda: rr.matrix("a x1 mass_x; (λ-1)/(x_2+1) sqrt(2)*I+pi exp(-t)"), TEXTUAL),
     "like a header": (lambda: rr.matrix("foo bar; 1 2"), TEXTUAL),
     "like sms": (lambda: rr.matrix("1 2 M; 1 1 1; 0 0 0"), TEXTUAL),
     "symbolic numbers": (lambda: rr.matrix([[1, 2]], field="symbolic"), TEXTUAL),

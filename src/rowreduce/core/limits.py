@@ -11,7 +11,7 @@ class Limits:
     """Set an attribute, or the variable ROWREDUCE_MAX_<NAME> before the program starts."""
 
     dense_bytes: int = 16 * 2**30
-    decompressed_bytes: int = 2**31
+    decompressed_bytes: int = 2**30
     sparse_side: int = 10**8
     """Rows, or columns, of a sparse matrix."""
     nesting: int = 100

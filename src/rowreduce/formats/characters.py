@@ -27,6 +27,7 @@ _ITALIC = "[\U0001d400-\U0001d7ffℎ]"
 _LATEX = (
     (r"\\[hv]?phantom\s*\{[^{}]*\}|\\(?:left|right)(?:\.|\b)|\\[bB]igg?[lr]?\b", ""),
     (r"\\(?:displaystyle|textstyle|q?quad)\b|\\[,;:! ]|~", " "),
+    (r"\}\\_\\text\{", "_"),
     (r"\\mathrm\{e\}\s*\^", r" \\exp "),
     (r"\\mathrm\{e\}", " exp(1) "),
     (r"\\mathrm\{i\}", " I "),
@@ -47,6 +48,7 @@ def plain_characters(text: str) -> str:
     if text.isascii():
         return text
     text = re.sub(_ITALIC, lambda match: _compatible(match[0]), text).translate(_PLAIN)
+    text = re.sub(r"(?![0-9])\d", lambda match: str(int(match[0])), text)  # of other scripts
     text = re.sub(_VULGAR, lambda match: f"({match[1] or 0}+{_compatible(match[2])})", text)
     return re.sub(_SUPERSCRIPT, lambda match: f"^({_compatible(match[0])})", text)
 

@@ -123,6 +123,8 @@ class Reader:
             raise InputError(f"{quoted(text)} marks a missing value; every entry needs a number")
         if _ELLIPSIS.search(text):
             raise InputError("the matrix is abbreviated with dots; give all of its entries")
+        if re.fullmatch(r"[-+]?[0-9]*\.[0-9]*\([0-9]+\)", text):
+            raise InputError(f"{quoted(text)} could be a repeating decimal; write it as a fraction")
         text = plain_mathematics(text)
         if _DOUBTFUL_QUOTIENT.search(text):
             self.doubts[f"in {quoted(text)} only the number divides, as 1/2k is k/2"] = None

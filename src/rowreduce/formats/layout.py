@@ -146,6 +146,8 @@ class _Survey:
         kinds = [kind_of(cell) for cell in filled[:_SAMPLE]]
         if not filled or kinds[0] is Kind.NUMBER:
             return False
+        if not self._is_sheet and filled[-1].endswith(":") and Kind.NUMBER not in kinds:
+            return True
         if len(filled) <= 2 and ":" in (filled[0][-1], filled[-1][-1]) and len(filled) < width:
             return True
         below = [record.cells[:width] for record in self._records[position + 1 :][:_SAMPLE]]
@@ -269,7 +271,9 @@ def _lacks_corner(top: Sequence[str], below: list[list[str]], is_header: bool | 
     if not (top and below) or any(len(row) != len(top) + 1 for row in below):
         return False
     side = [row[0] for row in below]
-    return bool(is_header) or (
+    if is_header or (top[0] == side[0] == "0" and _count_up(top, 2) and _count_up(side, 2)):
+        return True
+    return (
         all(kind_of(cell) in _TEXT for cell in top[:_SAMPLE])
         and all(_are_numbers(row[1:]) for row in below)
         and (

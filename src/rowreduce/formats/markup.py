@@ -33,9 +33,9 @@ _MARKDOWN_RULE = re.compile(r"[ |:+]*+-[- |:+]*")
 
 
 def is_latex(text: str) -> bool:
-    if "\\" not in text:
-        return False
-    return "\\begin{" in text or ("&" in text and "\\\\" in text) or text.lstrip()[:1] == "$"
+    if text[:100].lstrip().startswith("$") and ("=" in text or "&" in text):
+        return True
+    return "\\" in text and ("\\begin{" in text or ("&" in text and "\\\\" in text))
 
 
 def latex_equations(text: str) -> str | None:
@@ -43,13 +43,15 @@ def latex_equations(text: str) -> str | None:
     begin = _BEGIN.search(text)
     if "=" not in (text[begin.end() :].partition("\\end")[0] if begin else text):
         return None
-    return _EQUATION_DECORATION.sub(" ", _ROW_END.sub("\n", text.replace("\n", " ")))
+    if _ROW_END.search(text):
+        text = _ROW_END.sub("\n", text.replace("\n", " "))
+    return _EQUATION_DECORATION.sub(" ", text)
 
 
 def read_latex(text: str, options: Options) -> Matrix:
     before, body, columns = _environment(text)
     options = with_title_field(before, options)
-    rows = _ROW_END.split(body)
+    rows = _ROW_END.split(re.sub(r"(?<=[0-9]) +(?=[ij]\b)", "", body))  # 3 i is set as 3i
     table = [[" ".join(cell.split()) for cell in _RULES.sub(" ", row).split("&")] for row in rows]
     # Labels are set apart: by a rule below the header, and by a bar after a column flush left.
     has_header = len(rows) > 1 and rows[1].lstrip().startswith("\\hline") and _are_labels(table[0])

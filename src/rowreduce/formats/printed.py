@@ -42,9 +42,9 @@ def read_printed(text: str, options: Options) -> Matrix | None:
         raise InputError("a printed matrix with no entries does not show its shape")
     if {"...", "⋯", "…", ":", "⋮"} & {*cells[0], *(row[0] for row in cells if row)}:
         raise InputError("the matrix is abbreviated with dots; save it to a file instead")
-    for i, row in enumerate(cells):
-        if len(row) != width:
-            raise ragged(f"row {i + 1}", len(row), "row 1", width)
+    for i, length in enumerate(map(len, cells)):
+        if length != width:
+            raise ragged(f"row {i + 1}", length, "row 1", width)
     entries = matrix_of_entries(cells, width, with_title_field(title, options).field)
     side = [row[1].strip() for row in found.values()]
     header = _cells(lines[0]) if min(found) == 1 else []

@@ -124,6 +124,8 @@ def _listed_rows(text: str) -> list[str] | None:
         text = _NUMPY_SCALAR.sub("", text)
     outer = _groups(text) if text[:1] in CLOSING else None
     if outer is None:
+        if wrapper:
+            raise InputError(f"{wrapper[0]}(...) must hold a list of rows and nothing else")
         if text.startswith("["):
             raise InputError("cannot use what stands outside the brackets; give the matrix alone")
         return None

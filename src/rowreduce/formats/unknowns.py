@@ -89,6 +89,8 @@ def products(names: Sequence[str], unknowns: Sequence[str] | None) -> dict[str, 
                 f"{listed(suspects, 4)} could be unknowns, or products such as "
                 f"{suspects[0][0]}*{suspects[0][1:]}; name the unknowns with {OPTION}"
             )
+        elif suspects:
+            note(f"{suspects[0]} was read as one unknown; if it is a product, pass {OPTION}")
     else:
         tails = set(map(stem_and_index, unknowns))
         compound = [name for name in compound if stem_and_index(name) not in tails]
