@@ -23,7 +23,7 @@ GROUPS = [
     "rational",
     "floats",
     "symbolic",
-    "sparse",
+    "sparsity",
     "clusters",
     "formats",
     "factoring",
