@@ -7,9 +7,10 @@
 | symbolic | symbolic | fraction-free, with a sound zero test |
 | large and sparse | sparse | limits fill, then hands the rest to the dense engines |
 | finite field | blocked | nearly all of the work is matrix products |
-| small, no compiled kernels | textbook | the blocked engine's overhead would dominate |
+| the same, small and with no compiled kernels | textbook | less overhead |
 | QQ, small | direct | FLINT has no set-up cost |
 | QQ | modular | lifting works in doubles, and stops when the answer is whole |
+| any other field | textbook | it needs only scalar arithmetic |
 
 Engines are imported when first needed, which keeps start-up quick.
 """
@@ -47,7 +48,9 @@ def eliminate(
         return sparse
     if isinstance(matrix.field, FiniteField):
         return _over_finite_field(matrix, matrix.field)
-    return _over_rationals(matrix.dense())
+    if matrix.field == QQ:
+        return _over_rationals(matrix.dense())
+    return TextbookElimination(matrix.dense())
 
 
 def eliminate_for_rank(matrix: Storage, tol: float | None = None) -> Elimination:

@@ -51,7 +51,7 @@ def from_digits(digits: Array, base: int) -> Array:
     """The integers Σ digits[i] · base^i, for digits below 2^28 in size."""
     count = len(digits)
     if count <= 2:
-        return cast(Array, np.tensordot([1.0, base][:count], digits, 1).astype(np.int64))
+        return np.tensordot([1.0, base][:count], digits, 1).astype(np.int64)
     if count > _MOST_DIGITS_IN_A_TABLE:
         half = count // 2
         low, high = from_digits(digits[:half], base), from_digits(digits[half:], base)
@@ -79,4 +79,4 @@ def centre(values: Array, prime: int) -> Array:
     multiples = values * (1 / prime)
     np.rint(multiples, out=multiples)
     multiples *= prime
-    return cast(Array, np.subtract(values, multiples, out=multiples))
+    return np.subtract(values, multiples, out=multiples)

@@ -1,0 +1,94 @@
+"""Products whose left factor is sparse, without making it dense."""
+
+import math
+from typing import cast
+
+import numpy as np
+from scipy.sparse import csr_array, vstack
+
+from rowreduce.core.fields.finite import FiniteField
+from rowreduce.core.kernels.sparse import (
+    ENTRY_BYTES,
+    Substitution,
+    from_rows,
+    has_sparse_kernels,
+    pattern,
+    to_rows,
+)
+from rowreduce.core.limits import limits, require_dense_fits
+from rowreduce.core.storage.array import filled
+from rowreduce.core.storage.base import ALL, Array, Block, Storage
+from rowreduce.core.storage.floating import FloatStorage
+from rowreduce.core.storage.rational import RationalStorage, largest_size, narrowed
+from rowreduce.core.storage.sparse import SparseStorage
+
+
+def sparse_product(left: SparseStorage, right: Storage) -> Storage:
+    if has_sparse_kernels(left.field):
+        return _over_prime_field(cast(FiniteField, left.field), left, right)
+    if isinstance(left.values, FloatStorage):
+        return _of_numbers(left, right)
+    if isinstance(left.values, RationalStorage):
+        return _over_rationals(left, right)
+    return left.dense().product(right)
+
+
+def _over_prime_field(field: FiniteField, left: SparseStorage, right: Storage) -> Storage:
+    """Substituting −A into [B; 0] leaves A B in place of the zeros."""
+    (height, depth), width = left.shape, right.shape[1]
+    substitution = Substitution(field, to_rows(left.negated()), depth)
+    if isinstance(right, SparseStorage):
+        padded = vstack([to_rows(right), csr_array((height, width), dtype=field.dtype)], "csr")
+        rows = substitution.into_sparse(padded, math.inf, limits.dense_bytes / ENTRY_BYTES)
+        if rows is not None:
+            return from_rows(field, rows[depth:])
+    padded = field.assemble((depth + height, width), [Block(slice(0, depth), ALL, right)])
+    return substitution.into_dense(padded).take(slice(depth, None))
+
+
+def _of_numbers(left: SparseStorage, right: Storage) -> Storage:
+    """By SciPy: for doubles, and for integers whose sums fit in 63 bits."""
+    if not isinstance(right, SparseStorage):
+        require_dense_fits((left.shape[0], right.shape[1]), 8)
+        return left.field.from_array(to_rows(left) @ right.to_numpy())
+    rows = to_rows(left) @ to_rows(right)
+    rows.eliminate_zeros()
+    rows.sort_indices()
+    return SparseStorage(rows.shape, *pattern(rows), left.field.from_array(rows.data[None]))
+
+
+def _over_rationals(left: SparseStorage, right: Storage) -> Storage:
+    longest_row = int(np.diff(left.starts).max(initial=0))
+    entries = right.values if isinstance(right, SparseStorage) else right.dense()
+    if _integer_size(left.values) * _integer_size(entries) * max(1, longest_row) < 2**62:
+        return _of_numbers(left, right)
+    factors, by_row = integer_rows(left)
+    integers, by_column = cast(RationalStorage, right.dense()).integer_columns()
+    sums = filled((left.shape[0], right.shape[1]), 0, np.dtype(object))
+    occupied = np.flatnonzero(np.diff(left.starts))
+    for total, column in (
+        zip(sums.T, integers.astype(object).T, strict=True) if len(occupied) else ()
+    ):
+        total[occupied] = np.add.reduceat(factors * column[left.columns], left.starts[occupied])
+    return RationalStorage(left.field, sums, by_row).columns_divided(by_column)
+
+
+def _integer_size(storage: Storage) -> int:
+    """A bound on the entries: 2^62 unless they are all machine integers."""
+    values = cast(RationalStorage, storage)
+    if values.has_unit_denominator and not values.numerators.dtype.hasobject:
+        return max(1, largest_size(values.numerators))
+    return 2**62
+
+
+def integer_rows(matrix: SparseStorage) -> tuple[Array, Array]:
+    """Integers in place of the values, and a column of what each row was multiplied by."""
+    values = cast(RationalStorage, matrix.values)
+    multiples = np.ones((matrix.shape[0], 1), dtype=object)
+    if values.has_unit_denominator:
+        return values.numerators[0], multiples
+    denominators = np.broadcast_to(values.denominators, values.shape)[0]
+    rows = matrix.nonzero()[0]
+    for i, denominator in zip(rows.tolist(), denominators.tolist(), strict=True):
+        multiples[i, 0] = math.lcm(multiples[i, 0], int(denominator))
+    return narrowed(values.numerators[0] * (multiples[rows, 0] // denominators)), multiples
