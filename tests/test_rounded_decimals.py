@@ -61,3 +61,7 @@ def test_random_tables_are_silent():
     random = np.random.default_rng(0)
     for size in (3, 5, 10, 20):
         assert rr.rank(typed(random.uniform(1, 99, (size, size)), ".2f")) == size
+
+
+def test_asking_for_the_exact_field_settles_it():
+    assert rr.rank(THIRDS, field="QQ") == 2
