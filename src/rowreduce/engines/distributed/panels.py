@@ -18,6 +18,7 @@ from rowreduce.core.storage.base import Array, Storage, stacked
 from rowreduce.core.storage.distributed.layout import Layout
 from rowreduce.core.storage.distributed.storage import DistributedStorage
 from rowreduce.core.storage.distributed.tasks import Task, computed, started, task
+from rowreduce.core.storage.distributed.tiles import transpose
 from rowreduce.engines.blocked import BlockedElimination
 
 _SPARE_ROWS = 32
@@ -87,7 +88,7 @@ def _factor_panel(
 
 def _sift(tile: Storage, *, top: int) -> Rows:
     """The rows that are no combination of earlier ones."""
-    kept = BlockedElimination(tile.transposed()).pivots
+    kept = BlockedElimination(transpose(tile)).pivots
     return top + kept, tile.take(kept)
 
 

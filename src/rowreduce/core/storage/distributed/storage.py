@@ -136,7 +136,9 @@ class DistributedStorage(Storage):
         return self.holding(self.layout, result)
 
     def transposed(self) -> DistributedStorage:
-        turned = {(j, i): task(tiles.transpose, tile) for (i, j), tile in self.tiles.items()}
+        turned: dict[Place, Task] = {
+            (j, i): task(tiles.transpose, tile) for (i, j), tile in self.tiles.items()
+        }
         return self.holding(Layout(self.layout.columns, self.layout.rows), turned)
 
     def scatter(self, shape: Shape, rows: Array, columns: Array) -> Storage:
@@ -165,10 +167,11 @@ class DistributedStorage(Storage):
         return self.holding(self.layout, result)
 
     def product(self, other: Storage) -> Storage:
-        rows, inner = self.layout  # so that this matrix stays where it is
-        columns = self.edges_beside(max(rows, inner, key=widest), other.shape[1])
-        if widest(rows) > max(widest(columns), other.shape[0]) * 2 and len(columns) > 2:
-            rows, columns = self.layout_for((self.shape[0], other.shape[1]))  # not in slivers
+        rows, inner = self.layout
+        if self.shape[1] < min(widest(rows), other.shape[1]):  # the product dwarfs its factors
+            rows, columns = self.layout_for((self.shape[0], other.shape[1]))
+        else:  # this matrix stays where it is
+            columns = self.edges_beside(max(rows, inner, key=widest), other.shape[1])
         left = self.arranged(self, Layout(rows, inner))
         right = self.arranged(other, Layout(inner, columns))
         result = self.holding(Layout(rows, columns), {}).minus_product(left, right).negated()

@@ -12,8 +12,9 @@ from rowreduce.core.fields.finite import FiniteField
 from rowreduce.core.storage.base import ALL, Array, Block, Selection, Shape, Storage, positions
 from rowreduce.core.storage.distributed.parcels import stored
 from rowreduce.core.storage.distributed.routing import covers
-from rowreduce.core.storage.residues import FiniteStorage
+from rowreduce.core.storage.residues import FiniteStorage, ResidueStorage
 
+_ROWS_IN_CACHE = 64
 _POSITION = re.compile(r"row (\d+), column (\d+)")
 
 
@@ -33,7 +34,13 @@ def join(
 
 
 def transpose(tile: Storage) -> Storage:
-    return tile.transposed()
+    if not isinstance(tile, ResidueStorage):
+        return tile.transposed()
+    array = np.empty(tile.shape[::-1], tile.array.dtype)
+    for top in range(0, tile.shape[0], _ROWS_IN_CACHE):
+        rows = slice(top, top + _ROWS_IN_CACHE)
+        array[:, rows] = tile.array[rows].T
+    return tile.holding(array)
 
 
 def negate(tile: Storage) -> Storage:
