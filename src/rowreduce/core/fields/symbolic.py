@@ -5,6 +5,7 @@ from fractions import Fraction
 from functools import cmp_to_key
 from typing import Any
 
+import sympy
 from flint import fmpq
 
 from rowreduce.core.fields.base import Field, Scalar, as_fraction
@@ -27,10 +28,8 @@ class SymbolicField(Field):
 
     def element(self, value: Scalar) -> Element:
         if isinstance(value, complex):
-            from sympy import I
-
             real, imaginary = (self.element(part).expression for part in (value.real, value.imag))
-            return read_entry(real + I * imaginary)
+            return read_entry(real + sympy.I * imaginary)
         if isinstance(value, int | float | Fraction):
             number = fmpq(*as_fraction(value, self).as_integer_ratio())
             return Entry(_RATIONALS, _RATIONALS.one * number, _RATIONALS.one)

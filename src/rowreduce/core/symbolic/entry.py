@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterable, Sequence
 
 from rowreduce.core.symbolic.balls import Expression
-from rowreduce.core.symbolic.factors import lowest_terms, vanishing_factors
+from rowreduce.core.symbolic.factors import is_factorable, lowest_terms, vanishing_factors
 from rowreduce.core.symbolic.polynomials import (
     Polynomial,
     common_denominator,
@@ -119,5 +119,6 @@ def condition(ring: Ring, polynomial: Polynomial) -> Expression:
 def conditions(ring: Ring, polynomials: Iterable[Polynomial]) -> tuple[Expression, ...]:
     """What must not vanish for these not to: their distinct factors that hold a parameter."""
     varying = [p for p in distinct(polynomials) if variables_of(p) & ring.varying]
-    factors = distinct(factor for p in varying for factor in vanishing_factors(ring, p))
+    parts = (vanishing_factors(ring, p) if is_factorable(p) else [p] for p in varying)
+    factors = distinct(factor for part in parts for factor in part)
     return tuple(condition(ring, factor) for factor in sorted(factors, key=size))

@@ -20,6 +20,7 @@ from rowreduce.core.symbolic.polynomials import (
 from rowreduce.core.symbolic.ring import Ring
 
 _GCD_WORK = 2e6
+_LARGEST_DEGREE_FACTORED = 400
 _MOST_TERMS_RATIONALIZED = 60
 
 
@@ -42,8 +43,16 @@ def lowest_terms(ring: Ring, above: Polynomial, below: Polynomial) -> Quotient:
     return above, below
 
 
+def is_factorable(polynomial: Polynomial) -> bool:
+    """FLINT cannot be interrupted, and would work for minutes on a polynomial of huge degree."""
+    degree = (polynomial / polynomial.term_content()).total_degree() if len(polynomial) else 0
+    return bool(degree <= _LARGEST_DEGREE_FACTORED)
+
+
 def vanishing_factors(ring: Ring, polynomial: Polynomial) -> list[Polynomial]:
     """The distinct factors of a non-zero polynomial that vanish for some parameters."""
+    if not is_factorable(polynomial):
+        raise LimitError(f"a condition has degree {polynomial.total_degree()}, too high to factor")
     found = []
     for factor, _ in remainder(polynomial, ring.tower).factor()[1]:
         variables = variables_of(factor)

@@ -13,6 +13,7 @@ import sympy
 from flint import fmpz_poly
 
 from rowreduce.core.symbolic.balls import Expression
+from rowreduce.core.symbolic.numbers import coprime_basis
 
 _LARGEST_MULTIPLE = 64
 _CIRCULAR = (sympy.sin, sympy.cos, sympy.tan, sympy.cot, sympy.sec, sympy.csc)
@@ -57,6 +58,7 @@ class Generators:
         self._angles: dict[Expression, _Angle] = {}
         for atom in sorted(atoms, key=sympy.default_sort_key):
             self._register(atom)
+        self._separate_radicands()
         self._keep_lone_tangents()
         self._prefer_exponentials()
         self._terms = {angle: self._split(angle) for angle in self._angles.values()}
@@ -83,6 +85,23 @@ class Generators:
             self.recipes[atom] = self._root(atom, atom.poly.all_coeffs())
         else:
             self.recipes[atom] = self._generator(atom)
+
+    def _separate_radicands(self) -> None:
+        """Beside sqrt(2), sqrt(6) is sqrt(2) sqrt(3): roots of coprime integers are independent."""
+        roots = [x for x in self._angles if x.is_Pow and x.base.is_Integer and x.base > 1]
+        roots = [root for root in roots if root.exp.is_Rational]
+        bases = coprime_basis(int(root.base) for root in roots)
+        for root in roots:
+            if root.base not in bases:
+                parts = [
+                    sympy.Pow(base, root.exp)
+                    for base in bases
+                    for _ in range(sympy.multiplicity(base, root.base))
+                ]
+                del self._angles[root]
+                self.recipes[root] = sympy.Mul(*parts, evaluate=False)
+                for leaf in leaves(self.recipes[root]):
+                    self._register(leaf)
 
     def _keep_lone_tangents(self) -> None:
         for atom, angle in list(self._angles.items()):
@@ -222,5 +241,6 @@ def _depth(expression: Expression) -> int:
 
 def _dependency_order(generator: Generator) -> tuple[bool, int, Expression]:
     """A radical comes after all that its base holds, and a sine after its cosine."""
-    depth = 0 if generator.radicand is None else _depth(generator.radicand)
+    radicand = generator.radicand
+    depth = 0 if radicand is None else -1 if radicand.is_Integer else _depth(radicand)
     return generator.relation is not None, depth, sympy.default_sort_key(generator.value)

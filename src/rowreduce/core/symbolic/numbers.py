@@ -1,7 +1,7 @@
 """Number fields, as towers: each generator has its minimal polynomial over those before it."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from itertools import count
 
 from rowreduce.core.symbolic import balls
@@ -14,8 +14,9 @@ from rowreduce.core.symbolic.polynomials import (
     variables_of,
 )
 
-LARGEST_DEGREE = 128
+_LARGEST_DEGREE = 256
 """Past this degree over QQ an inverse has too many terms to be worth writing out."""
+_LARGEST_DEGREE_FACTORED = 48
 
 
 def minimal_relation(
@@ -26,9 +27,12 @@ def minimal_relation(
     `values(bits)` encloses the generators. None means that the field would be too large.
     """
     context, variable = relation.context(), min(variables_of(relation))
-    if math.prod(map(_degree, [*tower, relation])) > LARGEST_DEGREE:
+    degree = math.prod(map(_degree, [*tower, relation]))
+    if degree > _LARGEST_DEGREE or not variables_of(relation) <= {variable} | variables_of(*tower):
         return None
-    if not variables_of(relation) <= {variable} | variables_of(*tower):
+    if _are_independent_radicals([*tower, relation]):
+        return relation
+    if degree > _LARGEST_DEGREE_FACTORED and tower:
         return None
     root = context.gen(variable)
     earlier = [context.gen(min(variables_of(member))) for member in tower]
@@ -58,6 +62,37 @@ def minimal_relation(
 def inverse(number: Polynomial, tower: Sequence[Polynomial]) -> Polynomial:
     norm, cofactor = norm_and_cofactor(number, tower)
     return cofactor / norm
+
+
+def coprime_basis(numbers: Iterable[int]) -> list[int]:
+    """Pairwise coprime integers of which each of these is a product, found without factoring."""
+    basis: list[int] = []
+    waiting = list(numbers)
+    while waiting:
+        number = waiting.pop()
+        other = next((member for member in basis if math.gcd(member, number) > 1), None)
+        if other is not None:
+            common = math.gcd(other, number)
+            basis.remove(other)
+            waiting += [common, other // common, number // common]
+        elif number > 1:
+            basis.append(number)
+    return sorted(basis)
+
+
+def _are_independent_radicals(relations: Sequence[Polynomial]) -> bool:
+    """Besicovitch's theorem: real roots of coprime integers that are no powers, and perhaps I."""
+    radicands = []
+    for relation in relations:
+        constant = relation.subs({min(variables_of(relation)): 0})
+        if len(relation) != 2 or not constant.is_constant() or constant.is_zero():
+            return False
+        radicand = -constant.leading_coefficient()
+        is_real = radicand.q == 1 and radicand > 1 and not radicand.p.is_perfect_power()
+        if not (is_real or (radicand == -1 and _degree(relation) == 2)):
+            return False
+        radicands.append(int(radicand.p))
+    return radicands.count(-1) <= 1 and math.lcm(*radicands) == abs(math.prod(radicands))
 
 
 def _degree(relation: Polynomial) -> int:

@@ -99,10 +99,13 @@ def norm_and_cofactor(element: Polynomial, relations: Sequence[Polynomial]) -> Q
         variable = min(variables_of(relation))
         if element.degrees()[variable] <= 0:
             continue
-        characteristic = relation.resultant(context.gen(0) - element, variable)
-        constant, *others = coefficients_in(remainder(characteristic, relations), 0)
-        partial = context.constant(0)
-        for coefficient in reversed(others):
-            partial = remainder(partial * element + coefficient, relations)
-        element, cofactor = -constant, remainder(cofactor * partial, relations)
+        if relation.degrees()[variable] == 2:  # the conjugate
+            other_root = -context.gen(variable) - coefficients_in(relation, variable)[1]
+            partial = substituted(element, variable, other_root)
+        else:
+            characteristic = relation.resultant(context.gen(0) - element, variable)
+            partial = context.constant(0)
+            for coefficient in coefficients_in(remainder(characteristic, relations), 0)[:0:-1]:
+                partial = remainder(partial * element + coefficient, relations)
+        element, cofactor = (remainder(x * partial, relations) for x in (element, cofactor))
     return element, cofactor

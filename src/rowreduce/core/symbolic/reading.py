@@ -1,6 +1,7 @@
 """A SymPy expression from outside, checked and made exact."""
 
 import math
+import reprlib
 from typing import Any
 
 import sympy
@@ -8,8 +9,8 @@ import sympy
 from rowreduce.core.errors import InputError
 from rowreduce.core.symbolic.balls import Expression
 from rowreduce.core.symbolic.entry import Entry, entry_of
+from rowreduce.core.symbolic.expressions import quoted
 from rowreduce.core.symbolic.generators import leaves
-from rowreduce.core.symbolic.ring import quoted
 
 _NOT_FINITE = (sympy.nan, sympy.zoo, sympy.oo, -sympy.oo)
 _DOUBLE_BITS = 53
@@ -19,7 +20,7 @@ def read_entry(value: Any) -> Entry:
     if isinstance(value, sympy.Poly):
         value = value.as_expr()
     if not isinstance(value, sympy.Expr) or value.is_Matrix or not value.is_commutative:
-        raise InputError(f"{quoted(value)} is not a number or a scalar expression")
+        raise InputError(f"{reprlib.repr(value)} is not a number or a scalar expression")
     try:
         return entry_of(_prepared(value))
     except RecursionError:

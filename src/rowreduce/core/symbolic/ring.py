@@ -2,16 +2,16 @@
 
 import math
 from collections.abc import Iterable
-from functools import cached_property, cmp_to_key, lru_cache
+from functools import cached_property, lru_cache
 from typing import Any
 
 import sympy
 from flint import acb, fmpq, fmpq_mpoly_ctx
-from sympy.core.function import AppliedUndef
 
 from rowreduce.core.errors import InputError, LimitError, UndecidableError
 from rowreduce.core.symbolic import balls
 from rowreduce.core.symbolic.balls import Expression
+from rowreduce.core.symbolic.expressions import plain_sum, quoted, rewritten
 from rowreduce.core.symbolic.generators import Generator, Generators, leaves
 from rowreduce.core.symbolic.groebner import Order
 from rowreduce.core.symbolic.numbers import minimal_relation
@@ -29,7 +29,6 @@ from rowreduce.core.symbolic.polynomials import (
 _LARGEST_DEGREE = 10**4
 _MOST_TERMS = 10**6
 _MOST_TERMS_REWRITTEN = 500
-_LONGEST_QUOTATION = 200
 
 
 class Ring:
@@ -129,7 +128,7 @@ class Ring:
                     self._monomials[exponents] = monomial
             terms.append((sympy.Rational(int(coefficient.p), int(coefficient.q)), monomial))
         if self.is_plain:
-            return _plain_sum(terms)
+            return plain_sum(terms)
         return sympy.Add(*(coefficient * monomial for coefficient, monomial in terms))
 
     def is_zero(self, polynomial: Polynomial) -> bool:
@@ -166,7 +165,7 @@ class Ring:
     def _vanishes_rewritten(self, polynomial: Polynomial) -> bool:
         """By identities that hold everywhere. SymPy's `simplify` has no bound on its time."""
         expression = self.expression(polynomial)
-        expression = expression.xreplace({a: _rewritten(a) for a in leaves(expression)})
+        expression = expression.xreplace({a: rewritten(a) for a in leaves(expression)})
         try:
             ring = ring_of([expression])
             return bool(ring.reduced(ring.quotient(expression, [])[0]).is_zero())
@@ -231,24 +230,6 @@ def ring_of(expressions: Iterable[Expression]) -> Ring:
     return ring_over(frozenset(leaf for whole in expressions for leaf in leaves(whole)))
 
 
-def quoted(expression: Expression) -> str:
-    text = str(expression)
-    return text if len(text) <= _LONGEST_QUOTATION else text[:_LONGEST_QUOTATION] + "..."
-
-
-def _plain_sum(terms: list[tuple[Expression, Expression]]) -> Expression:
-    """Multiples of distinct monomials in symbols, as SymPy would order them. Nothing in them can
-    simplify, and letting SymPy find that out takes far longer than the elimination."""
-    one = sympy.S.One
-    products = [
-        monomial if c is one else sympy.Mul(c, *sympy.Mul.make_args(monomial), evaluate=False)
-        for c, monomial in terms
-        if monomial is not one
-    ]
-    products.sort(key=cmp_to_key(sympy.Basic.compare))
-    return sympy.Add(*(c for c, monomial in terms if monomial is one), *products, evaluate=False)
-
-
 def _lexicographic(generators: Generators) -> list[Generator]:
     """Each generator before those in its relation; parameters by name; algebraic numbers last."""
     numbers: list[Generator] = []
@@ -269,28 +250,6 @@ def _placeholders(expression: Expression, generators: Generators) -> set[Express
         recipe = generators.recipes.get(leaf)
         found |= {leaf} if recipe is None else _placeholders(recipe, generators)
     return found
-
-
-def _rewritten(atom: Expression) -> Expression:
-    """An atom in terms of fewer kinds of function."""
-    if isinstance(atom, AppliedUndef) or any(abs(n) > 2**64 for n in atom.atoms(sympy.Rational)):
-        return atom
-    if isinstance(atom, sympy.log):
-        return sympy.expand_log(atom, factor=True)
-    if isinstance(atom, sympy.acos):
-        return atom.rewrite(sympy.asin)
-    if isinstance(atom, sympy.erfc):
-        return atom.rewrite(sympy.erf)
-    if isinstance(atom, sympy.asinh | sympy.acosh | sympy.atanh):
-        return atom.rewrite(sympy.log)
-    if isinstance(atom, sympy.gamma | sympy.factorial | sympy.binomial):
-        is_small = all(abs(n) <= 64 for n in atom.atoms(sympy.Rational))
-        return sympy.expand_func(atom.rewrite(sympy.gamma)) if is_small else atom
-    if atom.is_Pow and atom.base.is_Rational and not atom.exp.is_Rational:
-        return sympy.Mul(
-            *(p ** (e * atom.exp) for p, e in sympy.factorrat(atom.base, limit=2**12).items())
-        )
-    return atom
 
 
 def _require_moderate(terms: int, degree: int) -> None:

@@ -44,7 +44,7 @@ class Points:
             yield sum((-step) ** power * generators[i] for power, i in enumerate(self._variables))
 
     def multiplication(self, form: Polynomial) -> Any:
-        """The matrix of multiplying by `form`. Its eigenvalues are the form's values at the zeros."""
+        """The matrix of multiplying by `form`, whose eigenvalues are its values at the zeros."""
         terms = (self._context.from_dict({m: 1}) for m in self._monomials)
         products = [self._ideal.remainder(form * term) for term in terms]
         return fmpq_mat([[product[m] for m in self._monomials] for product in products])

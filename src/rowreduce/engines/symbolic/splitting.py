@@ -6,7 +6,6 @@ guards, and each of those zero sets is a smaller cell to be treated in the same 
 
 from collections.abc import Iterator
 from contextlib import suppress
-from itertools import permutations
 from typing import NamedTuple
 
 import sympy
@@ -21,11 +20,14 @@ from rowreduce.core.symbolic.groebner import Ideal
 from rowreduce.core.symbolic.polynomials import Polynomial, Quotient, size
 from rowreduce.engines.symbolic.cells import Cell
 from rowreduce.engines.symbolic.guards import branches, has_no_solution, rank_guards, reductions
+from rowreduce.engines.symbolic.merging import Region, merged
 from rowreduce.engines.symbolic.real import may_have_real_point
 from rowreduce.engines.symbolic.regular import Quotients
 from rowreduce.engines.symbolic.system import Certificate, Reduced, System, system_of
 
 _TIDYING_WORK = 2e4
+_MOST_REGIONS_A_CASE = 8
+"""Merging lowers the count, so the search gives up only well past `max_cases`."""
 
 
 class Piece(NamedTuple):
@@ -47,12 +49,20 @@ def split(
     budget = Budget(seconds=seconds)
     system = system_of(matrix, sides)
     everywhere = Cell.everywhere(system.ring, system.poles, budget)
-    found = []
-    for piece in _Splitter(system, solving, real).pieces(everywhere):
-        found.append(piece)
-        if len(found) > max_cases:
-            raise LimitError(f"there are more than {max_cases} cases; allow more with max_cases=")
-    return found
+    splitter = _Splitter(system, solving, real)
+    regions = []
+    for region in splitter.regions(everywhere):
+        regions.append(region)
+        _require_few(len(regions) / _MOST_REGIONS_A_CASE, max_cases)
+    regions = merged(regions, everywhere.nonzero)
+    wanted = [region for region in regions if splitter.is_wanted(region.cell)]
+    _require_few(len(wanted), max_cases)
+    return [splitter.piece(region.cell, region.reduced) for region in wanted]
+
+
+def _require_few(count: float, max_cases: float) -> None:
+    if count > max_cases:
+        raise LimitError(f"there are more than {max_cases} cases; allow more with max_cases=")
 
 
 class _Splitter:
@@ -62,22 +72,22 @@ class _Splitter:
         self._solving = solving
         self._real = real
 
-    def pieces(self, whole: Cell) -> Iterator[Piece]:
-        if not self._is_wanted(whole):
-            return
+    def regions(self, whole: Cell) -> Iterator[Region]:
         for cell, reduced in reductions(self._system, whole):
+            if not self.is_wanted(cell):
+                yield Region(cell, reduced, object())  # so that no other region grows over it
+                continue
             guards = self._guards(cell, reduced)
             separations = (cell.separated_by(guard) for guard in guards)
             if (parts := next((x for x in separations if x is not None), None)) is not None:
                 for part in parts:
-                    yield from self.pieces(part)
+                    yield from self.regions(part)
                 continue
-            for branch in branches(cell, self._in_order(cell, guards)):
-                yield from self.pieces(branch)
-            if self._is_wanted(region := cell.excluding(guards)):
-                yield self._piece(region, reduced)
+            for branch in branches(cell, guards):
+                yield from self.regions(branch)
+            yield Region(cell.excluding(guards), reduced, self._verdict(reduced))
 
-    def _is_wanted(self, cell: Cell) -> bool:
+    def is_wanted(self, cell: Cell) -> bool:
         return not self._real or may_have_real_point(cell)
 
     def _guards(self, cell: Cell, reduced: Reduced) -> list[Polynomial]:
@@ -88,42 +98,19 @@ class _Splitter:
             return has_no_solution(self._system).guards(cell, reduced.certificate.witness)
         return cell.factors(reduction.minors[-1])  # the leftover rows depend on the rows chosen
 
-    def _in_order(self, cell: Cell, guards: list[Polynomial]) -> list[Polynomial]:
-        """Where two guards both vanish belongs to the first. Best if its answer holds there."""
-        if len(guards) < 2 or len(self._ring.varying) - len(cell.solved) < 2:
-            return guards
-        alone = [self._verdicts(cell.where_zero(guard)) for guard in guards]
-        holds = {}
-        for i, j in permutations(range(len(guards)), 2):
-            pair = (guards[k] for k in sorted((i, j)))
-            holds[i, j] = self._verdicts(cell.where_zero(*pair)) <= alone[i]
-        waiting, ordered = list(range(len(guards))), []
-        while waiting:
-            first = min(
-                waiting, key=lambda i: sum(holds[j, i] > holds[i, j] for j in waiting if j != i)
-            )
-            waiting.remove(first)
-            ordered.append(guards[first])
-        return ordered
+    def _verdict(self, reduced: Reduced) -> object:
+        if reduced.is_consistent:
+            return reduced.reduction.pivots
+        return None if self._solving else object()
 
-    def _verdicts(self, cells: list[Cell]) -> set[tuple[int, ...] | None]:
-        return {
-            None if self._has_no_solution(reduced) else tuple(reduced.reduction.pivots)
-            for cell in cells
-            for _, reduced in reductions(self._system, cell)
-        }
-
-    def _has_no_solution(self, reduced: Reduced) -> bool:
-        return self._solving and not reduced.is_consistent
-
-    def _piece(self, cell: Cell, reduced: Reduced) -> Piece:
+    def piece(self, cell: Cell, reduced: Reduced) -> Piece:
         ring, reduction = self._ring, reduced.reduction
         conditions = (
             tuple(condition(ring, equation) for equation in _without_implied(cell)),
             tuple(condition(ring, polynomial) for polynomial in self._needed(cell)),
             reduction.pivots,
         )
-        if self._has_no_solution(reduced):
+        if self._solving and not reduced.is_consistent:
             columns = reduced.free_columns()
             general = cell.excluding([below for column in columns for _, below in column])
             free_part = _stored(Quotients(general), columns, reduction.rank)
@@ -154,7 +141,7 @@ class _Splitter:
         proofs: list[tuple[list[Polynomial], Certificate]] = [([], first)]
         for branch in branches(cell, cell.factors(first.witness)):
             for part, there, _ in has_no_solution(self._system).proofs(branch):
-                if self._is_wanted(part):
+                if self.is_wanted(part):
                     proofs.append((part.equations, there.certificate))
         if len(proofs) == 1:
             row = [Entry.of_quotient(ring, y, ring.one) for y in first.row]

@@ -1,0 +1,58 @@
+"""Joins cases that were parted only by the order in which the conditions were met."""
+
+from dataclasses import dataclass
+
+from rowreduce.core.symbolic.polynomials import Polynomial
+from rowreduce.engines.symbolic.cells import Cell
+from rowreduce.engines.symbolic.system import Reduced
+
+
+@dataclass(eq=False)
+class Region:
+    """A case before its answer is written out."""
+
+    cell: Cell
+    reduced: Reduced
+    verdict: object
+    """Equal in two regions if the answer in one continues the answer in the other."""
+
+
+def merged(regions: list[Region], poles: list[Polynomial]) -> list[Region]:
+    """Drops each condition `nonzero` that keeps out only whole regions with the same verdict."""
+    remaining, is_changed = list(regions), True
+    while is_changed:
+        is_changed = False
+        for region in regions:
+            for boundary in region.cell.nonzero if region in remaining else ():
+                wider = region.cell.with_nonzero([p for p in region.cell.nonzero if p != boundary])
+                others = [other for other in remaining if other is not region]
+                inside = [
+                    other
+                    for other in others
+                    if other.verdict == region.verdict and _lies_in(other.cell, wider, boundary)
+                ]
+                outside = [other.cell for other in others if other not in inside]
+                if inside and not any(
+                    any(part.vanishes(pole) or part.has_zero(pole) for pole in poles)
+                    or any(_may_meet(part, cell) for cell in outside)
+                    for part in wider.where_zero(boundary)
+                ):
+                    region.cell, is_changed = wider, True
+                    remaining = [other for other in remaining if other not in inside]
+    return remaining
+
+
+def _lies_in(small: Cell, large: Cell, boundary: Polynomial) -> bool:
+    small.budget.spend()
+    return (
+        small.vanishes(boundary)
+        and all(map(small.vanishes, large.equations))
+        and not any(map(small.has_zero, large.nonzero))
+    )
+
+
+def _may_meet(first: Cell, second: Cell) -> bool:
+    if any(map(first.vanishes, second.nonzero)):
+        return False
+    parts = first.where_zero(*second.equations)
+    return any(not any(map(part.vanishes, second.nonzero)) for part in parts)
