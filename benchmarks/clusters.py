@@ -1,14 +1,14 @@
 """A cluster of one-thread workers on this machine against one process, over a range of sizes.
 
-Against one thread, the ratio is what more machines gain: a cluster pays from the size at which it
-passes 1. Against all threads, it is the overhead on the same cores. Reading is not timed.
+The ratio is the overhead against one process on the same cores. The note gives one process's time
+on one thread, as if each worker were a machine: a cluster pays from the size where it beats that.
+Reading the array and gathering the result are not timed.
 """
 
-from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from harness import Benchmark, Contender, Contest
+from harness import Benchmark, Contender, Contest, best_time
 
 import rowreduce as rr
 from rowreduce import _native
@@ -16,11 +16,11 @@ from rowreduce import _native
 WORKERS = 2
 
 
-def on_one_thread(function: Callable[[Any], Any], matrix: rr.Matrix) -> Any:
+def seconds_on_one_thread(contender: Contender) -> float:
     before = _native.thread_count()
     _native.set_thread_count(1)
     try:
-        return function(matrix)
+        return best_time(contender, budget=0.5)[0]
     finally:
         _native.set_thread_count(before)
 
@@ -53,6 +53,7 @@ def contest(order: int, size: int, quick: bool) -> Contest:
     random = dask.array.random.default_rng(0)
     spread = rr.matrix(random.integers(0, order, shape, field.dtype, chunks=4096), field=field)
     whole = rr.Matrix(spread._storage.dense())
+    alone = Contender("one process", rr.rref, lambda: whole, fingerprint)
 
     def totals() -> list[int]:
         return [sum(column) for column in zip(*client.run(counters).values(), strict=True)]
@@ -66,19 +67,13 @@ def contest(order: int, size: int, quick: bool) -> Contest:
         packed = shape[0] * shape[1] * entry_bytes(field)
         down, across = (len(edges) - 1 for edges in spread._storage.layout)
         return (
+            f"one thread {seconds_on_one_thread(alone):.3g} s; "
             f"{packed / 2**20:,.0f} MiB in {down}×{across} tiles, {tasks:,} tasks, "
             f"traffic {sent / packed:.1f} × the matrix"
         )
 
-    one_thread = partial(on_one_thread, rr.rref)
-    return Contest(
-        Contender(f"{WORKERS} workers", rr.rref, lambda: spread, fingerprint),
-        [
-            Contender("one process, one thread", one_thread, lambda: whole, fingerprint),
-            Contender("one process, all threads", rr.rref, lambda: whole, fingerprint),
-        ],
-        note=note,
-    )
+    ours = Contender(f"{WORKERS} workers", rr.rref, lambda: spread, fingerprint)
+    return Contest(ours, [alone], note=note)
 
 
 BENCHMARKS = [
