@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from dataclasses import field as _attribute
 from typing import Any, Literal
 
 from rowreduce.core.display import Displayed
@@ -23,6 +24,7 @@ class Echelon(Displayed):
     """For floats: the absolute tolerance that was given, or else the relative one in use."""
     gap: float | None = None
     """For floats: the factor by which the closest pivot decision cleared its threshold."""
+    _is_known_reduced: bool = _attribute(default=False, compare=False)
 
     @property
     def rank(self) -> int:

@@ -40,7 +40,7 @@ def rref(
         width = form.shape[1]
         parts = [Block(ALL, slice(0, width), form), Block(ALL, slice(width, None), carried)]
         form = elimination.assemble(source.shape, parts)
-    return _echelon(source, augmented, elimination, form, operations)
+    return _echelon(source, augmented, elimination, form, operations, is_reduced=True)
 
 
 def ref(
@@ -116,6 +116,7 @@ def _echelon(
     elimination: Elimination,
     form: Storage,
     operations: Storage | None,
+    is_reduced: bool = False,
 ) -> Echelon:
     if source._typed_decimals:
         warn_if_rounded(source._part(ALL, slice(0, elimination.matrix.shape[1])), elimination.rank)
@@ -127,6 +128,7 @@ def _echelon(
         elimination.assumptions(*answers),
         elimination.tol,
         elimination.gap,
+        is_reduced,
     )
 
 

@@ -109,7 +109,8 @@ def _steps(steps: Steps) -> Document:
     elif isinstance(result, Echelon | Solution):
         found = document(result)
     else:
-        found = document(Answer(steps.goal, result, steps.field))
+        assumes = () if steps.goal == "det" else steps.assumes  # a determinant divides by nothing
+        found = document(Answer(steps.goal, result, steps.field, assumes))
     return found | {
         "goal": steps.goal,
         "start": _entries(steps.start),

@@ -110,8 +110,8 @@ def echelon_blocks(form: Echelon, abbreviate: bool) -> list[Block]:
 
 def _is_seen_reduced(form: Echelon) -> bool:
     """A very large form is not looked through just to name it."""
-    if form.rank > _LARGEST_RANK_EXAMINED:
-        return False
+    if form._is_known_reduced or form.rank > _LARGEST_RANK_EXAMINED:
+        return form._is_known_reduced
     block = form.matrix._storage.take(slice(0, form.rank), np.array(form.pivots, dtype=np.intp))
     return block.tolist() == np.eye(form.rank, dtype=int).tolist()
 
