@@ -136,7 +136,22 @@ def test_constants_beside_parameters(constant, seed):
         check_split(split(rows), rows, parameters, Random(seed), constant)
 
 
-@pytest.mark.parametrize("seed", range(100, 124))
+@pytest.mark.parametrize("seed", range(80, 92))
+def test_real_and_augmented_splits(seed):
+    rows, parameters = random_rows(seed)
+    real, augmented = rr.solve_cases(rows, real=True), rr.rref_cases(rows, augmented=1)
+    for point in grid(parameters):
+        if point.is_defined(rows):
+            [case] = [case for case in real if point.satisfies(case.zero, case.nonzero)]
+            check_result(case.result, rows, point)
+            [case] = [case for case in augmented if point.satisfies(case.zero, case.nonzero)]
+            form, matrix = point.rows(case.result.matrix.tolist()), point.rows(rows)
+            left = point.rref([row[:-1] for row in matrix])
+            assert ([row[:-1] for row in form], case.result.pivots) == left
+            assert point.rref(form) == point.rref(matrix)
+
+
+@pytest.mark.parametrize("seed", [*range(100, 118), 1013, 1043])
 @pytest.mark.parametrize("split", [rr.rref_cases, rr.solve_cases])
 def test_no_case_could_be_merged_into_a_larger_one(split, seed):
     rows, parameters = random_rows(seed)

@@ -162,3 +162,8 @@ def test_budgets_end_in_an_error_and_never_in_part_of_the_list():
 def test_cases_can_be_pickled():
     cases = rr.solve_cases([[k, 1], [1, k]], [1, 1])
     assert pickle.loads(pickle.dumps(cases)) == cases
+
+
+def test_cases_print_as_one_answer():
+    cases = rr.solve_cases([[k, 1], [1, k]], [1, 1])
+    assert isinstance(cases, list) and "k = -1: no solution" in str(cases).splitlines()

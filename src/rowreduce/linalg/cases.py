@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from rowreduce.core.display import Displayed
 from rowreduce.core.errors import InputError
 from rowreduce.core.fields.naming import FieldLike
 from rowreduce.core.matrix import Matrix, Vector
@@ -23,6 +24,10 @@ if TYPE_CHECKING:
 
 MAX_CASES = 1000
 TIMEOUT = 60.0
+
+
+class Cases(Displayed, list[Case]):
+    """A list of cases that prints as one answer."""
 
 
 def rref_cases(
@@ -46,12 +51,14 @@ def rref_cases(
     source = read_matrix(A, field)
     width = pivot_width(source, augmented)
     if source.field.name != "symbolic":
-        return [Case((), (), rref(source, augmented=augmented))]
+        return Cases([Case((), (), rref(source, augmented=augmented))])
     from rowreduce.engines.symbolic.splitting import split
 
     left, right = (source._storage.take(ALL, s) for s in (slice(0, width), slice(width, None)))
     pieces = split(left.dense(), right.dense(), solving=False, real=real, **limits)
-    return [Case(piece.zero, piece.nonzero, _echelon(source, width, piece)) for piece in pieces]
+    return Cases(
+        Case(piece.zero, piece.nonzero, _echelon(source, width, piece)) for piece in pieces
+    )
 
 
 def solve_cases(
@@ -73,14 +80,14 @@ def solve_cases(
     coefficients, sides, is_vector = read_system(A, b, field, None, unknowns)
     if coefficients.field.name != "symbolic":
         elimination = eliminate(coefficients._storage, any_pivots=True)
-        return [Case((), (), solution_from(elimination, coefficients, sides, is_vector))]
+        return Cases([Case((), (), solution_from(elimination, coefficients, sides, is_vector))])
     from rowreduce.engines.symbolic.splitting import split
 
     left, right = coefficients._storage.dense(), sides._storage.dense()
-    return [
+    return Cases(
         Case(piece.zero, piece.nonzero, _solution(coefficients, sides, is_vector, piece))
         for piece in split(left, right, solving=True, real=real, **limits)
-    ]
+    )
 
 
 def _checked_limits(max_cases: Any, timeout: Any) -> dict[str, float]:
