@@ -109,7 +109,8 @@ def _echelon(source: Matrix, width: int, piece: "Piece") -> Echelon:
     ]
     form = source.field.assemble(source.shape, blocks, (np.arange(rank), pivots))
     sides = source.shape[1] - width or source._right_hand_sides
-    return Echelon(Matrix(form, None, source.columns, right_hand_sides=sides), tuple(piece.pivots))
+    matrix = Matrix(form, None, source.columns, right_hand_sides=sides)
+    return Echelon(matrix, tuple(piece.pivots), _is_known_reduced=True)
 
 
 def _solution(coefficients: Matrix, sides: Matrix, is_vector: bool, piece: "Piece") -> Solution:
