@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 from harness import Benchmark, Contender, Contest
-from peers import CORES, echelonized, flint_peers, from_sage, sage, sage_peer, to_flint, to_sage
+from peers import CORES, echelonized, flint_peers, sage, sage_peer, to_flint, to_sage
 
 import rowreduce as rr
 
@@ -53,7 +53,7 @@ def _rref_peers(A: rr.Matrix, every_setting: bool) -> list[Contender]:
     field = A.field
     if known := _sage_algorithms(field):
         M = to_sage(A)
-        return [sage_peer(known[0], M, echelonized(name), from_sage) for name in known[1]]
+        return [sage_peer(known[0], M, echelonized(name)) for name in known[1]]
     if field.degree > 1:
         import galois
 
@@ -65,7 +65,9 @@ def _rref_peers(A: rr.Matrix, every_setting: bool) -> list[Contender]:
 
 
 def _same_matrix(ours: rr.Matrix, theirs: Any) -> bool:
-    return bool(theirs == (ours if isinstance(theirs, rr.Matrix) else to_flint(ours)))
+    if isinstance(theirs, rr.Matrix):
+        return ours == theirs
+    return bool(theirs == (to_sage if hasattr(theirs, "base_ring") else to_flint)(ours))
 
 
 def _contest(work: str, A: rr.Matrix, every_setting: bool) -> Contest:
@@ -95,10 +97,10 @@ def _contest(work: str, A: rr.Matrix, every_setting: bool) -> Contest:
         return Contest(contender, peers)
     if not known:
         return Contest(contender, flint_peers(A, in_flint, lambda M: M), _same_matrix)
-    peer = sage_peer(known[0], to_sage(A), in_sage, from_sage)
+    peer = sage_peer(known[0], to_sage(A), in_sage)
     if work == "inverse":
-        return Contest(contender, [peer])
-    return Contest(contender, [peer], lambda x, y: rr.rowspace(x) == rr.rowspace(y))
+        return Contest(contender, [peer], _same_matrix)
+    return Contest(contender, [peer], lambda x, y: to_sage(x).rref() == y.rref())
 
 
 def _row(

@@ -52,6 +52,6 @@ def best_time(contender: Contender, budget: float = 1.5) -> tuple[float, Any]:
         result = contender.run(argument)
         elapsed = time.perf_counter() - start
         best, spent, runs = min(best, elapsed), spent + elapsed, runs + 1
-        if runs >= 200 or spent > 8 * budget or (runs >= 3 and spent > budget):
+        if runs >= 200 or spent > 4 * budget or (runs >= 3 and spent > budget):
             return best, result
         del result

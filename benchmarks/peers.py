@@ -40,20 +40,10 @@ def to_sage(A: rr.Matrix) -> Any:
         return sage().matrix(sage().QQ, A.tolist())
     field, entries = sage().GF(A.field.order, "x"), np.array(A)
     if A.field.order == 2:
-        return sage().matrix(field, entries)
+        return sage().matrix(field, entries.view(np.int8))  # Sage reads signed arrays quickly
     element = field if A.field.degree == 1 else field.from_integer
     elements = np.fromiter(map(element, range(A.field.order)), dtype=object)
     return sage().matrix(field, *A.shape, elements[entries].ravel().tolist())
-
-
-def from_sage(M: Any) -> rr.Matrix:
-    """Over a finite field."""
-    order = int(M.base_ring().order())
-    if order == 2:
-        return rr.matrix(M.numpy(), field="GF(2)")
-    integer = int if M.base_ring().degree() == 1 else lambda x: x.to_integer()
-    entries = np.fromiter(map(integer, M.list()), np.int64).reshape(M.nrows(), M.ncols())
-    return rr.matrix(entries, field=rr.GF(order))
 
 
 def flint_peers(
@@ -75,7 +65,7 @@ def flint_peers(
 
 
 def sage_peer(
-    name: str, M: Any, run: Callable[[Any], Any], answer: Callable[[Any], Any]
+    name: str, M: Any, run: Callable[[Any], Any], answer: Callable[[Any], Any] = lambda M: M
 ) -> Contender:
     """Sage caches results on the matrix, so each run gets a fresh copy."""
     return Contender(name, run, lambda: copy.copy(M), answer)

@@ -28,32 +28,38 @@ inline void require(bool holds, const char* what) {
 template <class Array>
 Block block_of(const Array& array, Index cell_bytes) {
     require(Index(array.itemsize()) == cell_bytes, "the array has the wrong type for this field");
-    require(array.size() == 0 || array.shape(1) == 1 || array.stride(1) == 1, "rows must be contiguous");
+    require(array.size() == 0 || array.shape(1) == 1 || array.stride(1) == 1,
+            "rows must be contiguous");
     char* data = static_cast<char*>(const_cast<void*>(static_cast<const void*>(array.data())));
-    return {data, Index(array.shape(0)), Index(array.shape(1)), array.stride(0) * cell_bytes, cell_bytes};
+    return {data, Index(array.shape(0)), Index(array.shape(1)), array.stride(0) * cell_bytes,
+            cell_bytes};
 }
 
 inline Columns columns_of(const Positions& positions, Index limit) {
     const Columns columns{positions.data(), Index(positions.size())};
     const auto inside = [&](std::int64_t column) { return 0 <= column && column < limit; };
-    require(std::all_of(columns.at, columns.at + columns.count, inside), "a position is out of range");
+    require(std::all_of(columns.at, columns.at + columns.count, inside),
+            "a position is out of range");
     return columns;
 }
 
 inline Pattern pattern_of(const Positions& starts, const Positions& columns, Index width) {
     const std::int64_t *first = starts.data(), *end = first + starts.size();
-    require(first != end && *first == 0 && std::is_sorted(first, end) && end[-1] == Index(columns.size()),
+    require(first != end && *first == 0 && std::is_sorted(first, end) &&
+                end[-1] == Index(columns.size()),
             "the row starts do not fit the columns");
     return {first, columns_of(columns, width).at, Index(starts.size()) - 1};
 }
 
-inline Coefficients coefficients_of(const Positions& starts, const Positions& columns, const List<const Word>& values,
-                                    Index offset, Index rows) {
+inline Coefficients coefficients_of(const Positions& starts, const Positions& columns,
+                                    const List<const Word>& values, Index offset, Index rows) {
     const Pattern pattern = pattern_of(starts, columns, rows);
-    require(values.size() == columns.size() && 0 <= offset && offset + pattern.rows == rows, "the shapes do not fit");
+    require(values.size() == columns.size() && 0 <= offset && offset + pattern.rows == rows,
+            "the shapes do not fit");
     for (Index i = 0; i < pattern.rows; ++i) {
         const auto is_ready = [&](std::int64_t column) { return column <= offset + i; };
-        require(std::all_of(pattern.columns + pattern.starts[i], pattern.columns + pattern.starts[i + 1], is_ready),
+        require(std::all_of(pattern.columns + pattern.starts[i],
+                            pattern.columns + pattern.starts[i + 1], is_ready),
                 "the coefficients are not triangular");
     }
     return {pattern, values.data(), offset};

@@ -56,13 +56,13 @@ struct Coefficients : Pattern {
     Index offset;
 };
 
-// GF(2^degree) in bytes. `products[256 a + b]` is a·b.
+// GF(p^degree) in bytes. `products[256 a + b]` is a·b, and `differences[256 a + b]` is a − b.
 struct ByteField {
     int degree;
-    const std::uint8_t* products;
+    const std::uint8_t *products, *differences;
 };
 
-constexpr Index kMostPanelColumns = 64;
+constexpr Index kMostPanelColumns = 64, kMostTriangleBits = 128;
 
 constexpr Index divide_up(Index value, Index unit) { return (value + unit - 1) / unit; }
 constexpr Index round_up(Index value, Index unit) { return divide_up(value, unit) * unit; }

@@ -4,8 +4,7 @@
 //   subtract_product   target −= left[:, columns] · right, with ascending columns
 //   factor_panel       eliminates a few columns by the "first" rule, swapping whole rows; the
 //                      multipliers stay where the zeros would be. Returns the number of pivots
-//   triangle_step      I − T⁻¹ for T = triangle[:, columns], upper or else unit lower, so that
-//                      subtracting its product with B solves T X = B
+//   solve_triangle     cells ← T⁻¹ · cells, for the upper or else unit lower T in rows[:, columns]
 //   substitute         applies sparse `Coefficients` to dense rows
 #pragma once
 
@@ -19,7 +18,7 @@ template <class... Field>
 struct FieldKernels {
     void (*subtract_product)(Block target, Block left, Columns columns, Block right, Field...);
     Index (*factor_panel)(Block matrix, Panel panel, Field...);
-    void (*triangle_step)(Block triangle, Columns columns, bool upper, Block step, Field...);
+    void (*solve_triangle)(Block rows, Columns columns, bool upper, Block cells, Field...);
     void (*substitute)(Block rows, Coefficients coefficients, Field...);
 };
 
@@ -27,17 +26,25 @@ struct Kernels {
     const char* name;
     FieldKernels<> bits;
     FieldKernels<Word> primes;
-    FieldKernels<ByteField> bytes;
+    FieldKernels<ByteField> bytes;  // its product is for characteristic 2 only
     void (*take_bit_columns)(Block source, Columns columns, Block target);
     void (*put_bit_columns)(Block source, Columns columns, Block target);
     void (*transpose_bits)(Block source, Block target);
     void (*multiply_vector)(Block integers, const double* vector, double* product);
 };
 
-namespace portable { extern const Kernels kernels; }
-namespace avx2 { extern const Kernels kernels; }
-namespace avx512 { extern const Kernels kernels; }
-namespace gfni { extern const Kernels kernels; }
+namespace portable {
+extern const Kernels kernels;
+}
+namespace avx2 {
+extern const Kernels kernels;
+}
+namespace avx512 {
+extern const Kernels kernels;
+}
+namespace gfni {
+extern const Kernels kernels;
+}
 
 // The sets that this processor can run, slowest first.
 std::vector<const Kernels*> supported_kernels();

@@ -7,7 +7,8 @@ namespace {
 // Row i of `sums` is Σ_j sums[i, j] · 2^(16 j), with integers below 2^53 held in doubles. Row i of
 // `limbs` becomes the same number in two's complement; the caller leaves room for its top.
 void carry_limbs(const Input& sums, const Output& limbs) {
-    const Block source = block_of(sums, sizeof(double)), target = block_of(limbs, sizeof(std::uint16_t));
+    const Block source = block_of(sums, sizeof(double)),
+                target = block_of(limbs, sizeof(std::uint16_t));
     require(source.rows == target.rows && source.cells == target.cells, "the shapes do not fit");
     for (Index i = 0; i < source.rows; ++i) {
         const double* from = source.row<double>(i);
@@ -24,7 +25,8 @@ void carry_limbs(const Input& sums, const Output& limbs) {
 }  // namespace
 
 void bind_limbs(nb::module_& module) {
-    module.def("carry_limbs", carry_limbs, nb::arg("sums"), nb::arg("limbs").noconvert(), WithoutGil());
+    module.def("carry_limbs", carry_limbs, nb::arg("sums"), nb::arg("limbs").noconvert(),
+               WithoutGil());
 }
 
 }  // namespace rowreduce

@@ -32,7 +32,8 @@ struct Montgomery {
     }
     // value / 2^64 modulo p, for value < p · 2^64.
     Word reduce(DoubleWord value) const {
-        return subtract_modulo(Word(value >> 64), Word(DoubleWord(Word(value) * inverse) * p >> 64), p);
+        return subtract_modulo(Word(value >> 64), Word(DoubleWord(Word(value) * inverse) * p >> 64),
+                               p);
     }
     Word scale(Word value) const { return reduce(DoubleWord(value) * square); }
 };

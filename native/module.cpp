@@ -34,7 +34,9 @@ struct PrimeKernels {
     static constexpr Index kCellEntries = 1;
     Word p;
 
-    explicit PrimeKernels(Word prime) : p(prime) { require(p >= 2 && p >> 63 == 0, "the prime must be below 2^63"); }
+    explicit PrimeKernels(Word prime) : p(prime) {
+        require(p >= 2 && p >> 63 == 0, "the prime must be below 2^63");
+    }
     Index cell_bytes() const { return p >> 8 == 0 ? 1 : p >> 16 == 0 ? 2 : p >> 32 == 0 ? 4 : 8; }
     template <class Call>
     auto with(const Call& call) const {
@@ -45,79 +47,101 @@ struct PrimeKernels {
 struct ByteKernels {
     static constexpr Index kCellEntries = 1;
     int degree;
-    std::vector<std::uint8_t> products;
+    std::vector<std::uint8_t> tables;
 
-    ByteKernels(int k, const List<const std::uint8_t>& table) : degree(k), products(table.data(), table.data() + table.size()) {
-        require(2 <= degree && degree <= 8 && products.size() == 256 * 256, "expected the 256×256 products of GF(2^k)");
+    ByteKernels(int k, const List<const std::uint8_t>& table)
+        : degree(k), tables(table.data(), table.data() + table.size()) {
+        require(2 <= degree && degree <= 8 && tables.size() == 2 * 256 * 256,
+                "expected products and differences");
     }
     Index cell_bytes() const { return 1; }
     template <class Call>
     auto with(const Call& call) const {
-        return call(active.load()->bytes, ByteField{degree, products.data()});
+        return call(active.load()->bytes,
+                    ByteField{degree, tables.data(), tables.data() + 256 * 256});
     }
 };
 
 Columns ascending_columns(const Positions& positions, Index limit) {
     const Columns columns = columns_of(positions, limit);
     const auto* end = columns.at + columns.count;
-    require(std::adjacent_find(columns.at, end, std::greater_equal<>()) == end, "columns must ascend");
+    require(std::adjacent_find(columns.at, end, std::greater_equal<>()) == end,
+            "columns must ascend");
     return columns;
 }
 
 template <class Field>
-void subtract_product(const Field& field, const Output& target, const Input& left, const Positions& positions, const Input& right) {
+void subtract_product(const Field& field, const Output& target, const Input& left,
+                      const Positions& positions, const Input& right) {
     const Index bytes = field.cell_bytes();
     const Block c = block_of(target, bytes), a = block_of(left, bytes), b = block_of(right, bytes);
     const Columns columns = ascending_columns(positions, a.cells * Field::kCellEntries);
-    require(a.rows == c.rows && b.rows == columns.count && b.cells == c.cells, "the shapes do not fit");
+    require(a.rows == c.rows && b.rows == columns.count && b.cells == c.cells,
+            "the shapes do not fit");
     if (c.rows == 0 || c.cells == 0 || columns.count == 0) return;
-    field.with([&](const auto& kernels, auto... parameters) { kernels.subtract_product(c, a, columns, b, parameters...); });
+    field.with([&](const auto& kernels, auto... parameters) {
+        kernels.subtract_product(c, a, columns, b, parameters...);
+    });
 }
 
 template <class Field>
 Index factor_panel(const Field& field, const Output& array, Index top, Index left, Index width,
                    const List<std::int64_t>& row_order, const List<std::int64_t>& pivots) {
     const Block matrix = block_of(array, field.cell_bytes());
-    require(0 <= top && top < matrix.rows && 0 <= left && left % Field::kCellEntries == 0 && 0 < width &&
-                width <= kMostPanelColumns && left + width <= matrix.cells * Field::kCellEntries,
+    require(0 <= top && top < matrix.rows && 0 <= left && left % Field::kCellEntries == 0 &&
+                0 < width && width <= kMostPanelColumns &&
+                left + width <= matrix.cells * Field::kCellEntries,
             "the panel is not inside the matrix");
-    require(Index(row_order.size()) == matrix.rows && Index(pivots.size()) >= std::min(matrix.rows, top + width),
+    require(Index(row_order.size()) == matrix.rows &&
+                Index(pivots.size()) >= std::min(matrix.rows, top + width),
             "there is no room for the panel's results");
     const Panel panel{top, left, width, row_order.data(), pivots.data() + top};
-    return field.with([&](const auto& kernels, auto... parameters) { return kernels.factor_panel(matrix, panel, parameters...); });
+    return field.with([&](const auto& kernels, auto... parameters) {
+        return kernels.factor_panel(matrix, panel, parameters...);
+    });
 }
 
 template <class Field>
-void triangle_step(const Field& field, const Input& rows, const Positions& positions, bool upper, const Output& result) {
-    const Block triangle = block_of(rows, field.cell_bytes()), step = block_of(result, field.cell_bytes());
-    const Columns columns = ascending_columns(positions, triangle.cells * Field::kCellEntries);
-    require(columns.count <= kMostPanelColumns && triangle.rows == columns.count && step.rows == columns.count &&
-                step.cells == divide_up(columns.count, Field::kCellEntries),
+void solve_triangle(const Field& field, const Input& triangle, const Positions& positions,
+                    bool upper, const Output& array) {
+    const Block rows = block_of(triangle, field.cell_bytes()),
+                cells = block_of(array, field.cell_bytes());
+    const Columns columns = ascending_columns(positions, rows.cells * Field::kCellEntries);
+    require(columns.count <= (Field::kCellEntries == 1 ? kMostPanelColumns : kMostTriangleBits) &&
+                rows.rows == columns.count && cells.rows == columns.count,
             "the shapes do not fit");
-    field.with([&](const auto& kernels, auto... parameters) { kernels.triangle_step(triangle, columns, upper, step, parameters...); });
+    field.with([&](const auto& kernels, auto... parameters) {
+        kernels.solve_triangle(rows, columns, upper, cells, parameters...);
+    });
 }
 
 template <class Field>
-void substitute(const Field& field, const Output& array, const Positions& starts, const Positions& columns,
-                const List<const Word>& values, Index offset) {
+void substitute(const Field& field, const Output& array, const Positions& starts,
+                const Positions& columns, const List<const Word>& values, Index offset) {
     const Block rows = block_of(array, field.cell_bytes());
     const Coefficients coefficients = coefficients_of(starts, columns, values, offset, rows.rows);
-    field.with([&](const auto& kernels, auto... parameters) { kernels.substitute(rows, coefficients, parameters...); });
+    field.with([&](const auto& kernels, auto... parameters) {
+        kernels.substitute(rows, coefficients, parameters...);
+    });
 }
 
 template <class Field>
 nb::class_<Field> bind_field(nb::module_& module, const char* name) {
     return nb::class_<Field>(module, name)
-        .def("subtract_product", subtract_product<Field>, "target"_a.noconvert(), "left"_a, "columns"_a, "right"_a, WithoutGil())
-        .def("factor_panel", factor_panel<Field>, "matrix"_a.noconvert(), "top"_a, "left"_a, "width"_a,
-             "row_order"_a.noconvert(), "pivots"_a.noconvert(), WithoutGil())
-        .def("substitute", substitute<Field>, "rows"_a.noconvert(), "starts"_a, "columns"_a, "values"_a, "offset"_a, WithoutGil())
-        .def("triangle_step", triangle_step<Field>, "rows"_a, "columns"_a, "upper"_a, "step"_a.noconvert(), WithoutGil());
+        .def("subtract_product", subtract_product<Field>, "target"_a.noconvert(), "left"_a,
+             "columns"_a, "right"_a, WithoutGil())
+        .def("factor_panel", factor_panel<Field>, "matrix"_a.noconvert(), "top"_a, "left"_a,
+             "width"_a, "row_order"_a.noconvert(), "pivots"_a.noconvert(), WithoutGil())
+        .def("substitute", substitute<Field>, "rows"_a.noconvert(), "starts"_a, "columns"_a,
+             "values"_a, "offset"_a, WithoutGil())
+        .def("solve_triangle", solve_triangle<Field>, "rows"_a, "columns"_a, "upper"_a,
+             "cells"_a.noconvert(), WithoutGil());
 }
 
 Columns bit_columns(Block spread, const Positions& positions, Block packed) {
     const Columns columns = columns_of(positions, 64 * spread.cells);
-    require(spread.rows == packed.rows && packed.cells == divide_up(columns.count, 64), "the shapes do not fit");
+    require(spread.rows == packed.rows && packed.cells == divide_up(columns.count, 64),
+            "the shapes do not fit");
     return columns;
 }
 
@@ -133,14 +157,20 @@ void put_bit_columns(const Input& source, const Positions& positions, const Outp
 
 void transpose_bits(const Input& source, const Output& target) {
     const Block from = block_of(source, 8), to = block_of(target, 8);
-    require(to.cells == divide_up(from.rows, 64) && from.cells == divide_up(to.rows, 64), "the shapes do not fit");
+    require(to.cells == divide_up(from.rows, 64) && from.cells == divide_up(to.rows, 64),
+            "the shapes do not fit");
     active.load()->transpose_bits(from, to);
 }
 
-void multiply_vector(const Input& matrix, const List<const double>& vector, const List<double>& product) {
-    require(matrix.dtype().code == std::uint8_t(nb::dlpack::dtype_code::Int) && matrix.itemsize() <= 4, "expected int8, int16 or int32");
-    require(matrix.shape(1) == vector.size() && matrix.shape(0) == product.size(), "the shapes do not fit");
-    active.load()->multiply_vector(block_of(matrix, matrix.itemsize()), vector.data(), product.data());
+void multiply_vector(const Input& matrix, const List<const double>& vector,
+                     const List<double>& product) {
+    require(
+        matrix.dtype().code == std::uint8_t(nb::dlpack::dtype_code::Int) && matrix.itemsize() <= 4,
+        "expected int8, int16 or int32");
+    require(matrix.shape(1) == vector.size() && matrix.shape(0) == product.size(),
+            "the shapes do not fit");
+    active.load()->multiply_vector(block_of(matrix, matrix.itemsize()), vector.data(),
+                                   product.data());
 }
 
 std::vector<std::string> simd_paths() {
@@ -164,11 +194,15 @@ NB_MODULE(_native, module) {
     nb::set_leak_warnings(false);  // fields keep their kernels until the interpreter ends
     bind_field<BitKernels>(module, "BitKernels").def(nb::init<>());
     bind_field<PrimeKernels>(module, "PrimeKernels").def(nb::init<Word>());
-    bind_field<ByteKernels>(module, "ByteKernels").def(nb::init<int, const List<const std::uint8_t>&>());
-    module.def("take_bit_columns", take_bit_columns, "source"_a, "columns"_a, "target"_a.noconvert(), WithoutGil());
-    module.def("put_bit_columns", put_bit_columns, "source"_a, "columns"_a, "target"_a.noconvert(), WithoutGil());
+    bind_field<ByteKernels>(module, "ByteKernels")
+        .def(nb::init<int, const List<const std::uint8_t>&>());
+    module.def("take_bit_columns", take_bit_columns, "source"_a, "columns"_a,
+               "target"_a.noconvert(), WithoutGil());
+    module.def("put_bit_columns", put_bit_columns, "source"_a, "columns"_a, "target"_a.noconvert(),
+               WithoutGil());
     module.def("transpose_bits", transpose_bits, "source"_a, "target"_a.noconvert(), WithoutGil());
-    module.def("multiply_vector", multiply_vector, "matrix"_a, "vector"_a, "product"_a.noconvert(), WithoutGil());
+    module.def("multiply_vector", multiply_vector, "matrix"_a, "vector"_a, "product"_a.noconvert(),
+               WithoutGil());
     module.def("simd_paths", simd_paths);
     module.def("simd_path", [] { return active.load()->name; });
     module.def("select_simd_path", select_simd_path);

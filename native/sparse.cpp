@@ -19,7 +19,8 @@ template <class T>
 Owned<T> to_array(std::vector<T>&& values) {
     auto owned = std::make_unique<std::vector<T>>(std::move(values));
     owned->reserve(1);  // NumPy wants an address even for no elements
-    const nb::capsule owner(owned.get(), [](void* vector) noexcept { delete static_cast<std::vector<T>*>(vector); });
+    const nb::capsule owner(
+        owned.get(), [](void* vector) noexcept { delete static_cast<std::vector<T>*>(vector); });
     const auto* vector = owned.release();
     return Owned<T>(const_cast<T*>(vector->data()), {vector->size()}, owner);
 }
@@ -27,8 +28,10 @@ Owned<T> to_array(std::vector<T>&& values) {
 // Pivots that need no arithmetic. The column with the fewest entries in the rows still in play
 // pivots on one of them, and all of those rows leave play, so no later pivot row has an entry in
 // this column: the pivots form a triangle. Returns their rows and columns.
-std::tuple<Owned<std::int64_t>, Owned<std::int64_t>> peel(const Positions& row_starts, const Positions& columns,
-                                                          const Positions& column_starts, const Positions& rows) {
+std::tuple<Owned<std::int64_t>, Owned<std::int64_t>> peel(const Positions& row_starts,
+                                                          const Positions& columns,
+                                                          const Positions& column_starts,
+                                                          const Positions& rows) {
     std::vector<std::int64_t> pivot_rows, pivot_columns;
     {
         const nb::gil_scoped_release without_gil;
@@ -82,7 +85,9 @@ class Accumulator {
         for (Index k = 0; k < count; ++k) {
             Word& value = values_[columns[k]];
             if (value == kUntouched) value = 0, touched_.push_back(columns[k]);
-            value = p_ == 2 ? value ^ 1 : subtract_modulo(value, modulus_.reduce(DoubleWord(values[k]) * scaled), p_);
+            value = p_ == 2 ? value ^ 1
+                            : subtract_modulo(value,
+                                              modulus_.reduce(DoubleWord(values[k]) * scaled), p_);
         }
     }
 
@@ -91,7 +96,8 @@ class Accumulator {
         for (const std::int32_t column : touched_) {
             if (const Word value = std::exchange(values_[column], kUntouched)) {
                 columns.push_back(column);
-                values.push_back(divisor == 1 ? value : modulus_.reduce(DoubleWord(value) * scaled));
+                values.push_back(divisor == 1 ? value
+                                              : modulus_.reduce(DoubleWord(value) * scaled));
             }
         }
         touched_.clear();
@@ -109,33 +115,40 @@ using SparseRows = std::tuple<Owned<std::int64_t>, Owned<std::int32_t>, Owned<Wo
 
 // Substitution into sparse rows modulo p; see `Coefficients`. Nothing is returned if it would take
 // more than `most_work` products, or leave more than `most_entries`.
-std::optional<SparseRows> substitute_sparse(Word p, const Positions& row_starts, const Positions& row_columns,
-                                            const List<const Word>& row_values, Index width, const Positions& starts,
-                                            const Positions& columns, const List<const Word>& values, Index offset,
+std::optional<SparseRows> substitute_sparse(Word p, const Positions& row_starts,
+                                            const Positions& row_columns,
+                                            const List<const Word>& row_values, Index width,
+                                            const Positions& starts, const Positions& columns,
+                                            const List<const Word>& values, Index offset,
                                             Index most_work, Index most_entries) {
     std::vector<std::int64_t> new_starts{0};
     std::vector<std::int32_t> new_columns;
     std::vector<Word> new_values;
     {
         const nb::gil_scoped_release without_gil;
-        require(2 <= p && p >> 63 == 0 && 0 <= width && width >> 31 == 0, "the prime or the width is too large");
+        require(2 <= p && p >> 63 == 0 && 0 <= width && width >> 31 == 0,
+                "the prime or the width is too large");
         require(row_values.size() == row_columns.size(), "the shapes do not fit");
         const Pattern rows = pattern_of(row_starts, row_columns, width);
-        const Coefficients coefficients = coefficients_of(starts, columns, values, offset, rows.rows);
+        const Coefficients coefficients =
+            coefficients_of(starts, columns, values, offset, rows.rows);
         Accumulator sum(width, p);
         Index work = 0, next_check = 0;
         for (Index own = 0; own < rows.rows; ++own) {
-            sum.subtract(p - 1, rows.columns + rows.starts[own], row_values.data() + rows.starts[own], rows.length(own));
+            sum.subtract(p - 1, rows.columns + rows.starts[own],
+                         row_values.data() + rows.starts[own], rows.length(own));
             Word diagonal = 1;
             const Index i = own - offset;
-            for (Index k = i < 0 ? 0 : coefficients.starts[i]; i >= 0 && k < coefficients.starts[i + 1]; ++k) {
+            for (Index k = i < 0 ? 0 : coefficients.starts[i];
+                 i >= 0 && k < coefficients.starts[i + 1]; ++k) {
                 const Index other = coefficients.columns[k];
                 if (other == own) {
                     diagonal = coefficients.values[k];
                     continue;
                 }
                 const Index first = new_starts[other], count = new_starts[other + 1] - first;
-                sum.subtract(coefficients.values[k], new_columns.data() + first, new_values.data() + first, count);
+                sum.subtract(coefficients.values[k], new_columns.data() + first,
+                             new_values.data() + first, count);
                 work += count;
             }
             sum.move_to(new_columns, new_values, diagonal);
@@ -148,7 +161,8 @@ std::optional<SparseRows> substitute_sparse(Word p, const Positions& row_starts,
             }
         }
     }
-    return SparseRows{to_array(std::move(new_starts)), to_array(std::move(new_columns)), to_array(std::move(new_values))};
+    return SparseRows{to_array(std::move(new_starts)), to_array(std::move(new_columns)),
+                      to_array(std::move(new_values))};
 }
 
 }  // namespace

@@ -44,7 +44,8 @@ class Pool {
    private:
     void hire(int wanted) {
         try {
-            for (; workers_ < wanted; ++workers_) std::thread(&Pool::serve, this, workers_ + 1).detach();
+            for (; workers_ < wanted; ++workers_)
+                std::thread(&Pool::serve, this, workers_ + 1).detach();
         } catch (const std::exception&) {
             // The system has no more threads to give; the ones we have share the tasks.
         }
@@ -105,7 +106,8 @@ void set_thread_count(int count) { configured_threads = std::max(count, 1); }
 
 int thread_count() { return configured_threads; }
 
-void run_tasks(Index tasks, int threads, void (*run)(const void*, Index, int), const void* context) {
+void run_tasks(Index tasks, int threads, void (*run)(const void*, Index, int),
+               const void* context) {
     Loop loop{tasks, int(std::min<Index>(threads, tasks)), run, context};
     if (loop.threads <= 1 || !pool->try_run(loop)) loop.work(0);
 }

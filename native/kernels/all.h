@@ -31,9 +31,9 @@ namespace {
 
 const Kernels kernels = {
     NAME(PATH),
-    {subtract_bit_product, factor_bit_panel, bit_triangle_step, substitute_bits},
-    {subtract_prime_product, factor_prime_panel, prime_triangle_step, substitute_primes},
-    {subtract_byte_product, factor_byte_panel, byte_triangle_step, substitute_bytes},
+    {subtract_bit_product, factor_bit_panel, solve_bit_triangle, substitute_bits},
+    {subtract_prime_product, factor_prime_panel, solve_prime_triangle, substitute_primes},
+    {subtract_byte_product, factor_byte_panel, solve_byte_triangle, substitute_bytes},
     take_bit_columns,
     put_bit_columns,
     transpose_bits,

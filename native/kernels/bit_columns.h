@@ -25,19 +25,32 @@ class ColumnPlan {
 
     Index size() const { return pieces_.size(); }
 
-    // Word w of the packed row goes to packed[w * step].
-    void take(const Word* spread, Word* packed, Index step) const {
+    void take(const Word* spread, Word* packed) const {
         Word word = 0;
-        for (const Piece& piece : pieces_) {
-            word = (piece.shift ? word : 0) | extract_bits(spread[piece.spread_word], piece.mask) << piece.shift;
-            packed[piece.packed_word * step] = word;
+        for (const Piece piece : pieces_) {
+            word = (piece.shift ? word : 0) | extract_bits(spread[piece.spread_word], piece.mask)
+                                                  << piece.shift;
+            packed[piece.packed_word] = word;
+        }
+    }
+
+    // `take` for several rows, a piece at a time: word w of row i goes to packed[w * step + i].
+    void take_rows(Block rows, Index top, Index count, Word* __restrict packed, Index step) const {
+        for (const Piece piece : pieces_) {
+            const char* source = rows.row<char>(top) + 8 * piece.spread_word;
+            Word* target = packed + piece.packed_word * step;
+            for (Index i = 0; i < count; ++i, source += rows.stride) {
+                const Word bits = extract_bits(load<Word>(source), piece.mask);
+                target[i] = piece.shift ? target[i] | bits << piece.shift : bits;
+            }
         }
     }
 
     void put(const Word* packed, Word* spread) const {
-        for (const Piece& piece : pieces_) {
+        for (const Piece piece : pieces_) {
             Word& word = spread[piece.spread_word];
-            word = (word & ~piece.mask) | deposit_bits(packed[piece.packed_word] >> piece.shift, piece.mask);
+            word = (word & ~piece.mask) |
+                   deposit_bits(packed[piece.packed_word] >> piece.shift, piece.mask);
         }
     }
 
@@ -54,7 +67,7 @@ class ColumnPlan {
 void take_bit_columns(Block source, Columns columns, Block target) {
     const ColumnPlan plan(columns);
     for_row_ranges(source.rows, 1, 4.0 * source.rows * plan.size(), [&](Index first, Index last) {
-        for (Index i = first; i < last; ++i) plan.take(source.row<Word>(i), target.row<Word>(i), 1);
+        for (Index i = first; i < last; ++i) plan.take(source.row<Word>(i), target.row<Word>(i));
     });
 }
 
@@ -80,20 +93,21 @@ inline void transpose_squares(Words* rows) {
 
 void transpose_bits(Block source, Block target) {
     constexpr Index kLanes = VECTOR_BYTES / 8;
-    for_row_ranges(source.rows, 512, 8.0 * source.rows * source.cells, [&](Index first, Index last) {
-        for (Index word = 0; word < source.cells; word += kLanes) {
-            const Index lanes = std::min(kLanes, source.cells - word);
-            const Index columns = std::min(64 * lanes, target.rows - 64 * word);
-            for (Index top = first; top < last; top += 64) {
-                Words squares[64] = {};
-                for (Index i = 0; i < std::min<Index>(64, last - top); ++i) {
-                    std::memcpy(&squares[i], source.row<Word>(top + i) + word, 8 * lanes);
-                }
-                transpose_squares(squares);
-                for (Index j = 0; j < columns; ++j) {
-                    target.row<Word>(64 * word + j)[top / 64] = squares[j % 64][j / 64];
+    for_row_ranges(
+        source.rows, 512, 8.0 * source.rows * source.cells, [&](Index first, Index last) {
+            for (Index word = 0; word < source.cells; word += kLanes) {
+                const Index lanes = std::min(kLanes, source.cells - word);
+                const Index columns = std::min(64 * lanes, target.rows - 64 * word);
+                for (Index top = first; top < last; top += 64) {
+                    Words squares[64] = {};
+                    for (Index i = 0; i < std::min<Index>(64, last - top); ++i) {
+                        std::memcpy(&squares[i], source.row<Word>(top + i) + word, 8 * lanes);
+                    }
+                    transpose_squares(squares);
+                    for (Index j = 0; j < columns; ++j) {
+                        target.row<Word>(64 * word + j)[top / 64] = squares[j % 64][j / 64];
+                    }
                 }
             }
-        }
-    });
+        });
 }

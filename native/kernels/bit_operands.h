@@ -3,6 +3,20 @@
 // GF(2^k) uses the same product: a·b is the sum of b·x^i over the bits i of a, so an entry of
 // the left factor is k bits, and a row of the right factor stands for k rows.
 
+// Part of a row, as the fewest vectors.
+template <int kBytes>
+struct Strip {
+    static constexpr int kVectors = divide_up(kBytes, VECTOR_BYTES);
+    VectorOf<Word, kBytes / kVectors / 8> part[kVectors];
+
+    Strip operator^(const Strip& other) const {
+        Strip sum;
+        UNROLLED for (int v = 0; v < kVectors; ++v)
+            sum.part[v] = part[v] ^ other.part[v];
+        return sum;
+    }
+};
+
 template <int kBytes>
 inline void copy_padded(void* target, const void* source, Index bytes) {
     if (bytes >= kBytes) {
@@ -24,12 +38,17 @@ inline void copy_padded(void* target, const void* source, Index bytes) {
 template <int kBytes>
 inline void add_bytes(char* __restrict target, const char* __restrict source, Index bytes) {
     if (bytes >= kBytes) {
-        UNROLLED for (int j = 0; j < kBytes; j += 8) store(target + j, load<Word>(target + j) ^ load<Word>(source + j));
+        using Part = VectorOf<Word, std::min(kBytes, VECTOR_BYTES) / 8>;
+        UNROLLED for (int j = 0; j < kBytes; j += sizeof(Part))
+            store(target + j, load<Part>(target + j) ^ load<Part>(source + j));
         return;
     }
     Index j = 0;
-    for (; j + 8 <= bytes; j += 8) store(target + j, load<Word>(target + j) ^ load<Word>(source + j));
-    for (; j < bytes; ++j) target[j] ^= source[j];
+    UNROLLED for (int size = kBytes / 2; size; size /= 2) {
+        if (!(bytes & size)) continue;
+        for (int k = 0; k < size; ++k) target[j + k] ^= source[j + k];
+        j += size;
+    }
 }
 
 struct BitOperands {
@@ -40,8 +59,8 @@ struct BitOperands {
     Index depth() const { return right.rows; }
     Index rows_per_word() const { return 64; }
 
-    void pack_left_row(Index i, Word* packed, Index step) const {
-        plan.take(left.row<Word>(i), packed, step);
+    void pack_left_rows(Index top, Index count, Word* packed, Index step) const {
+        plan.take_rows(left, top, count, packed, step);
     }
 
     // Rows 64·word.. of the right factor, kBytes of each from `offset` on, padded with zeros.
@@ -68,6 +87,10 @@ struct ByteOperands {
     Index depth() const { return right.rows * bits(); }
     Index rows_per_word() const { return 64 / bits(); }
 
+    void pack_left_rows(Index top, Index count, Word* packed, Index step) const {
+        for (Index i = 0; i < count; ++i) pack_left_row(top + i, packed + i, step);
+    }
+
     void pack_left_row(Index i, Word* packed, Index step) const {
         const auto* row = left.row<std::uint8_t>(i);
         const Index width = bits(), per_word = rows_per_word();
@@ -78,7 +101,8 @@ struct ByteOperands {
             if (verbatim && count == 8) {
                 word = load<Word>(row + columns.at[first]);
             } else {
-                for (Index j = 0; j < count; ++j) word |= Word(row[columns.at[first + j]]) << j * width;
+                for (Index j = 0; j < count; ++j)
+                    word |= Word(row[columns.at[first + j]]) << j * width;
             }
             *packed = word;
         }
@@ -93,10 +117,12 @@ struct ByteOperands {
         const std::uint8_t wrap = field.products[256 * 2 + top] ^ std::uint8_t(2 * top);
         auto* multiple = reinterpret_cast<std::uint8_t*>(rows);
         for (Index t = 0; t < count; ++t, multiple += kBytes) {
-            copy_padded<kBytes>(multiple, right.row<char>(first + t) + offset, right.row_bytes() - offset);
+            copy_padded<kBytes>(multiple, right.row<char>(first + t) + offset,
+                                right.row_bytes() - offset);
             for (Index power = 1; power < width; ++power, multiple += kBytes) {
                 for (int j = 0; j < kBytes; ++j) {
-                    multiple[kBytes + j] = std::uint8_t(2 * multiple[j]) ^ (multiple[j] & top ? wrap : 0);
+                    multiple[kBytes + j] =
+                        std::uint8_t(2 * multiple[j]) ^ (multiple[j] & top ? wrap : 0);
                 }
             }
         }
@@ -113,9 +139,7 @@ void pack_left_bits(const Operands& operands, Index words, Word* packed, const F
         for (Index top = first; top < last; top += kGroup) {
             Word* group = packed + top * words;
             if (last - top < kGroup) std::fill_n(group, kGroup * words, 0);
-            for (Index i = top; i < std::min(top + kGroup, last); ++i) {
-                operands.pack_left_row(i, group + (i - top), kGroup);
-            }
+            operands.pack_left_rows(top, std::min(kGroup, last - top), group, kGroup);
             finish(group);
         }
     });
@@ -128,6 +152,7 @@ void subtract_bit_product(Block target, Block left, Columns columns, Block right
     add_bit_product(target, BitOperands{left, ColumnPlan(columns), right});
 }
 
-void subtract_byte_product(Block target, Block left, Columns columns, Block right, ByteField field) {
+void subtract_byte_product(Block target, Block left, Columns columns, Block right,
+                           ByteField field) {
     add_bit_product(target, ByteOperands{left, columns, right, field});
 }

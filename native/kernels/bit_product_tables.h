@@ -1,23 +1,9 @@
 // The product over GF(2) by the method of the Four Russians.
 //
-// The target is cut into strips one cache line wide. For each 64 rows of the right factor, tables
+// The target is cut into narrow strips. For each 64 rows of the right factor, tables
 // hold every sum of a few of them; a word of the left factor then picks one sum from each table.
 
 constexpr Index kTableGroup = 64;
-
-template <int kBytes>
-struct Strip {
-    static constexpr int kVectorBytes = std::min(kBytes, VECTOR_BYTES);
-    static constexpr int kVectors = kBytes / kVectorBytes;
-    typedef Word Vector __attribute__((vector_size(kVectorBytes)));
-    Vector part[kVectors];
-
-    Strip operator^(const Strip& other) const {
-        Strip sum;
-        UNROLLED for (int v = 0; v < kVectors; ++v) sum.part[v] = part[v] ^ other.part[v];
-        return sum;
-    }
-};
 
 template <int kBytes, int kBits>
 struct Tables {
@@ -52,7 +38,8 @@ template <int kBytes, int kBits, class Operands>
 void add_by_tables(Block target, const Operands& operands, const Word* left, Index words) {
     using StripTables = Tables<kBytes, kBits>;
     const Index width = target.row_bytes();
-    const int threads = threads_for(divide_up(width, kBytes) * (target.rows + 64.0) * (20 + 20 * words));
+    const int threads =
+        threads_for(divide_up(width, kBytes) * (target.rows + 64.0) * (20 + 20 * words));
     const Tiling tiling(target.rows, width, 4096, kBytes, kTableGroup, kBytes, threads);
     const Scratch scratch(sizeof(StripTables) + (64 + tiling.rows) * kBytes, threads);
     parallel_for(tiling.count(), threads, [&](Index task, int thread) {
@@ -63,20 +50,24 @@ void add_by_tables(Block target, const Operands& operands, const Word* left, Ind
         Strip<kBytes>* sums = rows + 64;
         std::memset(sums, 0, height * kBytes);
         for (Index word = 0; word < words; ++word) {
-            if (is_zero(operands.right, word * operands.rows_per_word(), operands.rows_per_word(), offset, kBytes)) continue;
+            if (is_zero(operands.right, word * operands.rows_per_word(), operands.rows_per_word(),
+                        offset, kBytes))
+                continue;
             operands.template copy_right_rows<kBytes>(word, offset, reinterpret_cast<char*>(rows));
             tables->build(rows);
             for (Index i = 0; i < height; i += kTableGroup) {
                 const Word* picks = left + (top + i) * words + word * kTableGroup;
                 if (i + kTableGroup < height) {
-                    for (Index j = 0; j < kTableGroup; j += 8) __builtin_prefetch(picks + kTableGroup * words + j);
+                    for (Index j = 0; j < kTableGroup; j += 8)
+                        __builtin_prefetch(picks + kTableGroup * words + j);
                 }
                 tables->add_to(sums + i, picks, std::min(kTableGroup, height - i));
             }
         }
         for (Index i = 0; i < height; ++i) {
             if (i + 16 < height) __builtin_prefetch(target.row<char>(top + i + 16) + offset, 1);
-            add_bytes<kBytes>(target.row<char>(top + i) + offset, reinterpret_cast<char*>(sums + i), width - offset);
+            add_bytes<kBytes>(target.row<char>(top + i) + offset, reinterpret_cast<char*>(sums + i),
+                              width - offset);
         }
     });
 }
@@ -87,11 +78,13 @@ void add_bit_product(Block target, const Operands& operands) {
     const Scratch packed(round_up(target.rows, kTableGroup) * words * sizeof(Word));
     Word* left = packed.part<Word>();
     pack_left_bits<kTableGroup>(operands, words, left, [](Word*) {});
-    // Larger tables mean fewer look-ups, but take longer to build and must share the cache.
-    const bool many_rows = target.rows >= 512;
-    if (target.row_bytes() <= 16) {
-        (many_rows ? add_by_tables<16, 8, Operands> : add_by_tables<16, 4, Operands>)(target, operands, left, words);
-    } else {
-        (many_rows ? add_by_tables<64, 5, Operands> : add_by_tables<64, 4, Operands>)(target, operands, left, words);
-    }
+    // Tables of 256 sums halve the look-ups, but need many rows to repay their building.
+    const auto with_strips = [&](auto bytes) {
+        if (target.rows >= 384) return add_by_tables<bytes, 8>(target, operands, left, words);
+        add_by_tables<bytes, 4>(target, operands, left, words);
+    };
+    if (target.row_bytes() <= 16) return with_strips(std::integral_constant<int, 16>());
+    if (target.row_bytes() <= 32) return with_strips(std::integral_constant<int, 32>());
+    if (target.row_bytes() < 384) return with_strips(std::integral_constant<int, 64>());
+    with_strips(std::integral_constant<int, 128>());
 }

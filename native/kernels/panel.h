@@ -1,6 +1,6 @@
 // Panels and small triangles over any field whose entries are machine integers.
 //
-// An Arithmetic provides Entry, invert(a), subtract(a, b), scale(vector, length, factor) and
+// An Arithmetic provides Entry, invert(a), scale(vector, length, factor) and
 // subtract_combination(vector, length, terms): one reduction for a whole sum of multiples.
 
 template <class Entry>
@@ -30,7 +30,8 @@ template <class Arithmetic>
 Index factor_panel(Block matrix, Panel panel, const Arithmetic& arithmetic) {
     using Entry = typename Arithmetic::Entry;
     const Index height = matrix.rows - panel.top;
-    const Scratch columns(round_up(height * sizeof(Entry), 128) + 64, panel.width);  // odd in cache lines
+    const Scratch columns(round_up(height * sizeof(Entry), 128) + 64,
+                          panel.width);  // odd in cache lines
     const auto for_each_entry = [&](const auto& visit) {
         for (Index first = 0; first < height; first += 16) {
             const Index count = std::min<Index>(16, height - first);
@@ -55,13 +56,16 @@ Index factor_panel(Block matrix, Panel panel, const Arithmetic& arithmetic) {
         Terms<Entry> terms;
         for (Index t = 0; t < rank; ++t) terms.add(column[t], multipliers[t] + rank);
         arithmetic.subtract_combination(column + rank, height - rank, terms);
-        const Index chosen = std::find_if(column + rank, column + height, [](Entry x) { return x != 0; }) - column;
+        const Index chosen =
+            std::find_if(column + rank, column + height, [](Entry x) { return x != 0; }) - column;
         if (chosen == height) continue;
-        for (Index k = 0; k < panel.width; ++k) std::swap(columns.part<Entry>(k)[rank], columns.part<Entry>(k)[chosen]);
+        for (Index k = 0; k < panel.width; ++k)
+            std::swap(columns.part<Entry>(k)[rank], columns.part<Entry>(k)[chosen]);
         record_pivot(matrix, panel, rank, chosen, j);
         arithmetic.scale(column + rank + 1, height - rank - 1, arithmetic.invert(column[rank]));
 
-        // The new pivot row is brought up to date at once: later columns take their factors from it.
+        // The new pivot row is brought up to date at once: later columns take their factors from
+        // it.
         Entry* pivot_row = pivot_rows[rank];
         for (Index k = j + 1; k < panel.width; ++k) pivot_row[k] = columns.part<Entry>(k)[rank];
         terms.count = 0;
@@ -74,19 +78,28 @@ Index factor_panel(Block matrix, Panel panel, const Arithmetic& arithmetic) {
     return rank;
 }
 
+// Threads take strips of columns, narrow enough for all of their rows to stay in L1.
 template <class Arithmetic>
-void triangle_step(Block triangle, Columns columns, bool upper, Block step, const Arithmetic& arithmetic) {
+void solve_triangle(Block rows, Columns columns, bool upper, Block cells,
+                    const Arithmetic& arithmetic) {
     using Entry = typename Arithmetic::Entry;
-    const Index size = columns.count;
-    Entry inverse[kMostPanelColumns][kMostPanelColumns] = {};
-    for (Index done = 0; done < size; ++done) {
-        const Index i = upper ? size - 1 - done : done;
-        const Entry* row = triangle.row<Entry>(i);
-        Terms<Entry> terms;
-        for (Index t = upper ? i + 1 : 0; t < (upper ? size : i); ++t) terms.add(row[columns.at[t]], inverse[t]);
-        inverse[i][i] = 1;
-        arithmetic.subtract_combination(inverse[i], size, terms);
-        if (upper) arithmetic.scale(inverse[i], size, arithmetic.invert(row[columns.at[i]]));
-        for (Index j = 0; j < size; ++j) step.row<Entry>(i)[j] = arithmetic.subtract(i == j, inverse[i][j]);
-    }
+    const Index size = columns.count, strip = 512 / sizeof(Entry);
+    Entry inverses[kMostPanelColumns];
+    for (Index i = 0; i < size && upper; ++i)
+        inverses[i] = arithmetic.invert(rows.row<Entry>(i)[columns.at[i]]);
+    parallel_for(
+        divide_up(cells.cells, strip), threads_for(0.1 * size * size * cells.cells),
+        [&](Index task, int) {
+            const Index first = task * strip, length = std::min(strip, cells.cells - first);
+            if (is_zero(cells, 0, size, first * sizeof(Entry), length * sizeof(Entry))) return;
+            for (Index done = 0; done < size; ++done) {
+                const Index i = upper ? size - 1 - done : done;
+                Terms<Entry> terms;
+                for (Index t = upper ? i + 1 : 0; t < (upper ? size : i); ++t) {
+                    terms.add(rows.row<Entry>(i)[columns.at[t]], cells.row<Entry>(t) + first);
+                }
+                arithmetic.subtract_combination(cells.row<Entry>(i) + first, length, terms);
+                if (upper) arithmetic.scale(cells.row<Entry>(i) + first, length, inverses[i]);
+            }
+        });
 }

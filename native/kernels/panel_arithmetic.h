@@ -4,7 +4,6 @@ struct PrimeScalars {
     Word p;
 
     Word invert(Word a) const { return invert_modulo(a, p); }
-    Word subtract(Word a, Word b) const { return subtract_modulo(a, b, p); }
 };
 
 // p < 2^32, in floating point. Factors are centred, so a sum stays below 63 · p²/2: within a
@@ -12,46 +11,78 @@ struct PrimeScalars {
 template <class EntryType, class Real, bool kSplit>
 struct RealArithmetic : PrimeScalars {
     using Entry = EntryType;
-    static constexpr Index kChunk = 256;
-
-    static Real real(Entry entry) {
-        if constexpr (kSplit) return Real(std::int32_t(entry ^ 0x80000000u)) + 0x1p31;
-        return Real(std::int32_t(entry));
-    }
+    static constexpr int kLanes = VECTOR_BYTES / sizeof(Real);
 
     void subtract_combination(Entry* vector, Index length, const Terms<Entry>& terms) const {
         if (terms.count) combine(vector, length, terms, 1);
     }
 
     void scale(Entry* vector, Index length, Entry factor) const {
-        Terms<Entry> terms{};
+        Terms<Entry> terms;
         terms.add(p - factor, vector);
-        combine(vector, length, terms, 0);
+        if (terms.count) combine(vector, length, terms, 0);
     }
+
+   private:
+    struct Factors {
+        Real low[kMostPanelColumns], high[kMostPanelColumns];
+        Real kept, prime, reciprocal;
+    };
 
     // vector = kept · vector − terms
     void combine(Entry* vector, Index length, const Terms<Entry>& terms, Real kept) const {
-        const Real prime = p, reciprocal = 1 / prime;
-        for (Index first = 0; first < length; first += kChunk) {
-            const Index count = std::min(kChunk, length - first);
-            Real low[kChunk], high[kChunk];
-            for (Index i = 0; i < count; ++i) low[i] = kept * real(vector[first + i]);
-            if (kSplit) std::fill_n(high, count, 0);
-            for (int t = 0; t < terms.count; ++t) {
-                const Entry* source = terms.vectors[t] + first;
-                const std::int64_t factor = centred(terms.factors[t], p);
-                const Real low_factor = kSplit ? std::int16_t(factor) : factor;
-                const Real high_factor = (factor - low_factor) / 65536;
-                for (Index i = 0; i < count; ++i) {
-                    low[i] -= real(source[i]) * low_factor;
-                    if (kSplit) high[i] -= real(source[i]) * high_factor;
-                }
+        Factors factors;
+        factors.kept = kept, factors.prime = p, factors.reciprocal = 1 / factors.prime;
+        for (int t = 0; t < terms.count; ++t) {
+            const std::int32_t factor = centred(terms.factors[t], p);
+            factors.low[t] = kSplit ? std::int16_t(factor) : factor;
+            if (kSplit) factors.high[t] = (factor - factors.low[t]) / 65536;
+        }
+        if (length < kLanes) {
+            for (Index i = 0; i < length; ++i)
+                combine_at<1, 1>(vector, i, terms, factors, vector + i);
+            return;
+        }
+        // The last vector may overlap the one before, so it is found first and stored last.
+        Entry last[kLanes];
+        combine_at<kLanes, 1>(vector, length - kLanes, terms, factors, last);
+        Index i = 0;
+        for (; i + 4 * kLanes <= length; i += 4 * kLanes)
+            combine_at<kLanes, 4>(vector, i, terms, factors, vector + i);
+        for (; i + kLanes < length; i += kLanes)
+            combine_at<kLanes, 1>(vector, i, terms, factors, vector + i);
+        std::memcpy(vector + length - kLanes, last, sizeof last);
+    }
+
+    template <int kWidth, int kVectors>
+    static void combine_at(const Entry* vector, Index at, const Terms<Entry>& terms,
+                           const Factors& factors, Entry* result) {
+        using Reals = VectorOf<Real, kWidth>;
+        const auto reals = [at](const Entry* entries, int v) {
+            const auto integers = widened<kWidth>(entries + at + v * kWidth);
+            // Only signed conversions have vector instructions.
+            if constexpr (kSplit)
+                return __builtin_convertvector(integers ^ INT32_MIN, Reals) + 0x1p31;
+            else
+                return __builtin_convertvector(integers, Reals);
+        };
+        Reals low[kVectors], high[kVectors] = {};
+        UNROLLED for (int v = 0; v < kVectors; ++v)
+            low[v] = factors.kept * reals(vector, v);
+        for (int t = 0; t < terms.count; ++t) {
+            UNROLLED for (int v = 0; v < kVectors; ++v) {
+                const Reals entries = reals(terms.vectors[t], v);
+                low[v] -= entries * factors.low[t];
+                if constexpr (kSplit) high[v] -= entries * factors.high[t];
             }
-            for (Index i = 0; i < count; ++i) {
-                Real sum = nearest_remainder(low[i], prime, reciprocal);
-                if (kSplit) sum = nearest_remainder(sum + 65536 * nearest_remainder(high[i], prime, reciprocal), prime, reciprocal);
-                vector[first + i] = residue_of<Entry>(sum, prime);
-            }
+        }
+        const auto reduce = [&](Reals value) {
+            return nearest_remainder(value, factors.prime, factors.reciprocal);
+        };
+        UNROLLED for (int v = 0; v < kVectors; ++v) {
+            Reals sum = reduce(low[v]);
+            if constexpr (kSplit) sum = reduce(sum + 65536 * reduce(high[v]));
+            store_residues<kWidth>(result + v * kWidth, sum, factors.prime);
         }
     }
 };
@@ -69,7 +100,8 @@ struct WordArithmetic : PrimeScalars {
             DoubleWord sum = 0;
             for (int t = 0; t < terms.count; t += 2) {
                 sum += DoubleWord(terms.vectors[t][i]) * factors[t];
-                if (t + 1 < terms.count) sum += DoubleWord(terms.vectors[t + 1][i]) * factors[t + 1];
+                if (t + 1 < terms.count)
+                    sum += DoubleWord(terms.vectors[t + 1][i]) * factors[t + 1];
                 const Word high = Word(sum >> 64);
                 sum = DoubleWord(std::min(high, high - modulus.p)) << 64 | Word(sum);
             }
@@ -80,7 +112,8 @@ struct WordArithmetic : PrimeScalars {
     void scale(Word* vector, Index length, Word factor) const {
         const Montgomery modulus = montgomery;
         const Word scaled = modulus.scale(factor);
-        for (Index i = 0; i < length; ++i) vector[i] = modulus.reduce(DoubleWord(vector[i]) * scaled);
+        for (Index i = 0; i < length; ++i)
+            vector[i] = modulus.reduce(DoubleWord(vector[i]) * scaled);
     }
 };
 
@@ -89,32 +122,37 @@ struct ByteArithmetic {
     ByteField field;
 
     const Entry* multiples(Entry a) const { return field.products + 256 * a; }
-    Entry invert(Entry a) const { return std::find(multiples(a), multiples(a) + 255, 1) - multiples(a); }
-    Entry subtract(Entry a, Entry b) const { return a ^ b; }
-
-    void subtract_combination(Entry* vector, Index length, const Terms<Entry>& terms) const {
-        for (int t = 0; t < terms.count; ++t) add_multiple(vector, length, terms.vectors[t], terms.factors[t]);
+    Entry invert(Entry a) const {
+        return std::find(multiples(a), multiples(a) + 255, 1) - multiples(a);
     }
 
-    void scale(Entry* vector, Index length, Entry factor) const { add_multiple(vector, length, vector, factor ^ 1); }
+    void subtract_combination(Entry* vector, Index length, const Terms<Entry>& terms) const {
+        for (int t = 0; t < terms.count; ++t)
+            subtract_multiple(vector, length, terms.vectors[t], terms.factors[t]);
+    }
 
-    void add_multiple(Entry* vector, Index length, const Entry* source, Entry factor) const {
-        const Entry* product = multiples(factor);
+    void scale(Entry* vector, Index length, Entry factor) const {
+        subtract_multiple(vector, length, vector, field.differences[256 * 1 + factor]);
+    }
+
+    void subtract_multiple(Entry* vector, Index length, const Entry* source, Entry factor) const {
+        const Entry *product = multiples(factor), *differences = field.differences;
         Index i = 0;
 #if VECTOR_BYTES >= 32
-        // Multiplying is linear, so each half of a byte is looked up in a table of 16.
+        // In characteristic 2 multiplying is linear in the bits, so each half of a byte is looked
+        // up in a table of 16.
         Entry high_products[16];
         for (int k = 0; k < 16; ++k) high_products[k] = product[16 * k];
         const __m256i low = _mm256_broadcastsi128_si256(load<__m128i>(product));
         const __m256i high = _mm256_broadcastsi128_si256(load<__m128i>(high_products));
         const __m256i half = _mm256_set1_epi8(15);
-        for (; i + 32 <= length; i += 32) {
+        for (const bool is_binary = differences[1] == 1; is_binary && i + 32 <= length; i += 32) {
             const __m256i bytes = load<__m256i>(source + i);
             store(vector + i, load<__m256i>(vector + i) ^ _mm256_shuffle_epi8(low, bytes & half) ^
                                   _mm256_shuffle_epi8(high, _mm256_srli_epi16(bytes, 4) & half));
         }
 #endif
-        for (; i < length; ++i) vector[i] ^= product[source[i]];
+        for (; i < length; ++i) vector[i] = differences[256 * vector[i] + product[source[i]]];
     }
 };
 
@@ -128,17 +166,20 @@ auto with_prime_arithmetic(Word p, const Use& use) {
 }
 
 Index factor_prime_panel(Block matrix, Panel panel, Word p) {
-    return with_prime_arithmetic(p, [&](const auto& arithmetic) { return factor_panel(matrix, panel, arithmetic); });
+    return with_prime_arithmetic(
+        p, [&](const auto& arithmetic) { return factor_panel(matrix, panel, arithmetic); });
 }
 
-void prime_triangle_step(Block triangle, Columns columns, bool upper, Block step, Word p) {
-    with_prime_arithmetic(p, [&](const auto& arithmetic) { triangle_step(triangle, columns, upper, step, arithmetic); });
+void solve_prime_triangle(Block rows, Columns columns, bool upper, Block cells, Word p) {
+    with_prime_arithmetic(p, [&](const auto& arithmetic) {
+        solve_triangle(rows, columns, upper, cells, arithmetic);
+    });
 }
 
 Index factor_byte_panel(Block matrix, Panel panel, ByteField field) {
     return factor_panel(matrix, panel, ByteArithmetic{field});
 }
 
-void byte_triangle_step(Block triangle, Columns columns, bool upper, Block step, ByteField field) {
-    triangle_step(triangle, columns, upper, step, ByteArithmetic{field});
+void solve_byte_triangle(Block rows, Columns columns, bool upper, Block cells, ByteField field) {
+    solve_triangle(rows, columns, upper, cells, ByteArithmetic{field});
 }

@@ -12,9 +12,12 @@ class PrimeProduct {
     using Entry = typename Scheme::Entry;
     using Lane = typename Scheme::Lane;
     using Vector = typename Scheme::Vector;
-    static constexpr Index kLanes = sizeof(Vector) / sizeof(Lane), kStripColumns = kStripVectors * kLanes;
-    static constexpr Index kPlanes = Scheme::kPlanes, kEntries = Scheme::kEntries, kSteps = Scheme::kSteps;
-    static constexpr Index kMostColumns = round_up(kPackedRightBytes / (kMostSteps * kPlanes * sizeof(Lane)), kStripColumns);
+    static constexpr Index kLanes = sizeof(Vector) / sizeof(Lane),
+                           kStripColumns = kStripVectors * kLanes;
+    static constexpr Index kPlanes = Scheme::kPlanes, kEntries = Scheme::kEntries,
+                           kSteps = Scheme::kSteps;
+    static constexpr Index kMostColumns =
+        round_up(kPackedRightBytes / (kMostSteps * kPlanes * sizeof(Lane)), kStripColumns);
     static constexpr Index kLeftStride = kMostSteps + kLanes;
 
     struct alignas(64) Workspace {
@@ -29,21 +32,27 @@ class PrimeProduct {
 
     void subtract() const {
         const Index most_depth = std::min(kMostSteps, scheme_.most_steps()) / kSteps * kEntries;
-        const Index depth = round_up(divide_up(columns_.count, divide_up(columns_.count, most_depth)), kEntries);
-        const int threads = threads_for(double(target_.rows) * divide_up(target_.cells, kLanes) * kPlanes *
-                                        (10 + columns_.count * kSteps / kEntries));
-        const Tiling tiling(target_.rows, target_.cells, 2048, kMostColumns, kStripRows, kStripColumns, threads);
+        const Index depth =
+            round_up(divide_up(columns_.count, divide_up(columns_.count, most_depth)), kEntries);
+        const int threads = threads_for(double(target_.rows) * divide_up(target_.cells, kLanes) *
+                                        kPlanes * (10 + columns_.count * kSteps / kEntries));
+        const Tiling tiling(target_.rows, target_.cells, 2048, kMostColumns, kStripRows,
+                            kStripColumns, threads);
         const Scratch scratch(sizeof(Workspace), threads);
         parallel_for(tiling.count(), threads, [&](Index task, int thread) {
             Workspace& space = *scratch.part<Workspace>(thread);
             const Index top = tiling.top(task), bottom = std::min(top + tiling.rows, target_.rows);
-            const Index start = tiling.left(task), width = std::min(tiling.columns, target_.cells - start);
+            const Index start = tiling.left(task),
+                        width = std::min(tiling.columns, target_.cells - start);
             for (Index first = 0; first < columns_.count; first += depth) {
                 const Columns slice = columns_.part(first, std::min(depth, columns_.count - first));
-                if (is_zero(right_, first, slice.count, start * sizeof(Entry), width * sizeof(Entry))) continue;
+                if (is_zero(right_, first, slice.count, start * sizeof(Entry),
+                            width * sizeof(Entry)))
+                    continue;
                 pack_right(space, first, slice.count, start, width);
                 for (Index i = top; i < bottom; i += kStripRows) {
-                    subtract_rows(space, i, std::min<Index>(kStripRows, bottom - i), slice, start, width);
+                    subtract_rows(space, i, std::min<Index>(kStripRows, bottom - i), slice, start,
+                                  width);
                 }
             }
         });
@@ -88,22 +97,26 @@ class PrimeProduct {
             }
             for (Index k = 0; k < padded; ++k) any |= entries[k];
             scheme_.pack_left(entries, padded, space.left[0][r], kStripRows * kLeftStride);
-            if (top + r + kStripRows < left_.rows) prefetch(left_.row<Entry>(top + r + kStripRows) + slice.at[0], slice.count);
+            if (top + r + kStripRows < left_.rows)
+                prefetch(left_.row<Entry>(top + r + kStripRows) + slice.at[0], slice.count);
         }
         return any != 0;
     }
 
-    void subtract_rows(Workspace& space, Index top, Index height, Columns slice, Index start, Index width) const {
+    void subtract_rows(Workspace& space, Index top, Index height, Columns slice, Index start,
+                       Index width) const {
         if (!pack_left(space, top, height, slice)) return;
         const Index steps = steps_for(slice.count), padded = round_up(width, kStripColumns);
         for (Index r = 0; r < height; ++r) prefetch(target_.row<Entry>(top + r) + start, width);
         for (Index plane = 0; plane < kPlanes; ++plane) {
             for (Index j = 0; j < padded; j += kStripColumns) {
-                multiply_strip(space.left[plane][0], space.right + (plane * padded + j) * steps, steps, space.sums[plane][0] + j);
+                multiply_strip(space.left[plane][0], space.right + (plane * padded + j) * steps,
+                               steps, space.sums[plane][0] + j);
             }
         }
         for (Index r = 0; r < height; ++r) {
-            scheme_.subtract(target_.row<Entry>(top + r) + start, space.sums[0][r], kStripRows * kMostColumns, width);
+            scheme_.subtract(target_.row<Entry>(top + r) + start, space.sums[0][r],
+                             kStripRows * kMostColumns, width);
         }
     }
 
@@ -111,18 +124,22 @@ class PrimeProduct {
         for (Index j = 0; j < count; j += 64 / sizeof(Entry)) __builtin_prefetch(entries + j, 0, 2);
     }
 
-    __attribute__((noinline)) static void multiply_strip(const Lane* left, const Lane* right, Index steps, Lane* result) {
+    __attribute__((noinline)) static void multiply_strip(const Lane* left, const Lane* right,
+                                                         Index steps, Lane* result) {
         Vector sums[kStripRows][kStripVectors] = {};
         for (const Lane* end = left + steps; left != end; ++left, right += kStripColumns) {
             Vector columns[kStripVectors];
-            UNROLLED for (int v = 0; v < kStripVectors; ++v) columns[v] = load<Vector>(right + v * kLanes);
+            UNROLLED for (int v = 0; v < kStripVectors; ++v)
+                columns[v] = load<Vector>(right + v * kLanes);
             UNROLLED for (int r = 0; r < kStripRows; ++r) {
                 const Vector factor = left[r * kLeftStride] - Vector{};
-                UNROLLED for (int v = 0; v < kStripVectors; ++v) sums[r][v] = Scheme::accumulate(sums[r][v], factor, columns[v]);
+                UNROLLED for (int v = 0; v < kStripVectors; ++v)
+                    sums[r][v] = Scheme::accumulate(sums[r][v], factor, columns[v]);
             }
         }
         UNROLLED for (int r = 0; r < kStripRows; ++r) {
-            UNROLLED for (int v = 0; v < kStripVectors; ++v) store(result + r * kMostColumns + v * kLanes, Scheme::total(sums[r][v]));
+            UNROLLED for (int v = 0; v < kStripVectors; ++v)
+                store(result + r * kMostColumns + v * kLanes, Scheme::total(sums[r][v]));
         }
     }
 
@@ -132,7 +149,9 @@ class PrimeProduct {
 };
 
 void subtract_prime_product(Block target, Block left, Columns columns, Block right, Word p) {
-    const auto by = [&](const auto& scheme) { PrimeProduct(target, left, columns, right, scheme).subtract(); };
+    const auto by = [&](const auto& scheme) {
+        PrimeProduct(target, left, columns, right, scheme).subtract();
+    };
     const auto narrow = std::uint32_t(p);
 #if VECTOR_BYTES >= 32
     if (p < ByteScheme::kPrimeLimit) return by(ByteScheme{{narrow}});

@@ -12,10 +12,14 @@
 
 #if VECTOR_BYTES == 64
 inline Ints dot_pairs(Ints a, Ints b) { return Ints(_mm512_madd_epi16(__m512i(a), __m512i(b))); }
-inline Shorts dot_byte_pairs(Ints a, Ints b) { return Shorts(_mm512_maddubs_epi16(__m512i(a), __m512i(b))); }
+inline Shorts dot_byte_pairs(Ints a, Ints b) {
+    return Shorts(_mm512_maddubs_epi16(__m512i(a), __m512i(b)));
+}
 #elif VECTOR_BYTES == 32
 inline Ints dot_pairs(Ints a, Ints b) { return Ints(_mm256_madd_epi16(__m256i(a), __m256i(b))); }
-inline Shorts dot_byte_pairs(Ints a, Ints b) { return Shorts(_mm256_maddubs_epi16(__m256i(a), __m256i(b))); }
+inline Shorts dot_byte_pairs(Ints a, Ints b) {
+    return Shorts(_mm256_maddubs_epi16(__m256i(a), __m256i(b)));
+}
 #endif
 
 #if VECTOR_BYTES >= 32
@@ -39,19 +43,29 @@ struct IntegerScheme {
 #endif
     }
 
-    static Lane pair(std::int32_t low, std::int32_t high) { return std::uint16_t(low) | std::uint32_t(high) << 16; }
+    static Lane pair(std::int32_t low, std::int32_t high) {
+        return std::uint16_t(low) | std::uint32_t(high) << 16;
+    }
 
     // The quotient is below 2^21, so a float finds it to within less than 1.
-    static std::uint32_t reduce(std::int32_t value, std::uint32_t p, float reciprocal) {
-        const auto quotient = std::int32_t((float(value) * reciprocal + 0x1.8p23f) - 0x1.8p23f);
-        const std::uint32_t remainder = value - quotient * p;
-        return std::min(remainder, remainder + p);
+    template <int kWidth>
+    static auto reduce(VectorOf<std::int32_t, kWidth> values, std::uint32_t p, float reciprocal) {
+        using Unsigned = VectorOf<std::uint32_t, kWidth>;
+        // The low bits of 1.5 · 2^23 + x, as a float, are x rounded.
+        const auto shifted =
+            __builtin_convertvector(values, VectorOf<float, kWidth>) * reciprocal + 0x1.8p23f;
+        const Unsigned remainders = Unsigned(values) - (Unsigned(shifted) - 0x4b400000) * p,
+                       raised = remainders + p;
+        return decltype(values)(remainders < raised ? remainders : raised);
     }
 
     void subtract(Entry* __restrict target, const Lane* __restrict sums, Index, Index count) const {
         const std::uint32_t prime = p;
         const float reciprocal = 1.0f / prime;
-        for (Index j = 0; j < count; ++j) target[j] = reduce(target[j] - sums[j], prime, reciprocal);
+        for_vectors<VECTOR_BYTES / 4>(count, [=](Index j, auto width) {
+            const auto differences = widened<width>(target + j) - widened<width>(sums + j);
+            store_narrowed<width>(target + j, reduce<width>(differences, prime, reciprocal));
+        });
     }
 };
 
@@ -68,7 +82,9 @@ struct ByteScheme : IntegerScheme<std::uint8_t> {
     // The sums are kept in 16 bits, which larger primes would fill too soon.
     static constexpr Word kPrimeLimit = 24;
     Index most_steps() const { return 32767 / (2 * (p - 1) * (p / 2)); }
-    static Ints accumulate(Ints sums, Ints left, Ints right) { return Ints(Shorts(sums) + dot_byte_pairs(right, left)); }
+    static Ints accumulate(Ints sums, Ints left, Ints right) {
+        return Ints(Shorts(sums) + dot_byte_pairs(right, left));
+    }
     static Ints total(Ints sums) { return dot_pairs(sums, Ints{} + 0x10001); }
 #endif
 
@@ -80,7 +96,8 @@ struct ByteScheme : IntegerScheme<std::uint8_t> {
 
     void pack_right(const Entry* const* rows, Index count, int, int, Lane* __restrict lanes) const {
         const Entry *a = rows[0], *b = rows[1], *c = rows[2], *d = rows[3];
-        for (Index j = 0; j < count; ++j) lanes[j] = a[j] | b[j] << 8 | c[j] << 16 | std::uint32_t(d[j]) << 24;
+        for (Index j = 0; j < count; ++j)
+            lanes[j] = a[j] | b[j] << 8 | c[j] << 16 | std::uint32_t(d[j]) << 24;
     }
 };
 
@@ -100,10 +117,12 @@ struct PairScheme : IntegerScheme<Entry> {
         for (Index k = 0; k < count; ++k) halves[k] = entries[k] - (entries[k] > half ? prime : 0);
     }
 
-    void pack_right(const Entry* const* rows, Index count, int, int, std::int32_t* __restrict lanes) const {
+    void pack_right(const Entry* const* rows, Index count, int, int,
+                    std::int32_t* __restrict lanes) const {
         const Entry *a = rows[0], *b = rows[1];
         const std::uint32_t prime = p;
-        for (Index j = 0; j < count; ++j) lanes[j] = this->pair(centred(a[j], prime), centred(b[j], prime));
+        for (Index j = 0; j < count; ++j)
+            lanes[j] = this->pair(centred(a[j], prime), centred(b[j], prime));
     }
 };
 
@@ -125,9 +144,11 @@ struct SplitPairScheme : IntegerScheme<std::uint16_t> {
         const Entry* row = rows[0];
         const std::uint32_t prime = p;
         const float reciprocal = 1.0f / prime;
-        for (Index j = 0; j < count; ++j) {
-            lanes[j] = pair(centred(row[j], prime), centred(reduce(256 * row[j], prime, reciprocal), prime));
-        }
+        for_vectors<VECTOR_BYTES / 4>(count, [=](Index j, auto width) {
+            store(lanes + j, reduce<width>(256 * widened<width>(row + j), prime, reciprocal));
+        });
+        for (Index j = 0; j < count; ++j)
+            lanes[j] = pair(centred(row[j], prime), centred(lanes[j], prime));
     }
 };
 #endif
@@ -140,7 +161,9 @@ struct RealScheme {
     static constexpr Word kRoom = (Word(1) << 53) - (Word(1) << 34);
 
     static Doubles total(Doubles sums) { return sums; }
-    static Doubles accumulate(Doubles sums, Doubles left, Doubles right) { return sums + left * right; }
+    static Doubles accumulate(Doubles sums, Doubles left, Doubles right) {
+        return sums + left * right;
+    }
 };
 
 // One centred entry a step, or with kSplit two steps: a = a0 + 2^16 a1 against b and 2^16 b mod p.
@@ -163,20 +186,27 @@ struct DoubleScheme : RealScheme {
         }
     }
 
-    void pack_right(const Entry* const* rows, Index count, int, int step, double* __restrict lanes) const {
+    void pack_right(const Entry* const* rows, Index count, int, int step,
+                    double* __restrict lanes) const {
         const Entry* row = rows[0];
         const std::uint32_t prime = p;
         for (Index j = 0; j < count; ++j) lanes[j] = centred(row[j], prime);
         if (step == 0) return;
-        for (Index j = 0; j < count; ++j) lanes[j] = nearest_remainder<double>(lanes[j] * 0x1p16, prime, 1.0 / prime);
+        for (Index j = 0; j < count; ++j)
+            lanes[j] = nearest_remainder(lanes[j] * 0x1p16, double(prime), 1.0 / prime);
     }
 
-    void subtract(Entry* __restrict target, const double* __restrict sums, Index, Index count) const {
-        const std::uint32_t modulus = p;
+    void subtract(Entry* __restrict target, const double* __restrict sums, Index,
+                  Index count) const {
         const double prime = p, reciprocal = 1 / prime;
-        for (Index j = 0; j < count; ++j) {
-            target[j] = residue_of<Entry>(nearest_remainder(centred(target[j], modulus) - sums[j], prime, reciprocal), prime);
-        }
+        for_vectors<VECTOR_BYTES / 8>(count, [=](Index j, auto width) {
+            using Reals = VectorOf<double, width>;
+            const Reals entries =
+                __builtin_convertvector(widened<width>(target + j) ^ INT32_MIN, Reals) + 0x1p31;
+            store_residues<width>(
+                target + j, nearest_remainder(entries - load<Reals>(sums + j), prime, reciprocal),
+                prime);
+        });
     }
 };
 
@@ -192,12 +222,14 @@ struct LimbScheme : RealScheme {
 
     explicit LimbScheme(Word p) : modulus(p) {
         Word powers[2 * kLimbs] = {modulus.scale(1)};
-        for (int i = 1; i < 2 * kLimbs; ++i) powers[i] = multiply_modulo(powers[i - 1], 1 << kBits, p);
+        for (int i = 1; i < 2 * kLimbs; ++i)
+            powers[i] = multiply_modulo(powers[i - 1], 1 << kBits, p);
         for (int plane = 0; plane < kPlanes; ++plane) {
             const int i = kFirst[plane], j = kSecond[plane];
             weights[plane] = powers[i + j];
             for (int other = 0; other < kLimbs && i == j; ++other) {
-                if (other != i) weights[plane] = subtract_modulo(weights[plane], powers[i + other], p);
+                if (other != i)
+                    weights[plane] = subtract_modulo(weights[plane], powers[i + other], p);
             }
         }
     }
@@ -214,18 +246,21 @@ struct LimbScheme : RealScheme {
     }
 
     void pack_left(const Word* entries, Index count, double* lanes, Index plane_stride) const {
-        for (int plane = 0; plane < kPlanes; ++plane) pack_plane(entries, count, plane, lanes + plane * plane_stride);
+        for (int plane = 0; plane < kPlanes; ++plane)
+            pack_plane(entries, count, plane, lanes + plane * plane_stride);
     }
 
     void pack_right(const Word* const* rows, Index count, int plane, int, double* lanes) const {
         pack_plane(rows[0], count, plane, lanes);
     }
 
-    void subtract(Word* __restrict target, const double* sums, Index plane_stride, Index count) const {
+    void subtract(Word* __restrict target, const double* sums, Index plane_stride,
+                  Index count) const {
         for (Index j = 0; j < count; ++j) {
             DoubleWord sum = 0;
             UNROLLED for (int plane = 0; plane < kPlanes; ++plane) {
-                sum += DoubleWord(Word(std::int64_t(sums[plane * plane_stride + j]))) * weights[plane];
+                sum +=
+                    DoubleWord(Word(std::int64_t(sums[plane * plane_stride + j]))) * weights[plane];
             }
             target[j] = subtract_modulo(target[j], modulus.reduce(sum), modulus.p);
         }

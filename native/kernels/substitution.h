@@ -4,9 +4,11 @@
 template <class Visit>
 void for_column_strips(Block rows, const Coefficients& coefficients, const Visit& visit) {
     const Index strip = 1024 / rows.cell_bytes;
-    const int threads = threads_for(0.1 * coefficients.starts[coefficients.rows] * rows.row_bytes());
-    parallel_for(divide_up(rows.cells, strip), threads,
-                 [&](Index task, int) { visit(task * strip, std::min(strip, rows.cells - task * strip)); });
+    const int threads =
+        threads_for(0.1 * coefficients.starts[coefficients.rows] * rows.row_bytes());
+    parallel_for(divide_up(rows.cells, strip), threads, [&](Index task, int) {
+        visit(task * strip, std::min(strip, rows.cells - task * strip));
+    });
 }
 
 void substitute_bits(Block rows, Coefficients coefficients) {
@@ -50,7 +52,8 @@ void substitute(Block rows, const Coefficients& coefficients, const Arithmetic& 
 }
 
 void substitute_primes(Block rows, Coefficients coefficients, Word p) {
-    with_prime_arithmetic(p, [&](const auto& arithmetic) { substitute(rows, coefficients, arithmetic); });
+    with_prime_arithmetic(
+        p, [&](const auto& arithmetic) { substitute(rows, coefficients, arithmetic); });
 }
 
 void substitute_bytes(Block rows, Coefficients coefficients, ByteField field) {

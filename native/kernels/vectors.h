@@ -1,9 +1,16 @@
 // Vectors of the path's width, and helpers that several kernels share.
 
-typedef double Doubles __attribute__((vector_size(VECTOR_BYTES)));
-typedef std::int32_t Ints __attribute__((vector_size(VECTOR_BYTES)));
-typedef std::int16_t Shorts __attribute__((vector_size(VECTOR_BYTES)));
-typedef Word Words __attribute__((vector_size(VECTOR_BYTES)));
+template <class Lane, int kWidth>
+struct VectorType {
+    typedef Lane Type __attribute__((vector_size(kWidth * sizeof(Lane))));
+};
+template <class Lane, int kWidth = VECTOR_BYTES / sizeof(Lane)>
+using VectorOf = typename VectorType<Lane, kWidth>::Type;
+
+using Doubles = VectorOf<double>;
+using Ints = VectorOf<std::int32_t>;
+using Shorts = VectorOf<std::int16_t>;
+using Words = VectorOf<Word>;
 
 template <class Value>
 inline Value load(const void* source) {
@@ -17,23 +24,72 @@ inline void store(void* target, Value value) {
     std::memcpy(target, &value, sizeof value);
 }
 
-// An integer held in a float or a double, brought into (−p, p). Adding and removing
+// Entries as 32-bit lanes. Compilers make slow code of the generic conversion.
+template <int kWidth, class Entry>
+inline VectorOf<std::int32_t, kWidth> widened(const Entry* entries) {
+    using Wide = VectorOf<std::int32_t, kWidth>;
+    const auto narrow = load<VectorOf<Entry, kWidth>>(entries);
+#if VECTOR_BYTES == 64
+    if constexpr (kWidth == 16 && sizeof(Entry) == 1)
+        return Wide(_mm512_maskz_cvtepu8_epi32(-1, __m128i(narrow)));
+    if constexpr (kWidth == 16 && sizeof(Entry) == 2)
+        return Wide(_mm512_maskz_cvtepu16_epi32(-1, __m256i(narrow)));
+#endif
+#if VECTOR_BYTES >= 32
+    if constexpr (kWidth == 8 && sizeof(Entry) == 1)
+        return Wide(_mm256_cvtepu8_epi32(_mm_loadu_si64(entries)));
+    if constexpr (kWidth == 8 && sizeof(Entry) == 2)
+        return Wide(_mm256_cvtepu16_epi32(__m128i(narrow)));
+    if constexpr (kWidth == 4 && sizeof(Entry) == 2)
+        return Wide(_mm_cvtepu16_epi32(_mm_loadu_si64(entries)));
+#endif
+    return __builtin_convertvector(narrow, Wide);
+}
+
+// Lanes that each fit an Entry, stored as such.
+template <int kWidth, class Entry>
+inline void store_narrowed(Entry* entries, VectorOf<std::int32_t, kWidth> lanes) {
+#if VECTOR_BYTES == 64
+    if constexpr (kWidth == 16 && sizeof(Entry) == 1)
+        return store(entries, _mm512_maskz_cvtepi32_epi8(-1, __m512i(lanes)));
+#endif
+#if VECTOR_BYTES >= 32
+    if constexpr (kWidth == 8 && sizeof(Entry) < 4) {
+        const __m128i shorts = _mm_packus_epi32(_mm256_castsi256_si128(__m256i(lanes)),
+                                                _mm256_extracti128_si256(__m256i(lanes), 1));
+        return sizeof(Entry) == 2 ? store(entries, shorts)
+                                  : _mm_storeu_si64(entries, _mm_packus_epi16(shorts, shorts));
+    }
+#endif
+    store(entries, __builtin_convertvector(lanes, VectorOf<Entry, kWidth>));
+}
+
+// Integers held in floats or doubles, brought into (−p, p). Adding and removing
 // 1.5 · 2^(mantissa bits) rounds the quotient to an integer.
-template <class Real>
-inline Real nearest_remainder(Real value, Real p, Real reciprocal) {
+template <class Reals, class Real>
+inline Reals nearest_remainder(Reals value, Real p, Real reciprocal) {
     constexpr Real kRounder = Real(1.5) / std::numeric_limits<Real>::epsilon();
     return value - ((value * reciprocal + kRounder) - kRounder) * p;
 }
 
-// The residue in 0..p−1 of an integer in (−p, p).
-template <class Entry, class Real>
-inline Entry residue_of(Real remainder, Real p) {
-    const Real residue = remainder + (remainder < 0 ? p : 0);
+// Stores the residues in 0..p−1 of integers in (−p, p).
+template <int kWidth, class Entry, class Real>
+inline void store_residues(Entry* entries, VectorOf<Real, kWidth> remainders, Real p) {
+    using Wide = VectorOf<std::int32_t, kWidth>;
+    const auto residues = remainders < 0 ? remainders + p : remainders;
     if constexpr (sizeof(Entry) == 4) {  // only signed conversions have vector instructions
-        return Entry(std::int32_t(residue - 0x1p31)) ^ 0x80000000u;
+        store(entries, __builtin_convertvector(residues - 0x1p31, Wide) ^ INT32_MIN);
     } else {
-        return Entry(std::int32_t(residue));
+        store_narrowed<kWidth>(entries, __builtin_convertvector(residues, Wide));
     }
+}
+
+// Calls visit(i, width), with width a constant of kWidth or 1, so as to cover 0..count−1.
+template <int kWidth, class Visit>
+inline void for_vectors(Index count, Visit visit) {
+    Index i = 0;
+    for (; i + kWidth <= count; i += kWidth) visit(i, std::integral_constant<int, kWidth>());
+    for (; i < count; ++i) visit(i, std::integral_constant<int, 1>());
 }
 
 // The representative in −p/2..p/2 of a residue, for p < 2^32.
@@ -62,7 +118,8 @@ struct Tiling {
            Index column_unit, int threads)
         : row_parts(divide_up(height, most_rows)), column_parts(divide_up(width, most_columns)) {
         while (row_parts * column_parts % threads != 0 && row_parts * column_parts < 6 * threads) {
-            const bool tall = height / row_parts * column_unit >= 2 * width / column_parts * row_unit;
+            const bool tall =
+                height / row_parts * column_unit >= 2 * width / column_parts * row_unit;
             ++(tall || width / column_parts < 2 * column_unit ? row_parts : column_parts);
         }
         rows = round_up(divide_up(height, row_parts), row_unit);
@@ -79,7 +136,8 @@ struct Tiling {
 template <class Visit>
 void for_row_ranges(Index rows, Index unit, double cycles, const Visit& visit) {
     const int threads = threads_for(cycles);
-    const Index step = round_up(divide_up(std::max<Index>(rows, 1), threads == 1 ? 1 : 4 * threads), unit);
+    const Index step =
+        round_up(divide_up(std::max<Index>(rows, 1), threads == 1 ? 1 : 4 * threads), unit);
     parallel_for(divide_up(rows, step), threads,
                  [&](Index task, int) { visit(task * step, std::min(rows, (task + 1) * step)); });
 }

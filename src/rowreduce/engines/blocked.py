@@ -33,7 +33,6 @@ class BlockedElimination(Elimination):
         self._work = self._cells_of(matrix)
         self._row_order = np.arange(height)
         self._pivots = np.empty(min(height, width), np.int64)
-        self._steps: dict[tuple[int, int, bool], Array] = {}
         self._pivots = self._pivots[: self._eliminate(0, 0, width) if height and width else 0]
 
     @property
@@ -115,9 +114,9 @@ class BlockedElimination(Elimination):
         """cells ← T⁻¹ · cells, where T is U's or L's square on pivots first..last."""
         kernels, size = self._kernels, self._kernels.triangle_size
         if last - first <= size:
-            if last - first > (not upper):  # a unit triangle of one row is the identity
-                step = self._step(first, last, upper)
-                kernels.subtract_product(cells, step, np.arange(last - first), cells.copy())
+            rows, columns = self._work[..., first:last, :], self._pivots[first:last]
+            if cells.size:
+                kernels.solve_triangle(rows, columns, upper, cells)
             return
         middle = first + _round_up((last - first) // 2, size)
         halves = [
@@ -129,13 +128,6 @@ class BlockedElimination(Elimination):
         rows = self._work[..., top:bottom, :]
         kernels.subtract_product(rest, rows, self._pivots[start:stop], solved)
         self._solve_triangle(top, bottom, rest, upper=upper)
-
-    def _step(self, first: int, last: int, upper: bool) -> Array:
-        key = (first, last, upper)
-        if key not in self._steps:
-            rows, columns = self._work[..., first:last, :], self._pivots[first:last]
-            self._steps[key] = self._kernels.triangle_step(rows, columns, upper)
-        return self._steps[key]
 
     def _combinations(self, columns: Array) -> Array:
         """These free columns of the reduced form. Later pivots play no part in them."""

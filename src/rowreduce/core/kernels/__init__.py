@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from rowreduce.core.kernels.base import Kernels
 from rowreduce.core.kernels.compiled import BitKernels, ByteKernels, PrimeKernels
-from rowreduce.core.kernels.composed import DigitKernels, LargePrimeKernels
+from rowreduce.core.kernels.composed import DigitKernels, LargePrimeKernels, SmallDigitKernels
 from rowreduce.core.machine import configure_from_environment
 
 if TYPE_CHECKING:
@@ -24,4 +24,6 @@ def kernels_for(field: FiniteField) -> Kernels:
     if prime == 2 and field.degree <= 8:
         return ByteKernels(field)
     over_prime = PrimeKernels(prime) if prime < 2**63 else LargePrimeKernels(prime)
-    return over_prime if field.degree == 1 else DigitKernels(field, over_prime)
+    if field.degree == 1:
+        return over_prime
+    return (SmallDigitKernels if field.order <= 256 else DigitKernels)(field, over_prime)

@@ -5,6 +5,7 @@ cell is a word of 64 entries; over GF(p^k) a leading axis may hold the k digits.
 """
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -22,7 +23,7 @@ class Kernels(ABC):
     panel_width: int
     """The most columns for `factor_panel`; a multiple of `cell_entries`."""
     triangle_size: int
-    """The most rows for `triangle_step`."""
+    """The most rows for `solve_triangle`."""
     call_size: int
     """How many products of entries one thread does in a small part of a second."""
 
@@ -41,8 +42,8 @@ class Kernels(ABC):
         """
 
     @abstractmethod
-    def triangle_step(self, rows: Array, columns: Array, upper: bool) -> Array:
-        """I − T⁻¹, where T is the upper, or else the unit lower, triangle of rows[:, columns]."""
+    def solve_triangle(self, rows: Array, columns: Array, upper: bool, cells: Array) -> None:
+        """cells ← T⁻¹ · cells, for the upper or else unit lower triangle T of rows[:, columns]."""
 
     @abstractmethod
     def negated(self, cells: Array) -> Array: ...
@@ -70,7 +71,7 @@ class Kernels(ABC):
         return slice(start // self.cell_entries, -(-stop // self.cell_entries))
 
     def zeros(self, height: int, width: int) -> Array:
-        return spaced_zeros(height, self.span(0, width).stop, self.dtype)
+        return _spaced(np.zeros, height, self.span(0, width).stop, self.dtype)
 
     def encode(self, stored: Array) -> Array:
         """A storage's array as cells, to be read only."""
@@ -81,7 +82,7 @@ class Kernels(ABC):
 
     def copy_of(self, stored: Array) -> Array:
         """A storage's array as cells to work in."""
-        cells = spaced_zeros(stored.shape[0], stored.shape[1], self.dtype)
+        cells = _spaced(np.empty, stored.shape[0], stored.shape[1], self.dtype)
         cells[...] = stored
         return cells
 
@@ -109,17 +110,17 @@ class Kernels(ABC):
         return np.tril(cells, -1), np.triu(cells)
 
 
-def spaced_zeros(height: int, width: int, dtype: np.dtype[Any]) -> Array:
-    """Zeros whose long rows start an odd number of cache lines apart.
+def _spaced(allocate: Callable[..., Array], height: int, width: int, dtype: np.dtype[Any]) -> Array:
+    """An array whose long rows start an odd number of cache lines apart.
 
     Rows a power of two apart would share the same few cache sets when a column is walked.
     """
     require_dense_fits((height, width), dtype.itemsize)
     row_bytes = width * dtype.itemsize
     if dtype.hasobject or row_bytes < 4 * _CACHE_LINE or height < 64:
-        return np.zeros((height, width), dtype)
+        return allocate((height, width), dtype)
     stride = (-(-row_bytes // _CACHE_LINE) | 1) * _CACHE_LINE
-    memory = np.zeros(height * stride + _CACHE_LINE, np.uint8)
+    memory = allocate(height * stride + _CACHE_LINE, np.uint8)
     start = -memory.__array_interface__["data"][0] % _CACHE_LINE
     return memory[start : start + height * stride].view(dtype).reshape(height, -1)[:, :width]
 

@@ -28,10 +28,8 @@ class CompiledKernels(Kernels):
     ) -> int:
         return self.native.factor_panel(matrix, top, left, width, row_order, pivots)
 
-    def triangle_step(self, rows: Array, columns: Array, upper: bool) -> Array:
-        step = np.empty((len(columns), -(-len(columns) // self.cell_entries)), self.dtype)
-        self.native.triangle_step(rows, columns, upper, step)
-        return step
+    def solve_triangle(self, rows: Array, columns: Array, upper: bool, cells: Array) -> None:
+        self.native.solve_triangle(rows, columns, upper, cells)
 
     def negated(self, cells: Array) -> Array:
         return cells  # in characteristic 2
@@ -51,19 +49,24 @@ class PrimeKernels(CompiledKernels):
 
 
 class ByteKernels(CompiledKernels):
+    """Up to 256 elements, by tables. In odd characteristic only panels and triangles work."""
+
     dtype = np.dtype(np.uint8)
     call_size = 2**30
 
     def __init__(self, field: FiniteField) -> None:
-        modulus = int("".join(map(str, field.modulus or ())), 2)
-        elements = np.arange(field.order)
-        products = np.zeros((256, 256), np.uint8)
-        multiples = elements  # b · x^power, for every b
-        for power in range(field.degree):
-            share = np.outer(elements >> power & 1, multiples)
-            products[: field.order, : field.order] ^= share.astype(np.uint8)
-            multiples = np.minimum(2 * multiples, 2 * multiples ^ modulus)
-        self.native = _native.ByteKernels(field.degree, products.ravel())
+        prime, order = field.characteristic, field.order
+        places = prime ** np.arange(field.degree)
+        digits = np.arange(order)[:, None] // places % prime
+        x = field.from_integer(prime)
+        times_x = np.array([field.to_python(x * field.from_integer(b)) for b in range(order)])
+        products, multiples = np.zeros((order, *digits.shape), int), np.arange(order)
+        for digit in digits.T:  # a·b = Σ a_i · (b x^i)
+            products += digit[:, None, None] * digits[multiples]
+            multiples = times_x[multiples]
+        tables = np.zeros((2, 256, 256), np.uint8)
+        tables[:, :order, :order] = np.array([products, digits[:, None] - digits]) % prime @ places
+        self.native = _native.ByteKernels(field.degree, tables.ravel())
 
 
 class BitKernels(CompiledKernels):
@@ -71,6 +74,7 @@ class BitKernels(CompiledKernels):
 
     dtype = np.dtype(np.uint64)
     cell_entries = 64
+    triangle_size = 128
     call_size = 2**37
     native = _native.BitKernels()
 

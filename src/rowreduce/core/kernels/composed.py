@@ -10,6 +10,7 @@ import numpy as np
 from flint import fmpz
 
 from rowreduce.core.kernels.base import Kernels
+from rowreduce.core.kernels.compiled import ByteKernels
 from rowreduce.core.storage.array import object_array
 from rowreduce.core.storage.base import Array
 from rowreduce.core.storage.rational import from_flint, to_flint
@@ -45,8 +46,10 @@ class _ColumnAtATime(Kernels):
         self.subtract_product(below, below.copy(), _FIRST, step)
         return 1
 
-    def triangle_step(self, rows: Array, columns: Array, upper: bool) -> Array:
-        return self.one_minus_inverse(rows[..., columns]) if upper else self.zeros(1, 1)
+    def solve_triangle(self, rows: Array, columns: Array, upper: bool, cells: Array) -> None:
+        if upper:
+            step = self.one_minus_inverse(rows[..., columns])
+            self.subtract_product(cells, step, _FIRST, cells.copy())
 
 
 class LargePrimeKernels(_ColumnAtATime):
@@ -149,3 +152,34 @@ class DigitKernels(_ColumnAtATime):
 
     def set_ones(self, cells: Array, rows: Array, columns: Array) -> None:
         cells[0, rows, columns] = 1
+
+
+class SmallDigitKernels(DigitKernels):
+    """Up to 256 elements: panels and triangles are turned back into bytes, and done by tables."""
+
+    panel_width = triangle_size = 64
+
+    def __init__(self, field: FiniteField, over_prime: Kernels) -> None:
+        super().__init__(field, over_prime)
+        self._tables = ByteKernels(field)
+
+    def factor_panel(
+        self, matrix: Array, top: int, left: int, width: int, row_order: Array, pivots: Array
+    ) -> int:
+        rows, columns = matrix[:, top:], slice(left, left + width)
+        panel, order = self.decode(rows[..., columns]), np.arange(rows.shape[1])
+        rank = self._tables.factor_panel(panel, 0, 0, width, order, pivots[top:])
+        pivots[top : top + rank] += left
+        moved = np.flatnonzero(order != np.arange(len(order)))
+        rows[:, moved], row_order[top + moved] = (
+            rows[:, order[moved]],
+            row_order[top + order[moved]],
+        )
+        rows[..., columns] = self.encode(panel)
+        return rank
+
+    def solve_triangle(self, rows: Array, columns: Array, upper: bool, cells: Array) -> None:
+        every_column, inverse = np.arange(len(columns)), np.eye(len(columns), dtype=np.uint8)
+        self._tables.solve_triangle(self.decode(rows[..., columns]), every_column, upper, inverse)
+        given, cells[...] = cells.copy(), 0
+        self.subtract_product(cells, self.negated(self.encode(inverse)), every_column, given)
