@@ -11,7 +11,7 @@
 
 namespace rowreduce {
 
-void bind_limbs(nb::module_& module);
+void bind_digits(nb::module_& module);
 void bind_sparse(nb::module_& module);
 
 namespace {
@@ -208,6 +208,6 @@ NB_MODULE(_native, module) {
     module.def("select_simd_path", select_simd_path);
     module.def("thread_count", thread_count);
     module.def("set_thread_count", set_thread_count);
-    bind_limbs(module);
+    bind_digits(module);
     bind_sparse(module);
 }

@@ -8,6 +8,7 @@ With its rows in `row_order` and its pivot columns first, a matrix of rank r is
 and M carries it to the reduced form [ I  X ; 0  0 ] with X = A11⁻¹ A12.
 """
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from functools import cached_property
@@ -122,10 +123,8 @@ class Elimination(ABC):
     def determinant(self) -> Element:
         if self.rank < self.matrix.shape[0]:
             return self.field.zero
-        product = self.field.one * permutation_sign(self.row_order)
-        for pivot in self.pivot_values():
-            product = self.field.multiply(product, pivot)
-        return product
+        sign = self.field.one * permutation_sign(self.row_order)
+        return math.prod(self.pivot_values(), start=sign)
 
     def pivot_values(self) -> list[Element]:
         return self.factors()[1].gather(np.arange(self.rank), self.pivots).rows()[0]

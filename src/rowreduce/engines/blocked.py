@@ -80,8 +80,10 @@ class BlockedElimination(Elimination):
         return self.field.of_cells(lower, rank), self.field.of_cells(upper, self.matrix.shape[1])
 
     def pivot_values(self) -> list[Element]:
+        """In a prime field plain integers, which multiply with its elements and cost less."""
         work = self.field.of_cells(self._work, self.matrix.shape[1])
-        return work.gather(np.arange(self.rank), self._pivots).rows()[0]
+        diagonal = work.gather(np.arange(self.rank), self._pivots)
+        return (diagonal.tolist() if self.field.degree == 1 else diagonal.rows())[0]
 
     def _cells_of(self, matrix: Storage) -> Array:
         return self._kernels.copy_of(cast(FiniteStorage, matrix.dense()).array)

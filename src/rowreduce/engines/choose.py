@@ -18,11 +18,10 @@ Engines are imported when first needed, which keeps start-up quick.
 from rowreduce.core.fields.finite import FiniteField
 from rowreduce.core.fields.rational import QQ
 from rowreduce.core.storage.base import Storage
-from rowreduce.core.storage.rational import largest_size
 from rowreduce.core.storage.sparse import SparseStorage
 from rowreduce.engines.base import Elimination
 from rowreduce.engines.blocked import BlockedElimination
-from rowreduce.engines.rational.base import cleared
+from rowreduce.engines.rational.base import IntegerRows
 from rowreduce.engines.rational.direct import DirectElimination
 from rowreduce.engines.recorded import TextbookElimination
 from rowreduce.engines.textbook import Worksheet
@@ -95,10 +94,11 @@ def _sparse(matrix: SparseStorage, any_pivots: bool) -> Elimination | None:
 
 
 def _over_rationals(matrix: Storage) -> Elimination:
-    arguments = cleared(matrix)
-    direct, side = DirectElimination(*arguments), min(matrix.shape)
-    if side <= 24 or largest_size(direct.integers).bit_length() > 8 * side * side:
-        return direct
+    integers, side = IntegerRows.of(matrix), min(matrix.shape)
+    is_small = matrix.shape[0] * matrix.shape[1] * side <= 60_000
+    # Lifting takes time in the square of the entries' length; FLINT's products take less.
+    if is_small or integers.bits > (4000 / side if side <= 36 else 8 * side * side):
+        return DirectElimination(matrix, integers)
     from rowreduce.engines.rational.modular import ModularElimination
 
-    return ModularElimination(*arguments)
+    return ModularElimination(matrix, integers)

@@ -10,10 +10,8 @@ from rowreduce.core.errors import InputError
 from rowreduce.core.steps import Step, Steps, WorkReport
 from rowreduce.render.formulas import operation
 from rowreduce.render.page import Block, Paragraph, Stage
-from rowreduce.render.reports import report_blocks
 from rowreduce.render.results import Answer, result_blocks
 from rowreduce.render.text import STYLES, TextWriter, style_for
-from rowreduce.render.work import steps_blocks
 
 __all__ = ["FORMATS", "Answer", "blocks_of", "display", "render", "style_for", "write"]
 
@@ -48,10 +46,14 @@ def render(
 def blocks_of(value: Any, *, abbreviate: bool = False) -> list[Block]:
     match value:
         case Steps():
+            from rowreduce.render.work import steps_blocks
+
             return steps_blocks(value, abbreviate)
         case Step():
             return [Paragraph([operation(value)])]
         case WorkReport():
+            from rowreduce.render.reports import report_blocks
+
             return report_blocks(value, abbreviate)
     return result_blocks(value, abbreviate)
 

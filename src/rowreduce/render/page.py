@@ -58,19 +58,20 @@ class Grid:
         return len(self.cells[0]) if self.cells else 0
 
 
-@dataclass(frozen=True)
+# Blocks are never compared, and each method that a dataclass generates slows every start.
+@dataclass(eq=False, repr=False)
 class Heading:
     """The first line of a result, or of a part of it."""
 
     line: Line
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False, repr=False)
 class Paragraph:
     line: Line
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False, repr=False)
 class Figure:
     """A matrix, after `name` and an equals sign if there is a name."""
 
@@ -78,14 +79,14 @@ class Figure:
     name: Formula = ()
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False, repr=False)
 class Equations:
     """Left and right sides, aligned at the equals sign."""
 
     sides: Sequence[tuple[Formula, Formula]]
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False, repr=False)
 class Stage:
     """Row operations with one purpose, and the matrix after them."""
 
@@ -98,7 +99,7 @@ class Stage:
     remark: Formula = ()
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False, repr=False)
 class Branch:
     """A line, and what belongs under it: one of several cases."""
 

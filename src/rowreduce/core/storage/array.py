@@ -120,6 +120,9 @@ class NumberStorage(ArrayStorage):
     def nonzero(self) -> tuple[Array, Array]:
         return cast(tuple[Array, Array], self.array.nonzero())
 
+    def nonzero_count(self) -> int:
+        return int(np.count_nonzero(self.array))
+
     def first_nonzero(self) -> tuple[int, int] | None:
         occupied = (self.array != 0).any(axis=1)
         if not occupied.any():

@@ -80,6 +80,9 @@ class Storage(ABC):
     def entry(self, row: int, column: int) -> Element:
         return self.take(slice(row, row + 1), slice(column, column + 1)).rows()[0][0]
 
+    def nonzero_count(self) -> int:
+        return len(self.nonzero()[0])
+
     def first_nonzero(self) -> tuple[int, int] | None:
         rows, columns = self.nonzero()
         return (int(rows[0]), int(columns[0])) if len(rows) else None

@@ -103,6 +103,9 @@ class BitStorage(FiniteStorage):
         places = bits.view(bool).nonzero()[0]
         return rows[places >> 6], 64 * words[places >> 6] + (places & 63)
 
+    def nonzero_count(self) -> int:
+        return int(np.bitwise_count(self.array).sum())
+
     def first_nonzero(self) -> tuple[int, int] | None:
         occupied = self.array.any(axis=1)
         if not occupied.any():

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
+from functools import reduce
 from itertools import chain
 from typing import TYPE_CHECKING, Any, cast
 
@@ -45,7 +46,9 @@ def narrowed(integers: Array) -> Array:
 
 
 def largest_size(integers: Array) -> int:
-    return max(int(integers.max()), -int(integers.min())) if integers.size else 0
+    if integers.size <= 64:  # quicker than starting two reductions
+        return int(max(map(abs, integers.ravel().tolist()), default=0))
+    return max(int(integers.max()), -int(integers.min()))
 
 
 def to_flint(integers: Array) -> Any:
@@ -65,10 +68,7 @@ def integer_product(left: Array, right: Array) -> Array:
 
 
 def _least_common_multiple(integers: Iterable[Any]) -> Any:
-    multiple = fmpz(1)
-    for integer in set(integers):
-        multiple = multiple.lcm(integer)
-    return multiple
+    return reduce(fmpz.lcm, integers, fmpz(1))
 
 
 class RationalStorage(Storage):

@@ -120,6 +120,9 @@ class SparseStorage(Storage):
     def nonzero(self) -> tuple[Array, Array]:
         return np.repeat(np.arange(self.shape[0]), np.diff(self.starts)), self.columns
 
+    def nonzero_count(self) -> int:
+        return len(self.columns)
+
     def gather(self, rows: Array, columns: Array) -> Storage:
         # Complex numbers sort by row and then column, and hold any two indices exactly.
         own_rows, own_columns = self.nonzero()

@@ -2,30 +2,37 @@
 
 from abc import abstractmethod
 from functools import cached_property
-from typing import cast
+from typing import NamedTuple, Self, cast
 
 import numpy as np
 
+from rowreduce.core.fields.rational import QQ
 from rowreduce.core.storage.base import ALL, Array, Block, Element, Storage, stacked
-from rowreduce.core.storage.rational import RationalStorage, narrowed
+from rowreduce.core.storage.rational import RationalStorage, largest_size, narrowed
 from rowreduce.engines.base import Elimination
 from rowreduce.engines.rational.fraction_free import FractionFreeForm
 
 _MOST_PIVOTS_OF_A_SMALL_MATRIX = 32
 
 
-def cleared(matrix: Storage) -> tuple[Storage, Storage, Array]:
-    """The arguments of an `IntegerElimination` for a dense matrix."""
-    integers, row_multiples = cast(RationalStorage, matrix).integer_rows()
-    return matrix, RationalStorage(matrix.field, integers), row_multiples
+class IntegerRows(NamedTuple):
+    """A matrix with each row times its entry in the column `multiples`."""
+
+    matrix: Storage
+    multiples: Array
+    bits: int
+    """The length of the longest entry."""
+
+    @classmethod
+    def of(cls, dense: Storage) -> Self:
+        integers, multiples = cast(RationalStorage, dense).integer_rows()
+        return cls(RationalStorage(QQ, integers), multiples, largest_size(integers).bit_length())
 
 
 class IntegerElimination(Elimination):
-    def __init__(self, matrix: Storage, integers: Storage, row_multiples: Array) -> None:
-        """`integers` is `matrix` with each row times its entry in the column `row_multiples`."""
+    def __init__(self, matrix: Storage, integers: IntegerRows) -> None:
         super().__init__(matrix)
-        self.integer_matrix = integers
-        self._row_multiples = row_multiples
+        self.integer_matrix, self._row_multiples, self.bits = integers
 
     @cached_property
     def integers(self) -> Array:

@@ -1,6 +1,7 @@
 """An integer determinant from its residues, as many as Hadamard's bound asks for."""
 
 import math
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -10,10 +11,9 @@ from rowreduce.core.errors import LimitError
 from rowreduce.core.fields.finite import PrimeField
 from rowreduce.core.notify import report_progress
 from rowreduce.core.storage.base import Array
-from rowreduce.core.storage.rational import largest_size
+from rowreduce.core.storage.rational import largest_size, to_flint
 from rowreduce.engines.blocked import BlockedElimination
-from rowreduce.engines.rational.digits import centre, to_digits
-from rowreduce.engines.rational.lifting import lifting_primes
+from rowreduce.engines.rational.digits import centre, to_limbs
 
 
 def minor_bits(square: Array) -> float:
@@ -25,17 +25,29 @@ def minor_bits(square: Array) -> float:
     )
 
 
+def determinant_of_long_entries(integers: Array, bits: int) -> Any:
+    """FLINT's primes are longer, which makes it quicker while its one call takes under a second."""
+    size = len(integers)
+    nanoseconds = minor_bits(integers) / 60 * size**2 * (1.5 * size + 60 + bits / 8)
+    return (
+        to_flint(integers).det()
+        if nanoseconds < 9e8
+        else determinant_given_divisor(integers, fmpz(1))
+    )
+
+
 def determinant_given_divisor(integers: Array, divisor: Any) -> Any:
     needed_bits = minor_bits(integers) - divisor.bit_length() + 3
-    primes = lifting_primes(1, largest_size(integers).bit_length())
-    base = next(primes)
-    digits = to_digits(integers, base).reshape(-1, integers.size)
+    bits = largest_size(integers).bit_length()
+    limbs = to_limbs(integers, bits).reshape(-1, integers.size)
     quotient, modulus = fmpz(0), fmpz(1)
-    for prime in primes:
+    for prime in _primes_below(min(2**24, 2**37 // len(limbs))):  # so that sums stay below 2^53
         if divisor % prime == 0:
             continue
-        powers = np.array([pow(base, i, prime) for i in range(len(digits))], dtype=float)
-        residues = centre(centre(powers, prime) @ digits, prime)
+        powers = [1]
+        for _ in range(len(limbs) - 1):
+            powers.append((powers[-1] << 16) % prime)
+        residues = centre(np.array(powers, dtype=float) @ limbs, prime)
         residues += prime * (residues < 0)
         reduced = PrimeField(prime).of_integers(residues.reshape(integers.shape))
         wanted = BlockedElimination(reduced).determinant() / divisor
@@ -45,3 +57,7 @@ def determinant_given_divisor(integers: Array, divisor: Any) -> Any:
             return divisor * (quotient - modulus if 2 * quotient > modulus else quotient)
         report_progress("determinant", modulus.bit_length() / needed_bits)
     raise LimitError("the determinant is too long for the primes that the kernels can use")
+
+
+def _primes_below(limit: int) -> Iterator[int]:
+    return (n for n in range(limit - 2 | 1, 2, -2) if fmpz(n).is_prime())

@@ -18,10 +18,12 @@ def to_digits(integers: Array, base: int) -> Array:
     """Doubles, with a new first axis for the digits, lowest first."""
     largest = fmpz(largest_size(integers))
     count = max(1, int(largest.bit_length() / np.log2(base)))
-    while fmpz(base) ** count <= 2 * largest:
+    while fmpz(base) ** count <= 4 * largest:
         count += 1
     if count == 1:
         return integers.astype(np.int64, copy=False).astype(float)[None]
+    if 2 < count <= _MOST_DIGITS_IN_A_TABLE and integers.size > 8 * count:
+        return _from_limbs(to_limbs(integers, largest.bit_length()), base, count)
     # Adding p/2 to every digit at once makes them the ordinary digits of a positive number.
     offset = fmpz(base) ** count // 2
     shifted = (
@@ -32,6 +34,29 @@ def to_digits(integers: Array, base: int) -> Array:
     digits = np.empty((count, *integers.shape))
     _split(shifted, base, digits)
     digits -= base // 2
+    return digits
+
+
+def to_limbs(integers: Array, bits: int) -> Array:
+    """Doubles, with a new first axis for 16-bit limbs, lowest first. The last holds the sign."""
+    count = bits // 16 + 1
+    data = b"".join([int(x).to_bytes(2 * count, "little", signed=True) for x in integers.flat])
+    limbs = np.frombuffer(data, np.uint16).reshape(-1, count).T.astype(float, order="C")
+    limbs[-1] -= 2**16 * (limbs[-1] >= 2**15)
+    return limbs.reshape(count, *integers.shape)
+
+
+def _from_limbs(limbs: Array, base: int, count: int) -> Array:
+    """One matrix product with the digits of the powers of 2^16, then the carries."""
+    modulus = fmpz(base) ** count
+    powers = object_array(((fmpz(1) << 16 * j) % modulus for j in range(len(limbs))), (-1,))
+    table = np.empty((count, len(limbs)))
+    _split(powers, base, table)
+    digits, carry = np.tensordot(table, limbs, 1), 0.0
+    for digit in digits:
+        total = digit + carry
+        digit[...] = centre(total, base)
+        carry = (total - digit) / base
     return digits
 
 
@@ -48,7 +73,7 @@ def _split(integers: Array, base: int, digits: Array) -> None:
 
 
 def from_digits(digits: Array, base: int) -> Array:
-    """The integers Σ digits[i] · base^i, for digits below 2^28 in size."""
+    """The integers Σ digits[i] · base^i, for digits below the base in size."""
     count = len(digits)
     if count <= 2:
         return np.tensordot([1.0, base][:count], digits, 1).astype(np.int64)
@@ -76,7 +101,6 @@ def from_digits(digits: Array, base: int) -> Array:
 
 def centre(values: Array, prime: int) -> Array:
     """Integers in doubles, reduced to at most p/2 + 1 in size."""
-    multiples = values * (1 / prime)
-    np.rint(multiples, out=multiples)
-    multiples *= prime
-    return np.subtract(values, multiples, out=multiples)
+    centred = np.empty(values.shape)
+    _native.centre(np.ascontiguousarray(values), prime, centred)
+    return centred

@@ -5,11 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from rowreduce.core.storage.base import Array, Element, Storage, complement
+from rowreduce.core.storage.array import object_array
+from rowreduce.core.storage.base import Array, Element, Storage
 from rowreduce.core.storage.rational import (
     RationalStorage,
-    from_flint,
-    largest_size,
     to_flint,
 )
 from rowreduce.engines.base import permutation_sign
@@ -22,7 +21,7 @@ _MOST_WORK_IN_ONE_CALL = 5 * 10**8  # in products of machine words
 class DirectElimination(IntegerElimination):
     @cached_property
     def _solved(self) -> tuple[Array, Array, Any]:
-        return _reduce(self.integers)
+        return _reduce(self.integers, self.bits)
 
     @property
     def pivots(self) -> Array:
@@ -32,46 +31,47 @@ class DirectElimination(IntegerElimination):
     def row_order(self) -> Array:
         return FractionFreeForm(self.integers[:, self.pivots]).row_order
 
+    def reduced(self) -> RationalStorage:
+        return RationalStorage.over(self.field, *self._solved[1:])
+
     def free_part(self) -> Storage:
-        _, numerators, denominator = self._solved
-        return RationalStorage.over(self.field, numerators, denominator)
+        return self.reduced().take(slice(0, self.rank), self.free)
 
     def solve_pivot_block(self, integers: Array) -> RationalStorage:
         system = np.hstack([self.integers[:, self.pivots], integers])
         if self.rank < len(system):
             system = system[self.row_order[: self.rank]]
-        _, numerators, denominator = _reduce(system)
-        return RationalStorage.over(self.field, numerators, denominator)
+        _, numerators, denominator = _reduce(system, self.bits)
+        return RationalStorage.over(self.field, numerators[:, self.rank :], denominator)
 
     def integer_determinant(self) -> Element:
-        if _is_brief(self.integers):
+        if _is_brief(self.integers, self.bits):
             return to_flint(self.integers).det()
         form = FractionFreeForm(self.integers)
         is_singular = len(form.pivots) < len(self.integers)
         return 0 if is_singular else form.minors()[-1] * permutation_sign(form.row_order)
 
 
-def _reduce(integers: Array) -> tuple[Array, Array, Any]:
-    """The pivots, and the free part as numerators over one denominator."""
-    if not _is_brief(integers):
+def _reduce(integers: Array, bits: int) -> tuple[Array, Array, Any]:
+    """The pivots, and the reduced form as numerators over one denominator."""
+    if not _is_brief(integers, bits):
         form = FractionFreeForm(integers)
-        return np.array(form.pivots, np.intp), *form.free_part()
+        return np.array(form.pivots, np.intp), *form.reduced()
     reduced, denominator, rank = to_flint(integers).rref()
-    rows = from_flint(reduced)[:rank]
-    pivots, column = np.empty(rank, np.intp), 0
-    for i, row in enumerate(rows.tolist()):
-        while not row[column]:
+    entries, width = reduced.entries(), integers.shape[1]
+    pivots, column = [], 0
+    for start in range(0, rank * width, width or 1):
+        while not entries[start + column]:
             column += 1
-        pivots[i] = column
-    return pivots, rows.take(complement(pivots, rows.shape[1]), axis=1), denominator
+        pivots.append(column)
+    return np.array(pivots, np.intp), object_array(entries, integers.shape), denominator
 
 
-def _is_brief(integers: Array) -> bool:
+def _is_brief(integers: Array, bits: int) -> bool:
     """Whether FLINT, which holds the GIL and hears no Ctrl-C, will be done in under a second.
 
     Past that, the time goes into multiplying long integers, and Python's loops add nothing to it.
     """
     side = min(integers.shape)
-    bits = largest_size(integers).bit_length() if integers.dtype.hasobject else 62
     words = 4 + side * bits / 64
     return bool(integers.size * side * words**1.6 <= _MOST_WORK_IN_ONE_CALL)

@@ -41,13 +41,16 @@ class FractionFreeForm:
         pivots = [self.rows[i, column] for i, column in enumerate(self.pivots)]
         return object_array([fmpz(1), *pivots], (-1,))
 
-    def free_part(self) -> tuple[Array, Any]:
-        """The free columns of the reduced form, as numerators over the last pivot."""
+    def reduced(self) -> tuple[Array, Any]:
+        """The reduced form, as numerators over the last pivot."""
         rank, minors = len(self.pivots), self.minors()
         triangle = self.rows[:rank, self.pivots]
-        numerators = self.rows[:rank, complement(self.pivots, self.rows.shape[1])] * minors[-1]
+        free = complement(self.pivots, self.rows.shape[1])
+        numerators = self.rows[:rank, free] * minors[-1]
         for i in reversed(range(rank)):
             for j in range(i + 1, rank):
                 numerators[i] -= numerators[j] * triangle[i, j]
             numerators[i] //= triangle[i, i]
-        return numerators, minors[-1]
+        whole = np.zeros(self.rows.shape, object)
+        whole[:rank, free], whole[range(rank), self.pivots] = numerators, minors[-1]
+        return whole, minors[-1]

@@ -13,7 +13,7 @@ from itertools import islice
 from typing import Any, NamedTuple, Self
 
 import numpy as np
-from flint import fmpz
+from flint import fmpz, fmpz_poly
 
 from rowreduce import _native
 from rowreduce.core.notify import report_progress
@@ -100,11 +100,11 @@ class Lifter:
         lifted = self._lift(columns, fmpz(1))
         sums, modulus, done = np.zeros(3, object), fmpz(1), 0
         while not (denominator := done and common_denominator(sums, modulus, _SPARE_BITS)):
-            steps = max(6, done * 3 // 2)
-            steps = max(least_steps, enough if done < enough < steps * 5 // 4 else steps)
-            combined = [weights @ x[:, 0].astype(np.int64) for x, _ in islice(lifted, steps - done)]
-            for place, part in enumerate(np.divmod(combined, 2**27)[::-1]):
-                sums = sums + from_digits(part, prime).astype(object) * (modulus << 27 * place)
+            steps = max(6, 2 * done if done < 100 else done * 3 // 2)
+            steps = max(least_steps, enough if done < enough < steps * 4 // 3 else steps)
+            digits = np.hstack([digit for digit, _ in islice(lifted, steps - done)])
+            for i, combined in enumerate((weights @ digits.astype(np.int64)).tolist()):
+                sums[i] += fmpz_poly(combined)(prime) * modulus
             modulus, done = fmpz(prime) ** steps, steps
         numerators = (sums * denominator + modulus // 2) % modulus - modulus // 2
         failure_costs = denominator > _OFTEN_LOST or least_steps > 1

@@ -15,21 +15,25 @@ import numpy as np
 from rowreduce.core.errors import LimitError
 from rowreduce.core.fields.finite import PrimeField
 from rowreduce.core.storage.base import ALL, Array, Element, Storage
-from rowreduce.core.storage.rational import RationalStorage, largest_size
+from rowreduce.core.storage.rational import RationalStorage
 from rowreduce.engines.base import Elimination
 from rowreduce.engines.blocked import BlockedElimination
-from rowreduce.engines.rational.base import IntegerElimination
-from rowreduce.engines.rational.determinant import determinant_given_divisor, minor_bits
+from rowreduce.engines.rational.base import IntegerElimination, IntegerRows
+from rowreduce.engines.rational.determinant import (
+    determinant_given_divisor,
+    determinant_of_long_entries,
+    minor_bits,
+)
 from rowreduce.engines.rational.lifting import IntegerSystem, Lifter, NoSolution, lifting_primes
 
 
 class ModularElimination(IntegerElimination):
-    """The sparse engine replaces the methods from `sizes` on."""
+    """The sparse engine replaces the methods from `most_terms` on."""
 
     any_pivots = False
 
-    def __init__(self, matrix: Storage, integers: Storage, row_multiples: Array) -> None:
-        super().__init__(matrix, integers, row_multiples)
+    def __init__(self, matrix: Storage, integers: IntegerRows) -> None:
+        super().__init__(matrix, integers)
         self._primes_tried = 0
         self._free_part: Storage | None = None
         self._try_next_prime()
@@ -71,6 +75,8 @@ class ModularElimination(IntegerElimination):
         size = self.matrix.shape[0]
         if self.rank < size:
             return 0
+        if self.bits > 2 * size:  # then lifting costs more than the primes that it saves
+            return determinant_of_long_entries(self.integers, self.bits)
         solution = self.solve_pivot_block(np.random.default_rng(0).integers(-99, 100, (size, 1)))
         denominator = shared = solution.denominators[0, 0]
         for numerator in solution.numerators.ravel().tolist():
@@ -78,7 +84,9 @@ class ModularElimination(IntegerElimination):
         return determinant_given_divisor(self.integers, denominator // shared)
 
     def _try_next_prime(self) -> None:
-        prime = next(islice(lifting_primes(*self.sizes()), self._primes_tried, None), None)
+        prime = next(
+            islice(lifting_primes(self.most_terms(), self.bits), self._primes_tried, None), None
+        )
         if prime is None:
             raise LimitError("the entries are too long for every prime that lifting can use")
         self._primes_tried += 1
@@ -93,9 +101,9 @@ class ModularElimination(IntegerElimination):
     def _lifted(self, rows: Array, columns: Array) -> RationalStorage:
         return RationalStorage(self.field, *Lifter(self.system(rows), self.prime).solve(columns))
 
-    def sizes(self) -> tuple[int, int]:
-        """Bounds on the entries in a row of pivot columns, and on the bits in an entry."""
-        return min(self.matrix.shape), largest_size(self.integers).bit_length()
+    def most_terms(self) -> int:
+        """A bound on the entries in a row of the pivot columns."""
+        return min(self.matrix.shape)
 
     def eliminate_modulo(self, field: PrimeField) -> Elimination:
         return BlockedElimination(field.of_integers(self.integers % field.order))
@@ -114,11 +122,10 @@ class ModularElimination(IntegerElimination):
         """These rows of the guessed pivot columns, the pivot rows first."""
         guess = cast(BlockedElimination, self.guess)
         block = self.integers[rows][:, guess.pivots]
+        size = guess.rank * self.bits if block.dtype.hasobject else minor_bits(block[: guess.rank])
         if self._inverse is None:
             self._inverse = guess.pivot_block_inverse().to_numpy()
-        return IntegerSystem.dense(
-            block, self._inverse, self.prime, minor_bits(block[: guess.rank])
-        )
+        return IntegerSystem.dense(block, self._inverse, self.prime, size)
 
 
 def _uses_only_earlier(pivots: Array, columns: Array, combinations: Storage) -> bool:

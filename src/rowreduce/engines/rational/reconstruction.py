@@ -26,9 +26,10 @@ def common_denominator(residues: Iterable[Any], modulus: Any, spare_bits: int) -
 def _denominator(residue: Any, modulus: Any, bits: int) -> Any:
     """Euclid's algorithm on (modulus, residue), stopped at a remainder of that many bits."""
     a, b, s, t = modulus, residue, fmpz(0), fmpz(1)  # a ≡ s · residue and b ≡ t · residue
-    while b.bit_length() > max(bits, 0):
+    bits = max(bits, 0)
+    while b.bit_length() > bits:
         shift = a.bit_length() - _LEADING_BITS
-        if shift > 0 and b.bit_length() > bits + _LEADING_BITS:
+        if shift > 0 and b.bit_length() > bits + _LEADING_BITS // 2:
             # Lehmer: the leading bits alone decide the next few hundred quotients.
             (e, f), (g, h) = _leading_steps(int(a >> shift), int(b >> shift))
             a, b, s, t = e * a + f * b, g * a + h * b, e * s + f * t, g * s + h * t

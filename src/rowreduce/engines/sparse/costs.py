@@ -32,18 +32,16 @@ def dense_elimination_cycles(field: Field, shape: Shape) -> float:
     return shape[0] * shape[1] * min(shape) * entry_bytes(field) ** 2 / 64
 
 
-def dense_substitution_cycles(field: Field, coefficients: int, width: int) -> float:
-    return coefficients * (8 + width * entry_bytes(field) / 8)
+def dense_substitution_cycles(field: Field, coefficients: int, shape: Shape) -> float:
+    """The arithmetic, and making and copying the rows."""
+    return coefficients * (8 + shape[1] * entry_bytes(field) / 8) + 3 * dense_bytes(field, shape)
 
 
 def assemble_in_less_room(
     field: Field, shape: Shape, blocks: Sequence[Block], ones: tuple[Array, Array] | None
 ) -> Storage:
-    """`Field.assemble`, with a sparse result where that is smaller."""
-    entries = 0 if ones is None else len(ones[0])
-    for _, _, part in blocks:
-        held = part.values if isinstance(part, SparseStorage) else part
-        entries += held.shape[0] * held.shape[1]
-    if dense_bytes(field, shape) <= max(_SMALL_BYTES, entries * ENTRY_BYTES):
+    """`Field.assemble`, with a sparse result where that is under half the size."""
+    entries = sum(part.nonzero_count() for _, _, part in blocks) + (len(ones[0]) if ones else 0)
+    if dense_bytes(field, shape) <= max(_SMALL_BYTES, entries * 2 * ENTRY_BYTES):
         return field.assemble(shape, blocks, ones)
     return SparseStorage.assembled(field, shape, blocks, ones)

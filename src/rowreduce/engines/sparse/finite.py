@@ -78,7 +78,14 @@ class SparseElimination(Elimination):
 
         # Back substitution finds the unknowns of S first, and then those of T.
         self._unknowns = np.append(self._kept_columns[self._rest.pivots], self._triangle_columns)
-        self._ascending = self._unknowns.argsort()
+
+    @property
+    def rank(self) -> int:
+        return len(self._unknowns)
+
+    @cached_property
+    def _ascending(self) -> Array:
+        return self._unknowns.argsort()
 
     @cached_property
     def pivots(self) -> Array:
@@ -120,22 +127,17 @@ class SparseElimination(Elimination):
 
     def free_part(self) -> Storage:
         field, free, rank = self.field, self.free, self._rest.rank
-        shape = (self.rank, len(free))
         places = np.searchsorted(free, self._kept_columns[self._rest.free])
-        rest = Block(slice(0, rank), places, self._rest.free_part())
-        own = self._entries[self._triangle_rows][:, free]
+        known = self.assemble((rank, len(free)), [Block(ALL, places, self._rest.free_part())])
+        own, shape = self._entries[self._triangle_rows][:, free], (self.rank, len(free))
         room = min(costs.dense_bytes(field, shape), limits.dense_bytes)
-        if isinstance(known := self.assemble((rank, len(free)), [rest]), SparseStorage) or (
-            rank * len(places) * ENTRY_BYTES < room
-        ):
-            cycles = costs.dense_substitution_cycles(field, self._backward.size, len(free))
+        if known.nonzero_count() * ENTRY_BYTES < room:
+            cycles = costs.dense_substitution_cycles(field, self._backward.size, shape)
             work = cycles / costs.SPARSE_PRODUCT_CYCLES if room < limits.dense_bytes else np.inf
             rows = vstack([to_rows(known), own], "csr")
             if (solved := self._backward.into_sparse(rows, work, room / ENTRY_BYTES)) is not None:
                 return from_rows(field, solved[self._ascending])
-        del rest
-        known = self._stack([known, from_rows(field, own)])
-        known = self._backward.into_dense(known)
+        known = self._backward.into_dense(self._stack([known, from_rows(field, own)]))
         return known.take(self._ascending)
 
     def determinant(self) -> Element:

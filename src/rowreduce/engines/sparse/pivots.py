@@ -1,10 +1,14 @@
 """Pivots read off the pattern alone: rows and columns whose square is lower triangular."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from rowreduce import _native
 from rowreduce.core.kernels.sparse import Rows, pattern
 from rowreduce.core.storage.base import Array
+
+_NEXT_TO_NOTHING = 64
 
 
 def leftmost_pivots(rows: Rows) -> tuple[Array, Array]:
@@ -20,13 +24,23 @@ def leftmost_pivots(rows: Rows) -> tuple[Array, Array]:
 
 
 def any_pivots(rows: Rows) -> tuple[Array, Array]:
-    """The largest of three triangles: peeling columns, peeling rows, and the leftmost entries."""
+    """The largest of three triangles, or the first that leaves next to nothing."""
+    best = (np.empty(0, np.int64), np.empty(0, np.int64))
+    for triangle in _triangles(rows):
+        best = max(best, triangle, key=lambda pivots: len(pivots[0]))
+        if min(rows.shape) - len(best[0]) <= _NEXT_TO_NOTHING:
+            break
+    return best
+
+
+def _triangles(rows: Rows) -> Iterator[tuple[Array, Array]]:
     by_row, by_column = pattern(rows), pattern(rows.tocsc())
-    upper_rows, upper_columns = _native.peel(*by_row, *by_column)
-    lower_columns, lower_rows = _native.peel(*by_column, *by_row)
-    triangles = [
-        leftmost_pivots(rows),
-        (upper_rows[::-1], upper_columns[::-1]),
-        (lower_rows, lower_columns),
-    ]
-    return max(triangles, key=lambda triangle: len(triangle[0]))
+    is_wide = rows.shape[0] <= rows.shape[1]
+    for peel_columns in (is_wide, not is_wide):  # first the many, short lines
+        if peel_columns:
+            upper_rows, upper_columns = _native.peel(*by_row, *by_column)
+            yield upper_rows[::-1], upper_columns[::-1]
+        else:
+            lower_columns, lower_rows = _native.peel(*by_column, *by_row)
+            yield lower_rows, lower_columns
+    yield leftmost_pivots(rows)

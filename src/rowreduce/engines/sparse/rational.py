@@ -14,6 +14,7 @@ from rowreduce.core.storage.rational import RationalStorage, largest_size, narro
 from rowreduce.core.storage.sparse import SparseStorage
 from rowreduce.core.storage.sparse_product import integer_rows
 from rowreduce.engines.base import Elimination
+from rowreduce.engines.rational.base import IntegerRows
 from rowreduce.engines.rational.digits import centre, to_digits
 from rowreduce.engines.rational.lifting import IntegerSystem
 from rowreduce.engines.rational.modular import ModularElimination
@@ -30,16 +31,16 @@ class SparseRationalElimination(ModularElimination):
     def __init__(self, matrix: SparseStorage, any_pivots: bool) -> None:
         values, row_multiples = integer_rows(matrix)
         self.any_pivots = any_pivots
-        super().__init__(matrix, _with_values(matrix, values), row_multiples)
+        bits = largest_size(values).bit_length()
+        super().__init__(matrix, IntegerRows(_with_values(matrix, values), row_multiples, bits))
 
     def assemble(
         self, shape: Shape, blocks: Sequence[Block] = (), ones: tuple[Array, Array] | None = None
     ) -> Storage:
         return costs.assemble_in_less_room(self.field, shape, blocks, ones)
 
-    def sizes(self) -> tuple[int, int]:
-        longest_row = int(np.diff(self.integer_matrix.starts).max(initial=1))
-        return longest_row, largest_size(_values_of(self.integer_matrix)).bit_length()
+    def most_terms(self) -> int:
+        return int(np.diff(self.integer_matrix.starts).max(initial=1))
 
     def eliminate_modulo(self, field: PrimeField) -> Elimination:
         integers = self.integer_matrix
@@ -57,7 +58,7 @@ class SparseRationalElimination(ModularElimination):
         return super().combinations(columns)
 
     def system(self, rows: Array) -> IntegerSystem:
-        guess, prime, (terms, bits) = self.guess, self.prime, self.sizes()
+        guess, prime, terms, bits = self.guess, self.prime, self.most_terms(), self.bits
         field, rank = cast(PrimeField, guess.field), guess.rank
         block = self.integer_matrix.take(rows, guess.pivots)
         digits = to_digits(_values_of(block), prime)

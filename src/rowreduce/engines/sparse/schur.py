@@ -22,7 +22,7 @@ def schur_complement(field: FiniteField, arranged: Rows, size: int) -> Storage:
     sides = [(_Side(field, arranged, size, transpose), transpose) for transpose in (False, True)]
     sides.sort(key=lambda side: side[0].width)
     narrow = sides[0][0]
-    cycles = costs.dense_substitution_cycles(field, arranged.nnz, narrow.width)
+    cycles = costs.dense_substitution_cycles(field, arranged.nnz, (max(shape), narrow.width))
     cycles += costs.dense_elimination_cycles(field, shape)
     room = min(costs.dense_bytes(field, shape), limits.dense_bytes)
     # A failed attempt wastes at most a quarter of what the dense way takes.

@@ -1,8 +1,20 @@
-// Carrying, the one sequential step in turning p-adic digits into binary integers.
+// Loops of p-adic lifting that NumPy would take several passes over, or cannot do.
 #include "arguments.h"
 
 namespace rowreduce {
 namespace {
+
+// Integers below 2^53, held in doubles, less their nearest multiples of p.
+void centre(const nb::ndarray<nb::ro, double, nb::c_contig>& values, double p,
+            const nb::ndarray<double, nb::c_contig>& centred) {
+    require(values.size() == centred.size(), "the shapes do not fit");
+    const double *from = values.data(), reciprocal = 1 / p;
+    double* to = centred.data();
+    // Adding and removing 1.5 · 2^52 rounds to an integer.
+    for (std::size_t i = 0, count = values.size(); i < count; ++i) {
+        to[i] = from[i] - ((from[i] * reciprocal + 0x1.8p52) - 0x1.8p52) * p;
+    }
+}
 
 // Row i of `sums` is Σ_j sums[i, j] · 2^(16 j), with integers below 2^53 held in doubles. Row i of
 // `limbs` becomes the same number in two's complement; the caller leaves room for its top.
@@ -24,7 +36,8 @@ void carry_limbs(const Input& sums, const Output& limbs) {
 
 }  // namespace
 
-void bind_limbs(nb::module_& module) {
+void bind_digits(nb::module_& module) {
+    module.def("centre", centre, nb::arg(), nb::arg(), nb::arg().noconvert());
     module.def("carry_limbs", carry_limbs, nb::arg("sums"), nb::arg("limbs").noconvert(),
                WithoutGil());
 }
