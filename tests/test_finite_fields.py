@@ -59,15 +59,22 @@ def test_products_cut_into_pieces_change_nothing(field, monkeypatch):
     assert whole.transform @ A == whole.matrix
 
 
-@pytest.mark.parametrize(
-    ("order", "modulus"), [(2**8, None), (2**8, 0x11B), (3**5, None), (5**2, "x^2 + 2")]
-)
+@pytest.mark.parametrize(("order", "modulus"), [(2**8, None), (2**8, 0x11B), (3**5, None)])
 def test_extension_fields_match_galois(order, modulus):
     galois = pytest.importorskip("galois")
     theirs = galois.GF(order, irreducible_poly=modulus, compile="python-calculate")
     A = scattered_rank(rr.GF(order, modulus=modulus), 9, 12, 7, 3)
     assert A.field.modulus == tuple(theirs.irreducible_poly.coeffs.tolist())
     assert rr.rref(A).matrix.tolist() == theirs(np.array(A)).row_reduce().tolist()
+
+
+def test_a_chosen_modulus_in_odd_characteristic():
+    field, x = rr.GF(25, modulus="x^2 + 2"), 5
+    assert rr.det([[x, 0], [0, x]], field=field) == 3
+    A = scattered_rank(field, 30, 34, 25, 1)._storage
+    assert_same_elimination(
+        BlockedElimination(A), TextbookElimination(A), A.take(columns=slice(0, 2))
+    )
 
 
 def test_spellings_of_one_field():

@@ -178,6 +178,9 @@ class RationalStorage(Storage):
     def nonzero(self) -> tuple[Array, Array]:
         return cast(tuple[Array, Array], self.numerators.nonzero())
 
+    def nonzero_count(self) -> int:
+        return int(np.count_nonzero(self.numerators))
+
     def gather(self, rows: Array, columns: Array) -> RationalStorage:
         denominators = self.denominators
         if denominators.size > 1:

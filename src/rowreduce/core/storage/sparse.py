@@ -18,6 +18,7 @@ from rowreduce.core.storage.base import (
     compact,
     positions,
 )
+from rowreduce.core.storage.bits import BitStorage
 
 if TYPE_CHECKING:
     from rowreduce.core.fields.base import Field
@@ -48,16 +49,24 @@ class SparseStorage(Storage):
         cls, shape: Shape, rows: Array, columns: Array, values: Storage
     ) -> SparseStorage:
         """From distinct coordinates in any order and a row of their values; zeros are dropped."""
-        kept = values.nonzero()[1]
-        rows, columns = rows[kept].astype(np.int64), columns[kept].astype(np.int64)
+        if values.nonzero_count() < len(rows):
+            kept = values.nonzero()[1]
+            rows, columns, values = rows[kept], columns[kept], _entries_at(values, kept)
+        rows, columns = rows.astype(np.int64, copy=False), columns.astype(np.int64, copy=False)
         if int(shape[0]) * int(shape[1]) < 2**63:
             places = rows * shape[1] + columns
             order = ALL if (places[1:] > places[:-1]).all() else places.argsort()
+            del places
         else:
             order = np.lexsort((columns, rows))
         starts = np.zeros(shape[0] + 1, np.int64)
         np.cumsum(np.bincount(rows, minlength=shape[0]), out=starts[1:])
-        return cls(shape, starts, columns[order], _entries_at(values, kept[order]))
+        if isinstance(order, slice):
+            return cls(shape, starts, columns.copy(), values)
+        is_all_ones = isinstance(values, BitStorage)
+        return cls(
+            shape, starts, columns[order], values if is_all_ones else _entries_at(values, order)
+        )
 
     @classmethod
     def assembled(
