@@ -1,5 +1,7 @@
 """The blocked engine against the textbook engine and galois, and the fields themselves."""
 
+from fractions import Fraction
+
 import numpy as np
 import pytest
 from samples import assert_same_elimination, random_matrix, scattered_rank
@@ -115,6 +117,9 @@ def test_entries_that_do_not_exist():
         rr.matrix([[1, "1/7"]], field="GF(7)")
     with pytest.raises(rr.InputError, match="row 2, column 1: 9 is not an element"):
         rr.matrix(np.array([[1], [9]]), field="GF(9)")
+    for field in ("GF(7)", "GF(9)"):
+        with pytest.raises(rr.InputError, match=r"^.{20,250}$"):
+            rr.matrix([[Fraction(1, 7 * 10**5000)]], field=field)
 
 
 @pytest.mark.parametrize("dtype", ["i1", "u1", "i2", ">u2", "i4", "u4", "i8", ">i8", "u8"])

@@ -73,11 +73,12 @@ def test_one_factorisation_serves_several_threads(field):
 
 
 @pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
-def test_fork_while_another_thread_is_eliminating():
-    script = """
+@pytest.mark.parametrize(("field", "size"), [("GF(65521)", 300), ("QQ", 150)])
+def test_fork_while_another_thread_is_eliminating(field, size):
+    script = f"""
         import os, threading, warnings
         warnings.simplefilter("ignore", DeprecationWarning)
-        A = sample("GF(65521)", 300)
+        A = sample("{field}", {size})
         expected, stop = rr.rref(A), threading.Event()
         def work():
             while not stop.is_set():
@@ -91,7 +92,7 @@ def test_fork_while_another_thread_is_eliminating():
         stop.set()
         print(statuses)
     """
-    assert run(script, ROWREDUCE_THREADS="3")[0] == "[0, 0, 0, 0, 0]"
+    assert run(script, ROWREDUCE_THREADS="3", OPENBLAS_NUM_THREADS="2")[0] == "[0, 0, 0, 0, 0]"
 
 
 @pytest.mark.parametrize(("field", "size"), [("GF(2)", 9000), ("GF(2^61-1)", 1500), ("QQ", 500)])

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterator
-from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
@@ -14,6 +13,7 @@ from rowreduce.core.display import Displayed
 from rowreduce.core.errors import InputError
 from rowreduce.core.fields.base import Field, Scalar
 from rowreduce.core.labels import Axis, Labels, reordering, selected
+from rowreduce.core.lazy import cached_property
 from rowreduce.core.storage.base import Array, Selection, Shape, Storage
 from rowreduce.core.storage.sparse import SparseStorage
 

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any, Literal, NamedTuple, overload
 
 from rowreduce.core.display import Displayed
 from rowreduce.core.fields.base import Field, Scalar
+from rowreduce.core.lazy import cached_property
 from rowreduce.core.matrix import Matrix
 
 

@@ -11,11 +11,11 @@ and M carries it to the reduced form [ I  X ; 0  0 ] with X = A11⁻¹ A12.
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from rowreduce.core.lazy import cached_property
 from rowreduce.core.storage.base import (
     ALL,
     Array,

@@ -1,10 +1,10 @@
 """The textbook engine behind the common interface: it records its operations and replays them."""
 
 from collections import deque
-from functools import cached_property
 
 import numpy as np
 
+from rowreduce.core.lazy import cached_property
 from rowreduce.core.storage.base import Array, Storage
 from rowreduce.engines.base import Elimination
 from rowreduce.engines.textbook import Operation, Pivoting, Worksheet

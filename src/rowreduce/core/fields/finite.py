@@ -4,15 +4,16 @@ from __future__ import annotations
 
 from abc import abstractmethod
 from collections.abc import Sequence
-from functools import cached_property
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
-from flint import fmpz, fmpz_mod_ctx, fmpz_mod_poly_ctx, fq_default_ctx, nmod
+from flint import fmpq, fmpz, fmpz_mod_ctx, fmpz_mod_poly_ctx, fq_default_ctx, nmod
 
 from rowreduce.core.errors import InputError
 from rowreduce.core.fields.base import Field, Scalar, as_fraction
 from rowreduce.core.kernels import Kernels, kernels_for
+from rowreduce.core.lazy import cached_property
 from rowreduce.core.limits import require_dense_fits
 from rowreduce.core.storage.array import object_array
 from rowreduce.core.storage.base import Array, Block, Element, Shape, Storage
@@ -56,8 +57,8 @@ class FiniteField(Field):
         denominator = self.from_integer(fraction.denominator)
         if self.is_zero(denominator):
             raise InputError(
-                f"{fraction} does not exist in {self}: its denominator is 0 modulo "
-                f"{self.characteristic}"
+                f"{_brief(fraction)} does not exist in {self}: its denominator is 0 modulo "
+                f"{_brief(self.characteristic)}"
             )
         return self.from_integer(fraction.numerator) / denominator
 
@@ -143,8 +144,8 @@ class ExtensionField(FiniteField):
     def from_integer(self, integer: int) -> Element:
         if abs(integer) >= self.order:
             raise InputError(
-                f"{fmpz(integer)} is not an element of {self}: its elements are written 0 to "
-                f"{self.order - 1}, a polynomial's coefficients read as base-"
+                f"{_brief(integer)} is not an element of {self}: its elements are written 0 to "
+                f"{_brief(self.order - 1)}, a polynomial's coefficients read as base-"
                 f"{self.characteristic} digits"
             )
         digits, rest = [], abs(integer)
@@ -170,6 +171,11 @@ class ExtensionField(FiniteField):
 def default_modulus(prime: int, degree: int) -> tuple[int, ...]:
     """Conway's polynomial where FLINT knows it, else an irreducible one of FLINT's choosing."""
     return tuple(int(c) for c in reversed(fq_default_ctx(prime, degree).modulus().coeffs()))
+
+
+def _brief(number: int | Fraction) -> str:
+    text = str(fmpq(*number.as_integer_ratio()))
+    return text if len(text) <= 50 else f"{text[:20]}...{text[-20:]}"
 
 
 def _polynomial_text(coefficients: tuple[int, ...]) -> str:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from abc import abstractmethod
-from functools import cached_property
 from typing import TYPE_CHECKING, cast
 
 import numpy as np
@@ -11,6 +10,7 @@ from flint import fmpz
 
 from rowreduce.core.kernels.base import Kernels
 from rowreduce.core.kernels.compiled import ByteKernels
+from rowreduce.core.lazy import cached_property
 from rowreduce.core.storage.array import object_array
 from rowreduce.core.storage.base import Array
 from rowreduce.core.storage.rational import from_flint, to_flint

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Self, cast
 
 import numpy as np
 
+from rowreduce.core.forking import blas_product
 from rowreduce.core.storage.array import NumberStorage
 from rowreduce.core.storage.base import Array, Block, Element, Shape, Storage
 
@@ -39,7 +40,9 @@ class FloatStorage(NumberStorage):
 
     def product(self, other: Storage) -> Storage:
         right = cast(FloatStorage, other.dense())
-        return FloatStorage(self.field, self.array @ right.array, max(self.epsilon, right.epsilon))
+        return FloatStorage(
+            self.field, blas_product(self.array, right.array), max(self.epsilon, right.epsilon)
+        )
 
     def difference(self, other: Storage) -> Storage:
         right = cast(FloatStorage, other.dense())

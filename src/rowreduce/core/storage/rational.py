@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, cast
 import numpy as np
 from flint import fmpq, fmpz, fmpz_mat
 
+from rowreduce.core.forking import blas_product
 from rowreduce.core.storage.array import filled, object_array, take_cells
 from rowreduce.core.storage.base import (
     ALL,
@@ -30,6 +31,7 @@ if TYPE_CHECKING:
 _UNIT = np.ones((1, 1), dtype=object)
 _WORD_LIMIT = 2**62
 _EXACT_IN_DOUBLE = 2**53
+_WORD_PRODUCTS_IN_ONE_CALL = 2**28
 
 
 def integer_array(integers: Iterable[Any], shape: Shape) -> Array:
@@ -60,11 +62,16 @@ def from_flint(matrix: Any) -> Array:
 
 
 def integer_product(left: Array, right: Array) -> Array:
-    if not (left.dtype.hasobject or right.dtype.hasobject) and (
-        largest_size(left) * largest_size(right) * left.shape[1] < _EXACT_IN_DOUBLE
-    ):
-        return cast(Array, (left.astype(float) @ right.astype(float)).astype(np.int64))
-    return from_flint(to_flint(left) * to_flint(right))
+    sizes = largest_size(left), largest_size(right)
+    if max(*sizes, sizes[0] * sizes[1] * left.shape[1]) < _EXACT_IN_DOUBLE:
+        return blas_product(left.astype(float), right.astype(float)).astype(np.int64)
+    # A few rows at a time, since FLINT holds the GIL and hears no Ctrl-C.
+    words = (sizes[0].bit_length() // 64 + 2) * (sizes[1].bit_length() // 64 + 2)
+    step = max(1, _WORD_PRODUCTS_IN_ONE_CALL // max(1, right.size * words))
+    factor, product = to_flint(right), filled((len(left), right.shape[1]), 0, np.dtype(object))
+    for top in range(0, len(left), step):
+        product[top : top + step] = from_flint(to_flint(left[top : top + step]) * factor)
+    return product
 
 
 def _least_common_multiple(integers: Iterable[Any]) -> Any:

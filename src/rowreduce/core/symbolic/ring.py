@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Iterable
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import Any
 
 import sympy
 from flint import acb, fmpq, fmpq_mpoly_ctx
 
 from rowreduce.core.errors import InputError, LimitError, UndecidableError
+from rowreduce.core.lazy import cached_property
 from rowreduce.core.symbolic import balls
 from rowreduce.core.symbolic.balls import Expression
 from rowreduce.core.symbolic.expressions import plain_sum, quoted, rewritten

@@ -14,11 +14,11 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 
+from rowreduce.core.lazy import cached_property
 from rowreduce.core.notify import report_progress
 from rowreduce.core.storage.base import ALL, Array, Block, Element, Shape, Storage, complement
 from rowreduce.core.storage.distributed import tiles

@@ -12,8 +12,8 @@ from typing import Any
 
 import numpy as np
 
+from rowreduce.core.forking import turn
 from rowreduce.core.storage.base import Array
-from rowreduce.engines.floating.forking import turn
 
 WORK_PER_CALL = 2**31
 """Multiplications in one call. Python sees Ctrl-C only between calls."""

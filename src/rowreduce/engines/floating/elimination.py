@@ -7,11 +7,11 @@ answer back.
 import math
 import sys
 from collections.abc import Callable
-from functools import cached_property
 from typing import cast
 
 import numpy as np
 
+from rowreduce.core.lazy import cached_property
 from rowreduce.core.limits import require_dense_fits
 from rowreduce.core.notify import warn
 from rowreduce.core.storage.base import Array, Element, Storage

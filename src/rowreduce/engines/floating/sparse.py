@@ -1,12 +1,12 @@
 """Sparse float matrices: SuperLU for a large non-singular system, dense for everything else."""
 
 from collections.abc import Callable
-from functools import cached_property
 from typing import Any, NamedTuple, cast
 
 import numpy as np
 
 from rowreduce.core.errors import RankWarning, SizeLimitError
+from rowreduce.core.lazy import cached_property
 from rowreduce.core.limits import limits
 from rowreduce.core.notify import warn
 from rowreduce.core.storage.base import Array, Element, Storage

@@ -1,11 +1,12 @@
 """Right-hand sides for a factored matrix. Rows stand in pivot order, and everything is scaled."""
 
 from collections.abc import Callable, Iterator
-from functools import cached_property, partial
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
+from rowreduce.core.lazy import cached_property
 from rowreduce.core.storage.array import take_cells
 from rowreduce.core.storage.base import Array
 from rowreduce.core.storage.floating import FloatStorage

@@ -1,12 +1,12 @@
 """What both engines for QQ share: they clear each row's denominators and work in the integers."""
 
 from abc import abstractmethod
-from functools import cached_property
 from typing import NamedTuple, Self, cast
 
 import numpy as np
 
 from rowreduce.core.fields.rational import QQ
+from rowreduce.core.lazy import cached_property
 from rowreduce.core.storage.base import ALL, Array, Block, Element, Storage, stacked
 from rowreduce.core.storage.rational import RationalStorage, largest_size, narrowed
 from rowreduce.engines.base import Elimination

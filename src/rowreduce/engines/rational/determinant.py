@@ -9,6 +9,7 @@ from flint import fmpz
 
 from rowreduce.core.errors import LimitError
 from rowreduce.core.fields.finite import PrimeField
+from rowreduce.core.forking import blas_product
 from rowreduce.core.notify import report_progress
 from rowreduce.core.storage.base import Array
 from rowreduce.core.storage.rational import largest_size, to_flint
@@ -47,7 +48,7 @@ def determinant_given_divisor(integers: Array, divisor: Any) -> Any:
         powers = [1]
         for _ in range(len(limbs) - 1):
             powers.append((powers[-1] << 16) % prime)
-        residues = centre(np.array(powers, dtype=float) @ limbs, prime)
+        residues = centre(blas_product(np.array(powers, dtype=float), limbs), prime)
         residues += prime * (residues < 0)
         reduced = PrimeField(prime).of_integers(residues.reshape(integers.shape))
         wanted = BlockedElimination(reduced).determinant() / divisor

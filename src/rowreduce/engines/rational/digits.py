@@ -6,6 +6,7 @@ import numpy as np
 from flint import fmpz
 
 from rowreduce import _native
+from rowreduce.core.forking import blas_product
 from rowreduce.core.storage.array import object_array
 from rowreduce.core.storage.base import Array
 from rowreduce.core.storage.rational import largest_size, narrowed
@@ -52,12 +53,12 @@ def _from_limbs(limbs: Array, base: int, count: int) -> Array:
     powers = object_array(((fmpz(1) << 16 * j) % modulus for j in range(len(limbs))), (-1,))
     table = np.empty((count, len(limbs)))
     _split(powers, base, table)
-    digits, carry = np.tensordot(table, limbs, 1), 0.0
+    digits, carry = blas_product(table, limbs.reshape(len(limbs), -1)), 0.0
     for digit in digits:
         total = digit + carry
         digit[...] = centre(total, base)
         carry = (total - digit) / base
-    return digits
+    return digits.reshape(count, *limbs.shape[1:])
 
 
 def _split(integers: Array, base: int, digits: Array) -> None:
@@ -76,7 +77,9 @@ def from_digits(digits: Array, base: int) -> Array:
     """The integers Σ digits[i] · base^i, for digits below the base in size."""
     count = len(digits)
     if count <= 2:
-        return np.tensordot([1.0, base][:count], digits, 1).astype(np.int64)
+        return cast(
+            Array, digits[0].astype(np.int64) + base * digits[1:].sum(axis=0).astype(np.int64)
+        )
     if count > _MOST_DIGITS_IN_A_TABLE:
         half = count // 2
         low, high = from_digits(digits[:half], base), from_digits(digits[half:], base)
@@ -91,7 +94,7 @@ def from_digits(digits: Array, base: int) -> Array:
     flat, step = digits.reshape(count, -1), max(1, _SUMS_AT_A_TIME // size)
     integers = []
     for first in range(0, flat.shape[1], step):
-        sums = flat[:, first : first + step].astype(float).T @ table
+        sums = blas_product(flat[:, first : first + step].astype(float).T, table)
         limbs = np.empty(sums.shape, np.uint16)
         _native.carry_limbs(sums, limbs)
         for data in limbs.view(f"V{size}").ravel().tolist():

@@ -1,10 +1,10 @@
 """QQ by elimination in the integers: for small matrices, whatever the size of their entries."""
 
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from rowreduce.core.lazy import cached_property
 from rowreduce.core.storage.array import object_array
 from rowreduce.core.storage.base import Array, Element, Storage
 from rowreduce.core.storage.rational import (

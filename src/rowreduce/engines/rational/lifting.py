@@ -16,6 +16,7 @@ import numpy as np
 from flint import fmpz, fmpz_poly
 
 from rowreduce import _native
+from rowreduce.core.forking import blas_product
 from rowreduce.core.notify import report_progress
 from rowreduce.core.storage.array import object_array
 from rowreduce.core.storage.base import Array, Shape
@@ -169,7 +170,7 @@ class Lifter:
             if stop - first == 1:
                 yield digits[first] * matching[0]
             else:
-                yield (matching.copy() @ flat[first:stop]).reshape(columns.shape)
+                yield blas_product(matching.copy(), flat[first:stop]).reshape(columns.shape)
 
 
 def _multiplier(matrix: Array) -> Callable[[Array], Array]:
@@ -181,8 +182,7 @@ def _multiplier(matrix: Array) -> Callable[[Array], Array]:
 
     def multiply(columns: Array) -> Array:
         if columns.shape[1] > 1:
-            product: Array = matrix @ columns
-            return product
+            return blas_product(matrix, columns)
         product = np.empty((len(matrix), 1))
         _native.multiply_vector(narrow, columns[:, 0], product[:, 0])
         return product

@@ -6,7 +6,6 @@ and the pivots are proved. If not, the prime was unlucky, which only finitely ma
 """
 
 from contextlib import suppress
-from functools import cached_property
 from itertools import islice
 from typing import cast
 
@@ -14,6 +13,7 @@ import numpy as np
 
 from rowreduce.core.errors import LimitError
 from rowreduce.core.fields.finite import PrimeField
+from rowreduce.core.lazy import cached_property
 from rowreduce.core.storage.base import ALL, Array, Element, Storage
 from rowreduce.core.storage.rational import RationalStorage
 from rowreduce.engines.base import Elimination

@@ -10,13 +10,13 @@ T⁻¹ is never formed: every answer is a substitution through the matrix's own 
 """
 
 from collections.abc import Sequence
-from functools import cached_property
 
 import numpy as np
 from scipy.sparse import vstack
 
 from rowreduce.core.fields.finite import FiniteField
 from rowreduce.core.kernels.sparse import ENTRY_BYTES, Substitution, from_rows, to_rows
+from rowreduce.core.lazy import cached_property
 from rowreduce.core.limits import limits
 from rowreduce.core.storage.base import ALL, Array, Block, Element, Shape, Storage, complement
 from rowreduce.core.storage.sparse import SparseStorage

@@ -1,12 +1,12 @@
 """The generic answer, and what it assumes of the parameters."""
 
 from collections.abc import Callable, Iterable, Sequence
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from rowreduce.core.errors import LimitError, UndecidableError
+from rowreduce.core.lazy import cached_property
 from rowreduce.core.storage.base import Array, Element, Storage
 from rowreduce.core.symbolic.budget import Budget
 from rowreduce.core.symbolic.entry import Entry, conditions

@@ -2,10 +2,11 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, reduce
+from functools import reduce
 from typing import NamedTuple
 
 from rowreduce.core.errors import UndecidableError
+from rowreduce.core.lazy import cached_property
 from rowreduce.core.storage.base import Storage
 from rowreduce.core.symbolic.entry import Entry, in_one_ring
 from rowreduce.core.symbolic.polynomials import (

@@ -10,6 +10,10 @@ import os
 import threading
 from weakref import WeakSet
 
+import numpy as np
+
+from rowreduce.core.storage.base import Array
+
 _roster = threading.RLock()
 _locks: WeakSet[threading.RLock] = WeakSet()
 _held: list[threading.RLock] = []
@@ -24,6 +28,12 @@ class _Turn(threading.local):
 
 turn = _Turn()
 """Hold `turn.lock` while in BLAS."""
+
+
+def blas_product(left: Array, right: Array) -> Array:
+    with turn.lock:
+        product: Array = np.matmul(left, right)
+    return product
 
 
 def _wait_for_calls() -> None:
