@@ -19,7 +19,7 @@ target_link_libraries(_native PRIVATE Threads::Threads)
 target_compile_options(_native PRIVATE -Wall -Wextra -ffp-contract=fast -fno-trapping-math)
 
 if(ROWREDUCE_SANITIZE)
-  target_compile_options(_native PRIVATE -O1 -g1 -fsanitize=address,undefined,float-cast-overflow
+  target_compile_options(_native PRIVATE -Og -g1 -fsanitize=address,undefined,float-cast-overflow
                                          -fno-sanitize-recover=all)
   target_link_options(_native PRIVATE -fsanitize=address,undefined)
   target_compile_definitions(_native PRIVATE ROWREDUCE_SANITIZE)

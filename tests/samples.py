@@ -5,6 +5,7 @@ import random
 import numpy as np
 
 import rowreduce as rr
+from rowreduce import _native
 
 # A prime on each side of every limit at which the kernels change their method.
 PRIMES_AT_LIMITS = [
@@ -12,6 +13,19 @@ PRIMES_AT_LIMITS = [
     *(2**24 - 3, 2**24 + 43, 2**25 - 39, 2**25 + 35, 2**31 - 1, 2**32 - 5, 2**32 + 15),
     *(2**44 - 17, 2**44 + 7, 2**61 - 1, 2**63 - 25),
 ]
+
+
+def on_every_path(function, *arguments):
+    """The result, which has to be the same on each instruction set that this processor has."""
+    before, results = _native.simd_path(), []
+    try:
+        for path in _native.simd_paths():
+            _native.select_simd_path(path)
+            results.append(function(*arguments))
+    finally:
+        _native.select_simd_path(before)
+    assert results == results[:1] * len(results)
+    return results[0]
 
 
 def random_matrix(field, height, width, seed, density=1.0):

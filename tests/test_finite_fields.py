@@ -1,10 +1,11 @@
 """The blocked engine against the textbook engine and galois, and the fields themselves."""
 
 from fractions import Fraction
+from functools import partial
 
 import numpy as np
 import pytest
-from samples import assert_same_elimination, random_matrix, scattered_rank
+from samples import assert_same_elimination, on_every_path, random_matrix, scattered_rank
 
 import rowreduce as rr
 from rowreduce.engines.blocked import BlockedElimination
@@ -25,7 +26,9 @@ COMPOSED = [
 
 def compare_with_textbook(field, shapes):
     for seed, (height, width, rank) in enumerate(shapes):
-        A = scattered_rank(field, height, width, rank, seed)._storage
+        A = scattered_rank(field, height, width, rank, seed)
+        on_every_path(partial(rr.rref, transform=True), A)
+        A = A._storage
         columns = random_matrix(field, height, 3, seed)._storage
         assert_same_elimination(BlockedElimination(A), TextbookElimination(A), columns)
 
@@ -46,7 +49,7 @@ def test_small_shapes_match_the_textbook(field):
 
 
 @pytest.mark.parametrize("field", [*COMPILED, "GF(3^5)"])
-def test_several_panels_match_the_textbook(field, simd_path):
+def test_several_panels_match_the_textbook(field):
     compare_with_textbook(field, [(66, 66, 66), (20, 135, 17)])
 
 

@@ -216,6 +216,8 @@ def test_both_sides_of_a_fork_go_on_working():
 INTERRUPTING = """
 import _thread, threading, numpy as np, scipy.sparse as sparse, scipy.sparse.linalg, rowreduce as rr
 line = sparse.diags_array([-1.0, 2.0, -1.0], offsets=[-1, 0, 1], shape=(35, 35))
+import signal
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job starts without it
 factor = sparse.linalg.splu
 def interrupted(matrix):
     threading.Timer(0.1, _thread.interrupt_main).start()

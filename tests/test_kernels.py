@@ -1,14 +1,14 @@
 """The compiled kernels on every instruction set, against FLINT and plain NumPy."""
 
+from operator import matmul
+
 import flint
 import numpy as np
 import pytest
-from samples import PRIMES_AT_LIMITS, random_matrix, scattered_rank
+from samples import PRIMES_AT_LIMITS, on_every_path, random_matrix, scattered_rank
 
 import rowreduce as rr
 from rowreduce import _native
-
-pytestmark = pytest.mark.usefixtures("simd_path")
 
 PRODUCT_SHAPES = [(1, 1, 1), (5, 63, 31), (7, 65, 65), (13, 257, 97), (33, 1030, 3), (2, 5, 1100)]
 
@@ -19,7 +19,7 @@ def as_flint(A):
 
 def assert_reduces_like_flint(A):
     expected, rank = as_flint(A).rref()
-    result = rr.rref(A)
+    result = on_every_path(rr.rref, A)
     assert result.rank == rank
     assert as_flint(result.matrix) == expected
 
@@ -39,7 +39,7 @@ def byte_products(field):
 def test_product(p):
     for seed, (m, k, n) in enumerate(PRODUCT_SHAPES):
         A, B = random_matrix(rr.GF(p), m, k, seed), random_matrix(rr.GF(p), k, n, seed + 50)
-        assert as_flint(A @ B) == as_flint(A) * as_flint(B)
+        assert as_flint(on_every_path(matmul, A, B)) == as_flint(A) * as_flint(B)
 
 
 @pytest.mark.parametrize("p", PRIMES_AT_LIMITS)
@@ -51,7 +51,9 @@ def test_largest_sums_do_not_overflow(p):
     column = np.array(values)[:, None]
     for depth in (64, 127, 128, 254, 255, 256, 268, 512, 1024, 2049):
         A = rr.matrix(np.repeat(column, depth, axis=1), field=rr.GF(p))
-        assert (A @ A.T).tolist() == [[depth * a * b % p for b in values] for a in values]
+        assert on_every_path(matmul, A, A.T).tolist() == [
+            [depth * a * b % p for b in values] for a in values
+        ]
 
 
 @pytest.mark.parametrize("p", PRIMES_AT_LIMITS)
@@ -60,16 +62,15 @@ def test_extreme_multipliers_in_panels(p):
     for low, high in [(p - 1, p // 2), (p - 1, p // 2 + 1), (p // 2, p - 1), (p - 1, p - 1)]:
         L = np.tril(np.full((size, size), low), -1) + np.eye(size, dtype=np.int64)
         U = np.triu(np.full((size, size + 3), high))
-        factors = rr.lu(rr.matrix(L, field=rr.GF(p)) @ U)
-        assert factors.l == L
-        assert factors.u == U
-        assert_reduces_like_flint(factors.l @ U)
+        A = rr.matrix(L, field=rr.GF(p)) @ U
+        assert on_every_path(lambda A: list(rr.lu(A))[1:], A) == [L, U]
+        assert_reduces_like_flint(A)
 
 
 @pytest.mark.parametrize("p", [2, *PRIMES_AT_LIMITS])
 def test_reduced_form(p):
     field = rr.GF(p)
-    for seed, size in enumerate((31, 32, 33, 63, 64, 65, 129)):
+    for seed, size in enumerate((31, 32, 33, 63, 64, 65, 127, 128, 129)):
         assert_reduces_like_flint(random_matrix(field, size, size + 2, seed))
     assert_reduces_like_flint(scattered_rank(field, 270, 150, 70, 1))
     assert_reduces_like_flint(scattered_rank(field, 70, 600, 66, 2))
@@ -77,13 +78,22 @@ def test_reduced_form(p):
 
 
 @pytest.mark.parametrize(
-    "shape", [(511, 2049, 127), (513, 130, 1025), (4097, 64, 513), (31, 4200, 257)]
+    "shape",
+    [
+        (511, 2049, 127),
+        (513, 130, 1025),
+        (4097, 64, 513),
+        (31, 4200, 257),
+        (383, 70, 3100),
+        (384, 70, 3073),
+        (400, 70, 256),
+    ],
 )
 def test_bit_product_across_block_boundaries(shape):
     m, k, n = shape
     A, B = random_matrix("GF(2)", m, k, 1), random_matrix("GF(2)", k, n, 2)
     expected = np.asarray(A, dtype=np.float32) @ np.asarray(B, dtype=np.float32) % 2
-    assert np.array_equal(A @ B, expected)
+    assert np.array_equal(on_every_path(matmul, A, B), expected)
 
 
 @pytest.mark.parametrize("field", ["GF(2)", "GF(7)", "GF(65521)", "GF(2^61-1)", "GF(2^8)"])
@@ -97,7 +107,7 @@ def test_scrambled_reduced_form_comes_back(field):
     mixer[rng.choice(height, rank, replace=False)] = np.tril(mixer[:rank], -1) + np.eye(
         rank, dtype=mixer.dtype
     )
-    R, found = rr.rref(rr.matrix(mixer, field=field) @ form)
+    R, found = on_every_path(rr.rref, rr.matrix(mixer, field=field) @ form)
     assert found == tuple(pivots)
     assert np.array_equal(R, np.pad(form, ((0, height - rank), (0, 0))))
 
@@ -107,13 +117,13 @@ def test_byte_field_product(field):
     for seed, (m, k, n) in enumerate([*PRODUCT_SHAPES, (520, 9, 70)]):
         A, B = random_matrix(field, m, k, seed), random_matrix(field, k, n, seed + 50)
         terms = byte_products(A.field)[np.asarray(A)[:, :, None], np.asarray(B)[None]]
-        assert np.array_equal(A @ B, np.bitwise_xor.reduce(terms, axis=1))
+        assert np.array_equal(on_every_path(matmul, A, B), np.bitwise_xor.reduce(terms, axis=1))
 
 
 @pytest.mark.parametrize(
     "shape", [(0, 5), (5, 0), (1, 1), (63, 65), (64, 64), (130, 1025), (700, 513)]
 )
-def test_moving_bits(shape):
+def test_moving_bits(shape, simd_path):
     rng = np.random.default_rng(8)
     bits = rng.integers(0, 2, shape)
     A = rr.matrix(bits, field="GF(2)")
@@ -124,7 +134,7 @@ def test_moving_bits(shape):
 
 
 @pytest.mark.parametrize("dtype", [np.int8, np.int16, np.int32])
-def test_integer_matrix_times_vector(dtype):
+def test_integer_matrix_times_vector(dtype, simd_path):
     rng = np.random.default_rng(9)
     for width in (1, 63, 64, 65, 200):
         bounds = np.iinfo(dtype)

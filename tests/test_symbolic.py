@@ -237,7 +237,6 @@ def test_text_is_never_run(tmp_path):
         ([[exp(x), 1], [0, pi]], set()),
         ([[sqrt(x**2) - x, 1], [0, sqrt(x**2) + x]], {sqrt(x**2) - x}),
     ],
-    ids=str,
 )
 def test_only_divisions_that_matter_are_assumed(rows, expected):
     assert set(rr.rref(rows).assumes) == expected

@@ -29,3 +29,8 @@
 #define END_TARGET PRAGMA(GCC pop_options)
 #define UNROLLED PRAGMA(GCC unroll 32)
 #endif
+
+#ifdef ROWREDUCE_SANITIZE  // unrolled checks take minutes to compile
+#undef UNROLLED
+#define UNROLLED
+#endif

@@ -140,7 +140,8 @@ class RationalStorage(Storage):
         if self.denominators.shape == (self.shape[0], 1):
             return self.numerators, self.denominators
         if self.denominators.shape[1] == 1:
-            return self.numerators, self.denominators.repeat(self.shape[0], axis=0)
+            # Not `repeat`: older NumPy changes its input's shape meanwhile, under other threads.
+            return self.numerators, np.full((self.shape[0], 1), self.denominators, object)
         multiples = object_array(map(_least_common_multiple, self.denominators.tolist()), (-1, 1))
         numerators = narrowed(self.numerators * (multiples // self.denominators))
         return numerators, np.broadcast_to(multiples, (self.shape[0], 1))
