@@ -19,6 +19,7 @@ target_link_libraries(_native PRIVATE Threads::Threads)
 target_compile_options(_native PRIVATE -Wall -Wextra -ffp-contract=fast -fno-trapping-math)
 
 if(ROWREDUCE_SANITIZE)
+  set(CMAKE_CXX_FLAGS_RELEASE "")  # optimising nanobind takes longer than it saves
   target_compile_options(_native PRIVATE -Og -g1 -fsanitize=address,undefined,float-cast-overflow
                                          -fno-sanitize-recover=all)
   target_link_options(_native PRIVATE -fsanitize=address,undefined)

@@ -15,13 +15,14 @@ COMPILED = ["GF(2)", "GF(3)", "GF(65521)", "GF(2^31-1)", "GF(2^63-25)", "GF(4)",
 COMPOSED = [
     "GF(2^64-59)",
     "GF(2^127-1)",
-    "GF(3^5)",
     "GF(3^6)",
     "GF(2^9)",
     "GF(257^2)",
     "GF(2^64)",
     f"GF({2**89 - 1}^2)",
 ]
+EMPTY_SHAPES = [(0, 0, 0), (0, 3, 0), (3, 0, 0), (4, 5, 0)]
+SMALL_SHAPES = [*EMPTY_SHAPES, (1, 1, 1), (9, 9, 9), (21, 8, 6), (7, 30, 7)]
 
 
 def compare_with_textbook(field, shapes):
@@ -33,19 +34,14 @@ def compare_with_textbook(field, shapes):
         assert_same_elimination(BlockedElimination(A), TextbookElimination(A), columns)
 
 
-@pytest.mark.parametrize("field", COMPILED + COMPOSED)
-def test_small_shapes_match_the_textbook(field):
-    shapes = [
-        (0, 0, 0),
-        (0, 3, 0),
-        (3, 0, 0),
-        (4, 5, 0),
-        (1, 1, 1),
-        (9, 9, 9),
-        (21, 8, 6),
-        (7, 30, 7),
-    ]
-    compare_with_textbook(field, shapes)
+@pytest.mark.parametrize("field", [*COMPILED, "GF(3^5)"])
+def test_compiled_panels_match_the_textbook(field):
+    compare_with_textbook(field, SMALL_SHAPES)
+
+
+@pytest.mark.parametrize("field", COMPOSED)
+def test_composed_kernels_match_the_textbook(field):
+    compare_with_textbook(field, SMALL_SHAPES)
 
 
 @pytest.mark.parametrize("field", [*COMPILED, "GF(3^5)"])

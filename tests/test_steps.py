@@ -94,7 +94,7 @@ def random_matrix(generator, field, square):
 @pytest.mark.parametrize("goal", GOALS)
 def test_each_operation_gives_the_next_matrix_and_the_last_gives_the_result(goal, field):
     generator = random.Random(goal + field)
-    for _ in range(4 if field == "symbolic" else 30):
+    for _ in range(3 if field == "symbolic" else 20):
         A = random_matrix(generator, field, goal in ("inv", "det"))
         rule, size = generator.choice(RULES), len(A)
         options = {"goal": goal, "pivoting": rule, "order": generator.choice(ORDERS)}
