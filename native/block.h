@@ -62,7 +62,8 @@ struct ByteField {
     const std::uint8_t *products, *differences;
 };
 
-constexpr Index kMostPanelColumns = 64, kMostTriangleBits = 128;
+// The most columns of a panel, and rows of a triangle: in general, and over GF(2).
+constexpr Index kMostPanelColumns = 64, kMostLeafBits = 512;
 
 constexpr Index divide_up(Index value, Index unit) { return (value + unit - 1) / unit; }
 constexpr Index round_up(Index value, Index unit) { return divide_up(value, unit) * unit; }

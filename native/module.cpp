@@ -62,6 +62,9 @@ struct ByteKernels {
     }
 };
 
+template <class Field>
+constexpr Index kLeafSize = Field::kCellEntries == 1 ? kMostPanelColumns : kMostLeafBits;
+
 Columns ascending_columns(const Positions& positions, Index limit) {
     const Columns columns = columns_of(positions, limit);
     const auto* end = columns.at + columns.count;
@@ -89,7 +92,7 @@ Index factor_panel(const Field& field, const Output& array, Index top, Index lef
                    const List<std::int64_t>& row_order, const List<std::int64_t>& pivots) {
     const Block matrix = block_of(array, field.cell_bytes());
     require(0 <= top && top < matrix.rows && 0 <= left && left % Field::kCellEntries == 0 &&
-                0 < width && width <= kMostPanelColumns &&
+                0 < width && width <= kLeafSize<Field> &&
                 left + width <= matrix.cells * Field::kCellEntries,
             "the panel is not inside the matrix");
     require(Index(row_order.size()) == matrix.rows &&
@@ -107,8 +110,8 @@ void solve_triangle(const Field& field, const Input& triangle, const Positions& 
     const Block rows = block_of(triangle, field.cell_bytes()),
                 cells = block_of(array, field.cell_bytes());
     const Columns columns = ascending_columns(positions, rows.cells * Field::kCellEntries);
-    require(columns.count <= (Field::kCellEntries == 1 ? kMostPanelColumns : kMostTriangleBits) &&
-                rows.rows == columns.count && cells.rows == columns.count,
+    require(columns.count <= kLeafSize<Field> && rows.rows == columns.count &&
+                cells.rows == columns.count,
             "the shapes do not fit");
     field.with([&](const auto& kernels, auto... parameters) {
         kernels.solve_triangle(rows, columns, upper, cells, parameters...);

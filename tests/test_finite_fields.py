@@ -51,9 +51,10 @@ def test_several_panels_match_the_textbook(field):
 
 @pytest.mark.parametrize("field", ["GF(2)", "GF(65521)", "GF(2^8)", "GF(3^5)", "GF(2^64-59)"])
 def test_products_cut_into_pieces_change_nothing(field, monkeypatch):
-    A = scattered_rank(field, 80, 270, 75, 1)
+    shape = {"GF(2)": (600, 1100, 530), "GF(2^64-59)": (30, 70, 25)}.get(field, (80, 140, 75))
+    A = scattered_rank(field, *shape, 1)
     whole = rr.rref(A, transform=True)
-    monkeypatch.setattr(A.field.kernels, "call_size", 4000)
+    monkeypatch.setattr(A.field.kernels, "call_size", 10**6 if field == "GF(2)" else 4000)
     monkeypatch.setattr("rowreduce.engines.blocked._SMALL_BYTES", 0)
     monkeypatch.setattr("rowreduce.core.kernels.composed.DigitKernels._MOST_EXPANDED_CELLS", 500)
     assert rr.rref(A, transform=True) == whole

@@ -1,5 +1,6 @@
 """The compiled kernels on every instruction set, against FLINT and plain NumPy."""
 
+from functools import partial
 from operator import matmul
 
 import flint
@@ -84,9 +85,12 @@ def test_reduced_form(p):
         (513, 130, 1025),
         (4097, 64, 513),
         (31, 4200, 257),
-        (383, 70, 3100),
-        (384, 70, 3073),
-        (400, 70, 256),
+        (127, 70, 129),
+        (128, 70, 256),
+        (447, 70, 1100),
+        (448, 70, 513),
+        (1023, 70, 128),
+        (1024, 70, 257),
     ],
 )
 def test_bit_product_across_block_boundaries(shape):
@@ -94,6 +98,40 @@ def test_bit_product_across_block_boundaries(shape):
     A, B = random_matrix("GF(2)", m, k, 1), random_matrix("GF(2)", k, n, 2)
     expected = np.asarray(A, dtype=np.float32) @ np.asarray(B, dtype=np.float32) % 2
     assert np.array_equal(on_every_path(matmul, A, B), expected)
+
+
+def eliminate_bits(bits):
+    """L and U in one array, the row order and the pivots, by the "first" rule."""
+    bits, order, pivots = bits.astype(bool), np.arange(len(bits)), []
+    for column in range(bits.shape[1]):
+        top = len(pivots)
+        rows = top + np.flatnonzero(bits[top:, column])
+        if len(rows):
+            for array in (bits, order):
+                array[[top, rows[0]]] = array[[rows[0], top]]
+            bits[rows[1:], column + 1 :] ^= bits[top, column + 1 :]
+            pivots.append(column)
+    return bits, order, pivots
+
+
+@pytest.mark.parametrize(
+    ("height", "width", "rank"),
+    [(511, 513, 511), (512, 512, 512), (513, 1025, 513), (1100, 511, 300), (600, 1100, 70)],
+)
+def test_bit_panels_and_triangles_at_their_limits(height, width, rank):
+    for A in (
+        scattered_rank("GF(2)", height, width, rank, 1),
+        random_matrix("GF(2)", height, width, 2),
+        random_matrix("GF(2)", height, width, 3, density=0.004),
+    ):
+        bits, order, pivots = eliminate_bits(np.asarray(A))
+        P, L, U = on_every_path(lambda A: list(rr.lu(A)), A)
+        assert np.array_equal(np.asarray(P).argmax(axis=0), order)
+        assert np.array_equal(np.tril(L, -1)[:, : len(pivots)], np.tril(bits[:, pivots], -1))
+        assert P @ L @ U == A
+        result = on_every_path(partial(rr.rref, transform=True), A)
+        assert result.transform @ A == result.matrix
+        assert np.array_equal(result.matrix[:, pivots], np.eye(height, len(pivots)))
 
 
 @pytest.mark.parametrize("field", ["GF(2)", "GF(7)", "GF(65521)", "GF(2^61-1)", "GF(2^8)"])

@@ -7,6 +7,7 @@ namespace {
 // Bits
 #include "bit_columns.h"
 #include "bit_operands.h"
+#include "bit_tables.h"
 #ifdef HAS_GFNI_AND_VNNI
 #include "bit_product_tiles.h"
 #else
@@ -19,6 +20,7 @@ namespace {
 #include "panel.h"
 #include "panel_arithmetic.h"
 #include "bit_panel.h"
+#include "bit_triangle.h"
 // Sparse
 #include "substitution.h"
 // Integers

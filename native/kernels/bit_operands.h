@@ -34,6 +34,11 @@ inline void copy_padded(void* target, const void* source, Index bytes) {
     std::memcpy(target, source, bytes);
 }
 
+template <int kBytes>
+inline void store_bytes(void* target, const void* source, Index bytes) {
+    bytes >= kBytes ? std::memcpy(target, source, kBytes) : std::memcpy(target, source, bytes);
+}
+
 // target ^= source, for up to kBytes bytes.
 template <int kBytes>
 inline void add_bytes(char* __restrict target, const char* __restrict source, Index bytes) {

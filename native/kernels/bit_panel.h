@@ -1,19 +1,17 @@
-// Panels, one word wide, and small triangles over GF(2).
+// Panels over GF(2): a cache line of each row, eliminated a word at a time.
 
-// The panel's words in groups that fit the registers. A group takes the pivots found so far only
-// when the search reaches it, so most take them all in one go at the end.
-class BitPanel {
+// One word of each row, in groups that fit the registers. A group takes the pivots found so far
+// only when the search reaches it, so most take them all in one go at the end.
+class WordColumn {
    public:
     static constexpr Index kVectors = 8, kGroup = kVectors * VECTOR_BYTES / 8;
 
-    explicit BitPanel(Index height)
-        : groups_(divide_up(height, kGroup)),
-          scratch_(groups_ * kGroup * sizeof(Word)),
-          applied_(groups_) {
-        std::fill_n(words() + (groups_ - 1) * kGroup, kGroup, 0);
+    // `words` has room for whole groups.
+    WordColumn(Word* words, Index height)
+        : words_(words), groups_(divide_up(height, kGroup)), applied_(groups_) {
+        std::fill(words + height, words + groups_ * kGroup, 0);
     }
 
-    Word* words() const { return scratch_.part<Word>(); }
     Index rank() const { return rank_; }
 
     // Makes the first row with this bit the next pivot, and returns where it stood, or −1.
@@ -21,24 +19,26 @@ class BitPanel {
         for (Index group = rank_ / kGroup; group < groups_; ++group) {
             if (!(update(group) & bit)) continue;
             Index chosen = std::max(group * kGroup, rank_);
-            while (!(words()[chosen] & bit)) ++chosen;
-            pivots_[rank_] = {bit, words()[chosen]};
-            words()[chosen] = words()[rank_];
-            words()[rank_++] = 0;  // out of the way of later pivots
+            while (!(words_[chosen] & bit)) ++chosen;
+            pivots_[rank_] = {bit, words_[chosen]};
+            words_[chosen] = words_[rank_];
+            words_[rank_++] = 0;  // out of the way of later pivots
             return chosen;
         }
         return -1;
     }
 
-    void finish() {
-        for (Index group = 0; group < groups_; ++group) update(group);
-        for (Index t = 0; t < rank_; ++t) words()[t] = pivots_[t].row;
+    // Brings these rows up to date; `first` begins a group.
+    void finish(Index first, Index last) {
+        for (Index group = first / kGroup; group * kGroup < last; ++group) update(group);
     }
+
+    Word pivot_row(Index t) const { return pivots_[t].row; }
 
    private:
     // Returns the bits that any of the group's rows has.
     Word update(Index group) {
-        auto* stored = reinterpret_cast<Words*>(words() + group * kGroup);
+        auto* stored = reinterpret_cast<Words*>(words_ + group * kGroup);
         Words rows[kVectors], any{};
         UNROLLED for (int v = 0; v < kVectors; ++v)
             rows[v] = stored[v];
@@ -63,62 +63,84 @@ class BitPanel {
     struct Pivot {
         Word bit, row;
     };
+    Word* words_;
     Index groups_, rank_ = 0;
-    Scratch scratch_;
     std::vector<std::uint8_t> applied_;
     Pivot pivots_[64];
 };
 
+constexpr int kLineBytes = kMostLeafBits / 8;
+using Line = Strip<kLineBytes>;
+using LineTables = Tables<kLineBytes, 4>;
+
+// Finishes the pivot rows of word `cell`, and makes tables of what they hold in later words.
+void finish_pivot_rows(Block lines, Index cell, const WordColumn& column,
+                       const std::int64_t* pivots, LineTables& tables) {
+    Line rows[64] = {};
+    Word multipliers[64] = {};
+    const Index later = 8 * (cell + 1), later_bytes = lines.row_bytes() - later;
+    for (Index t = 0; t < column.rank(); ++t) {
+        const Index bit = pivots[t] % 64;
+        lines.row<Word>(t)[cell] = column.pivot_row(t);
+        multipliers[bit] = column.pivot_row(t) & ((Word(1) << bit) - 1);
+        std::memcpy(reinterpret_cast<char*>(rows + bit) + later, lines.row<char>(t) + later,
+                    later_bytes);
+    }
+    if (later_bytes == 0) return;
+    tables.build_solving(rows, multipliers, false);
+    for (Index t = 0; t < column.rank(); ++t) {
+        std::memcpy(lines.row<char>(t) + later,
+                    reinterpret_cast<char*>(rows + pivots[t] % 64) + later, later_bytes);
+    }
+}
+
+// Stores a row's multipliers in word `cell`, adds the pivot rows that they pick, and returns the
+// next word, which spares the next round a pass over the matrix.
+inline Word finish_row(Word* line, Index cells, Index cell, Word multipliers,
+                       const LineTables& tables) {
+    const bool is_last = cell + 1 == cells;
+    if (multipliers != 0 && !is_last) {
+        const Line sum = tables.plus_picked({}, multipliers);
+        add_bytes<kLineBytes>(reinterpret_cast<char*>(line), reinterpret_cast<const char*>(&sum),
+                              8 * cells);
+    }
+    line[cell] = multipliers;
+    return is_last ? 0 : line[cell + 1];
+}
+
 Index factor_bit_panel(Block matrix, Panel panel) {
-    const Index height = matrix.rows - panel.top, cell = panel.left / 64;
-    BitPanel bits(height);
-    Word* words = bits.words();
-    for (Index i = 0; i < height; ++i) words[i] = matrix.row<Word>(panel.top + i)[cell];
-    for (Index column = 0; column < panel.width && bits.rank() < height; ++column) {
-        const Index chosen = bits.take_pivot(Word(1) << column);
-        if (chosen >= 0) record_pivot(matrix, panel, bits.rank() - 1, chosen, column);
-    }
-    bits.finish();
-    for (Index i = 0; i < height; ++i) matrix.row<Word>(panel.top + i)[cell] = words[i];
-    return bits.rank();
-}
-
-using TriangleRows = Word[kMostTriangleBits][kMostTriangleBits / 64];
-
-template <int kBytes>
-void solve_bit_strips(const TriangleRows& triangle, bool upper, Block cells) {
-    const Index size = cells.rows, width = cells.row_bytes(), count = divide_up(width, kBytes);
-    parallel_for(count, threads_for(0.01 * size * size * width), [&](Index task, int) {
-        const Index offset = task * kBytes, bytes = std::min<Index>(kBytes, width - offset);
-        if (is_zero(cells, 0, size, offset, kBytes)) return;
-        Strip<kBytes> rows[kMostTriangleBits];
-        for (Index i = 0; i < size; ++i)
-            copy_padded<kBytes>(rows + i, cells.row<char>(i) + offset, bytes);
-        for (Index done = 0; done < size; ++done) {
-            const Index i = upper ? size - 1 - done : done;
-            Strip<kBytes> sum{};
-            for (Index word = 0; word < kMostTriangleBits / 64; ++word) {
-                const Strip<kBytes>* group = rows + 64 * word;
-                for (Word bits = triangle[i][word]; bits; bits &= bits - 1)
-                    sum = sum ^ group[__builtin_ctzll(bits)];
-            }
-            rows[i] = rows[i] ^ sum;
-            add_bytes<kBytes>(cells.row<char>(i) + offset, reinterpret_cast<char*>(&sum), bytes);
-        }
+    const Index cells = divide_up(panel.width, 64), height = matrix.rows - panel.top;
+    const Scratch scratch(round_up(height, WordColumn::kGroup) * sizeof(Word), 2);
+    Word *words = scratch.part<Word>(0), *next_words = scratch.part<Word>(1);
+    Block lines{matrix.row<char>(panel.top) + panel.left / 8, height, cells, matrix.stride, 8};
+    for_row_ranges(height, 64, 20.0 * height, [&](Index first, Index last) {
+        for (Index i = first; i < last; ++i) words[i] = *lines.row<Word>(i);
     });
-}
-
-void solve_bit_triangle(Block rows, Columns columns, bool upper, Block cells) {
-    const ColumnPlan plan(columns);
-    TriangleRows triangle = {};  // without its diagonal
-    for (Index i = 0; i < columns.count; ++i) {
-        plan.take(rows.row<Word>(i), triangle[i]);
-        const Word diagonal = Word(1) << i % 64;
-        triangle[i][i / 64] &= upper ? 0 - 2 * diagonal : diagonal - 1;
-        for (Index word = 0; word < kMostTriangleBits / 64; ++word) {
-            if (upper ? word < i / 64 : word > i / 64) triangle[i][word] = 0;
+    for (Index cell = 0; cell < cells && lines.rows > 0; ++cell) {
+        WordColumn column(words, lines.rows);
+        const Index width = std::min<Index>(64, panel.width - 64 * cell);
+        for (Index bit = 0; bit < width && column.rank() < lines.rows; ++bit) {
+            const Index chosen = column.take_pivot(Word(1) << bit);
+            if (chosen >= 0)
+                record_pivot(matrix, panel, column.rank() - 1, chosen, 64 * cell + bit);
         }
+        LineTables tables;
+        finish_pivot_rows(lines, cell, column, panel.pivots, tables);
+        const Index rank = column.rank();
+        const auto finish = [&](Index first, Index last) {
+            column.finish(first, last);
+            for (Index i = std::max(first, rank); i < last; ++i) {
+                if (i + 16 < last) __builtin_prefetch(lines.row<Word>(i + 16), 1);
+                next_words[i - rank] =
+                    finish_row(lines.row<Word>(i), cells, cell, words[i], tables);
+            }
+        };
+        for_row_ranges(lines.rows, WordColumn::kGroup, 30.0 * lines.rows, finish);
+        std::swap(words, next_words);
+        lines.data += rank * lines.stride;
+        lines.rows -= rank;
+        panel.top += rank;
+        panel.pivots += rank;
     }
-    (cells.row_bytes() <= 64 ? solve_bit_strips<64> : solve_bit_strips<128>)(triangle, upper,
-                                                                             cells);
+    return height - lines.rows;
 }

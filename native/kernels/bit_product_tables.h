@@ -1,38 +1,9 @@
 // The product over GF(2) by the method of the Four Russians.
 //
-// The target is cut into narrow strips. For each 64 rows of the right factor, tables
-// hold every sum of a few of them; a word of the left factor then picks one sum from each table.
+// The target is cut into narrow strips. Each 64 rows of the right factor become `Tables`, from
+// which the words of the left factor pick.
 
 constexpr Index kTableGroup = 64;
-
-template <int kBytes, int kBits>
-struct Tables {
-    static constexpr int kCount = divide_up(64, kBits);
-    Strip<kBytes> sums[kCount][1 << kBits];
-
-    void build(const Strip<kBytes>* rows) {
-        for (int table = 0; table < kCount; ++table) {
-            Strip<kBytes>* sum = sums[table];
-            sum[0] = {};
-            for (int bit = 0; bit < std::min(kBits, 64 - table * kBits); ++bit) {
-                const Strip<kBytes> row = rows[table * kBits + bit];
-                for (int i = 0; i < 1 << bit; ++i) sum[(1 << bit) + i] = sum[i] ^ row;
-            }
-        }
-    }
-
-    void add_to(Strip<kBytes>* __restrict strips, const Word* words, Index count) const {
-        for (Index i = 0; i < count; ++i) {
-            const Word word = words[i];
-            if (word == 0) continue;
-            Strip<kBytes> sum = strips[i];
-            UNROLLED for (int table = 0; table < kCount; ++table) {
-                sum = sum ^ sums[table][word >> table * kBits & ((1 << kBits) - 1)];
-            }
-            strips[i] = sum;
-        }
-    }
-};
 
 template <int kBytes, int kBits, class Operands>
 void add_by_tables(Block target, const Operands& operands, const Word* left, Index words) {
@@ -78,13 +49,18 @@ void add_bit_product(Block target, const Operands& operands) {
     const Scratch packed(round_up(target.rows, kTableGroup) * words * sizeof(Word));
     Word* left = packed.part<Word>();
     pack_left_bits<kTableGroup>(operands, words, left, [](Word*) {});
-    // Tables of 256 sums halve the look-ups, but need many rows to repay their building.
+    // Larger tables save look-ups, but need many rows to repay their building. Past 6 bits they
+    // spill from L1, and L2 keeps up only with vectors narrower than a cache line.
     const auto with_strips = [&](auto bytes) {
-        if (target.rows >= 384) return add_by_tables<bytes, 8>(target, operands, left, words);
+        constexpr bool kWide = VECTOR_BYTES == 64;
+        if constexpr (!kWide) {
+            if (target.rows >= 1024) return add_by_tables<bytes, 8>(target, operands, left, words);
+        }
+        if (target.rows >= (kWide ? 448 : 128))
+            return add_by_tables<bytes, 6>(target, operands, left, words);
         add_by_tables<bytes, 4>(target, operands, left, words);
     };
     if (target.row_bytes() <= 16) return with_strips(std::integral_constant<int, 16>());
     if (target.row_bytes() <= 32) return with_strips(std::integral_constant<int, 32>());
-    if (target.row_bytes() < 384) return with_strips(std::integral_constant<int, 64>());
-    with_strips(std::integral_constant<int, 128>());
+    with_strips(std::integral_constant<int, 64>());
 }

@@ -74,7 +74,7 @@ class BitKernels(CompiledKernels):
 
     dtype = np.dtype(np.uint64)
     cell_entries = 64
-    triangle_size = 128
+    panel_width = triangle_size = 512
     call_size = 2**37
     native = _native.BitKernels()
 
@@ -89,7 +89,10 @@ class BitKernels(CompiledKernels):
     def clear_columns(self, cells: Array, columns: Array) -> None:
         kept = np.ones(64 * cells.shape[1], bool)
         kept[columns] = False
-        cells &= np.packbits(kept, bitorder="little").view(np.uint64)
+        masks = np.packbits(kept, bitorder="little").view(np.uint64)
+        emptied = int(np.argmax(masks != 0)) if masks.any() else len(masks)  # often most words
+        cells[:, :emptied] = 0
+        cells[:, emptied:] &= masks[emptied:]
 
     def set_ones(self, cells: Array, rows: Array, columns: Array) -> None:
         np.bitwise_or.at(cells, (rows, columns >> 6), np.uint64(1) << (columns & 63).astype("u8"))
