@@ -1,4 +1,4 @@
-// Scalar arithmetic modulo a prime below 2^63.
+// Scalar arithmetic modulo a prime below 2^64.
 #pragma once
 
 #include <utility>
@@ -12,11 +12,12 @@ inline Word multiply_modulo(Word a, Word b, Word p) { return Word(DoubleWord(a) 
 inline Word subtract_modulo(Word a, Word b, Word p) { return a - b + (a < b ? p : 0); }
 
 inline Word invert_modulo(Word a, Word p) {
-    std::int64_t remainder = p, next_remainder = a, factor = 0, next_factor = 1;
+    Word remainder = p, next_remainder = a;
+    std::int64_t factor = 0, next_factor = 1;  // at most p/2 in size
     while (next_remainder > 1) {
-        const std::int64_t quotient = remainder / next_remainder;
+        const Word quotient = remainder / next_remainder;
         remainder = std::exchange(next_remainder, remainder - quotient * next_remainder);
-        factor = std::exchange(next_factor, factor - quotient * next_factor);
+        factor = std::exchange(next_factor, factor - std::int64_t(quotient) * next_factor);
     }
     return next_factor < 0 ? next_factor + p : next_factor;
 }
@@ -34,6 +35,11 @@ struct Montgomery {
     Word reduce(DoubleWord value) const {
         return subtract_modulo(Word(value >> 64), Word(DoubleWord(Word(value) * inverse) * p >> 64),
                                p);
+    }
+    // (top · 2^128 + value) / 2^128 modulo p, for top < p − 2.
+    Word reduce_twice(Word top, DoubleWord value) const {
+        const Word taken = Word(DoubleWord(Word(value) * inverse) * p >> 64);
+        return reduce((DoubleWord(top) << 64 | Word(value >> 64)) + (p - taken));
     }
     Word scale(Word value) const { return reduce(DoubleWord(value) * square); }
 };

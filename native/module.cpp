@@ -34,9 +34,7 @@ struct PrimeKernels {
     static constexpr Index kCellEntries = 1;
     Word p;
 
-    explicit PrimeKernels(Word prime) : p(prime) {
-        require(p >= 2 && p >> 63 == 0, "the prime must be below 2^63");
-    }
+    explicit PrimeKernels(Word prime) : p(prime) { require(p >= 2, "expected a prime"); }
     Index cell_bytes() const { return p >> 8 == 0 ? 1 : p >> 16 == 0 ? 2 : p >> 32 == 0 ? 4 : 8; }
     template <class Call>
     auto with(const Call& call) const {

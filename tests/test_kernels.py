@@ -49,7 +49,7 @@ def test_largest_sums_do_not_overflow(p):
     values = sorted(
         {p // 2, p // 2 + 1, p - 1, 2 ** (p.bit_length() - 1) - 1} | {x % p for x in limb_extremes}
     )
-    column = np.array(values)[:, None]
+    column = np.array(values, np.uint64)[:, None]
     for depth in (64, 127, 128, 254, 255, 256, 268, 512, 1024, 2049):
         A = rr.matrix(np.repeat(column, depth, axis=1), field=rr.GF(p))
         assert on_every_path(matmul, A, A.T).tolist() == [
@@ -61,8 +61,8 @@ def test_largest_sums_do_not_overflow(p):
 def test_extreme_multipliers_in_panels(p):
     size = 66
     for low, high in [(p - 1, p // 2), (p - 1, p // 2 + 1), (p // 2, p - 1), (p - 1, p - 1)]:
-        L = np.tril(np.full((size, size), low), -1) + np.eye(size, dtype=np.int64)
-        U = np.triu(np.full((size, size + 3), high))
+        L = np.tril(np.full((size, size), low, np.uint64), -1) + np.eye(size, dtype=np.uint64)
+        U = np.triu(np.full((size, size + 3), high, np.uint64))
         A = rr.matrix(L, field=rr.GF(p)) @ U
         assert on_every_path(lambda A: list(rr.lu(A))[1:], A) == [L, U]
         assert_reduces_like_flint(A)

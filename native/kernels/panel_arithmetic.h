@@ -94,18 +94,15 @@ struct WordArithmetic : PrimeScalars {
     void subtract_combination(Word* vector, Index length, const Terms<Word>& terms) const {
         const Montgomery modulus = montgomery;
         Word factors[kMostPanelColumns];
-        for (int t = 0; t < terms.count; ++t) factors[t] = modulus.scale(terms.factors[t]);
+        for (int t = 0; t < terms.count; ++t)
+            factors[t] = modulus.scale(modulus.scale(terms.factors[t]));
         for (Index i = 0; i < length && terms.count; ++i) {
-            // Two products are below p · 2^64; taking that off when it fits keeps the sum below it.
             DoubleWord sum = 0;
-            for (int t = 0; t < terms.count; t += 2) {
-                sum += DoubleWord(terms.vectors[t][i]) * factors[t];
-                if (t + 1 < terms.count)
-                    sum += DoubleWord(terms.vectors[t + 1][i]) * factors[t + 1];
-                const Word high = Word(sum >> 64);
-                sum = DoubleWord(std::min(high, high - modulus.p)) << 64 | Word(sum);
-            }
-            vector[i] = subtract_modulo(vector[i], modulus.reduce(sum), modulus.p);
+            Word carries = 0;
+            for (int t = 0; t < terms.count; ++t)
+                carries +=
+                    __builtin_add_overflow(sum, DoubleWord(terms.vectors[t][i]) * factors[t], &sum);
+            vector[i] = subtract_modulo(vector[i], modulus.reduce_twice(carries, sum), modulus.p);
         }
     }
 

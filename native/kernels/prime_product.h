@@ -164,6 +164,6 @@ void subtract_prime_product(Block target, Block left, Columns columns, Block rig
 #endif
     if (p < 1 << 25) return by(DoubleScheme<std::uint32_t, false>{{}, narrow});
     if (p < Word(1) << 32) return by(DoubleScheme<std::uint32_t, true>{{}, narrow});
-    if (p < Word(1) << 44) return by(LimbScheme<2, 22>(p));
-    by(LimbScheme<3, 21>(p));
+    if (p < Word(1) << 44) return by(LimbScheme<2>(p, 22));
+    by(LimbScheme<3>(p, p < Word(1) << 63 ? 21 : 22));
 }

@@ -211,19 +211,20 @@ struct DoubleScheme : RealScheme {
 };
 
 // Karatsuba's method on two or three limbs: a plane for each limb, and one for each sum of two.
-// With X = 2^kBits, a·b = Σ_i P_i X^2i + Σ_{i<j} (P_ij − P_i − P_j) X^(i+j).
-template <int kLimbs, int kBits>
+// With X = 2^bits, a·b = Σ_i P_i X^2i + Σ_{i<j} (P_ij − P_i − P_j) X^(i+j).
+template <int kLimbs>
 struct LimbScheme : RealScheme {
     using Entry = Word;
     static constexpr int kPlanes = kLimbs * (kLimbs + 1) / 2, kSteps = 1;
     static constexpr int kFirst[6] = {0, 1, 0, 2, 0, 1}, kSecond[6] = {0, 1, 1, 2, 2, 2};
     Montgomery modulus;
+    int bits;
     Word weights[kPlanes];
 
-    explicit LimbScheme(Word p) : modulus(p) {
+    LimbScheme(Word p, int limb_bits) : modulus(p), bits(limb_bits) {
         Word powers[2 * kLimbs] = {modulus.scale(1)};
         for (int i = 1; i < 2 * kLimbs; ++i)
-            powers[i] = multiply_modulo(powers[i - 1], 1 << kBits, p);
+            powers[i] = multiply_modulo(powers[i - 1], 1 << bits, p);
         for (int plane = 0; plane < kPlanes; ++plane) {
             const int i = kFirst[plane], j = kSecond[plane];
             weights[plane] = powers[i + j];
@@ -234,11 +235,11 @@ struct LimbScheme : RealScheme {
         }
     }
 
-    Index most_steps() const { return Index(1) << (53 - 2 * (kBits + 1)); }
+    Index most_steps() const { return Index(1) << (53 - 2 * (bits + 1)); }
 
-    static void pack_plane(const Word* entries, Index count, int plane, double* __restrict lanes) {
-        const int first = kFirst[plane] * kBits, second = kSecond[plane] * kBits;
-        const Word limb = (1 << kBits) - 1, second_limb = first == second ? 0 : limb;
+    void pack_plane(const Word* entries, Index count, int plane, double* __restrict lanes) const {
+        const int first = kFirst[plane] * bits, second = kSecond[plane] * bits;
+        const Word limb = (1 << bits) - 1, second_limb = first == second ? 0 : limb;
         for (Index k = 0; k < count; ++k) {
             const Word sum = (entries[k] >> first & limb) + (entries[k] >> second & second_limb);
             lanes[k] = __builtin_bit_cast(double, sum | 0x4330000000000000) - 0x1p52;  // 2^52 + sum

@@ -157,6 +157,16 @@ class Elimination(ABC):
         return self.assemble((1, self.matrix.shape[0]), [Block(ALL, involved, relation)])
 
 
+def leading_columns(is_nonzero: Callable[[int, int], Any], rank: int) -> Array:
+    """The pivots of an echelon form."""
+    pivots, column = np.empty(rank, np.intp), 0
+    for row in range(rank):
+        while not is_nonzero(row, column):
+            column += 1
+        pivots[row] = column
+    return pivots
+
+
 def permutation_sign(order: Array) -> int:
     places, sign = order.tolist(), 1
     for i in range(len(places)):

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from rowreduce.core.kernels.base import Kernels
-from rowreduce.core.kernels.compiled import BitKernels, ByteKernels, PrimeKernels
+from rowreduce.core.kernels.compiled import BitKernels, ByteKernels, FullWordKernels, PrimeKernels
 from rowreduce.core.kernels.composed import DigitKernels, LargePrimeKernels, SmallDigitKernels
 from rowreduce.core.machine import configure_from_environment
 
@@ -23,7 +23,8 @@ def kernels_for(field: FiniteField) -> Kernels:
         return BitKernels()
     if prime == 2 and field.degree <= 8:
         return ByteKernels(field)
-    over_prime = PrimeKernels(prime) if prime < 2**63 else LargePrimeKernels(prime)
+    in_words = PrimeKernels if prime < 2**63 else FullWordKernels
+    over_prime = in_words(prime) if prime < 2**64 else LargePrimeKernels(prime)
     if field.degree == 1:
         return over_prime
     return (SmallDigitKernels if field.order <= 256 else DigitKernels)(field, over_prime)

@@ -1,4 +1,4 @@
-"""The fields with kernels in C++: GF(2), primes below 2^63, and GF(2^k) up to k = 8."""
+"""The fields with kernels in C++: GF(2), primes below 2^64, and GF(2^k) up to k = 8."""
 
 from __future__ import annotations
 
@@ -46,6 +46,20 @@ class PrimeKernels(CompiledKernels):
 
     def negated(self, cells: Array) -> Array:
         return cast(Array, (self.prime - cells) * (cells != 0))
+
+
+class FullWordKernels(PrimeKernels):
+    """Primes from 2^63 to 2^64. They are stored as Python integers, since int64 would wrap."""
+
+    def __init__(self, prime: int) -> None:
+        super().__init__(prime)
+        self.dtype = np.dtype(np.uint64)
+
+    def encode(self, stored: Array) -> Array:
+        return self.copy_of(stored)
+
+    def decode(self, cells: Array) -> Array:
+        return cells.astype(object)
 
 
 class ByteKernels(CompiledKernels):

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from abc import abstractmethod
-from typing import TYPE_CHECKING, cast
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
-from flint import fmpz
+from flint import fmpz, fmpz_mod_ctx, fmpz_mod_mat
 
 from rowreduce.core.kernels.base import Kernels
 from rowreduce.core.kernels.compiled import ByteKernels
@@ -53,13 +53,24 @@ class _ColumnAtATime(Kernels):
 
 
 class LargePrimeKernels(_ColumnAtATime):
-    """Primes from 2^63 on. Cells are FLINT's integers, which enter its matrices cheaply."""
+    """Primes past 2^64. Cells are FLINT's integers, which enter its matrices cheaply."""
 
     dtype = np.dtype(object)
 
     def __init__(self, prime: int) -> None:
         self.prime = fmpz(prime)
-        self.call_size = max(2**8, int(2**22 / (prime.bit_length() / 64) ** 1.5))
+        words = -(-prime.bit_length() // 64)
+        self.call_size = max(2**8, int(2**24 / words**1.5))
+        self._context = fmpz_mod_ctx(prime)
+        self._term_nanoseconds = 2.5 * words**1.5
+        self.triangle_size = max(1, min(64, round(self.call_size ** (1 / 3) / 2)))
+
+    def flint_matrix(self, residues: Array) -> Any:
+        return fmpz_mod_mat(*residues.shape, residues.ravel().tolist(), self._context)
+
+    def is_brief(self, height: int, width: int) -> bool:
+        """Whether FLINT, which holds the GIL and hears no Ctrl-C, needs under a second a call."""
+        return height * width * max(1000, min(height, width) * self._term_nanoseconds) < 7e8
 
     def subtract_at_once(self, target: Array, left: Array, columns: Array, right: Array) -> None:
         factors = left[:, columns]
@@ -68,6 +79,14 @@ class LargePrimeKernels(_ColumnAtATime):
         else:
             product = from_flint(to_flint(factors) * to_flint(right))
         target[...] = (target - product) % self.prime
+
+    def solve_triangle(self, rows: Array, columns: Array, upper: bool, cells: Array) -> None:
+        square, size = rows[:, columns], len(columns)
+        triangle = np.triu(square) if upper else np.tril(square, -1) + np.eye(size, dtype=object)
+        if size > 1 or upper:
+            entries = (fmpz(int(x)) for x in self.flint_matrix(triangle).inv().entries())
+            step = np.eye(size, dtype=object) - object_array(entries, square.shape)
+            self.subtract_product(cells, step, np.arange(size), cells.copy())
 
     def one_minus_inverse(self, entry: Array) -> Array:
         inverse = pow(int(entry[0, 0]), -1, int(self.prime))

@@ -11,7 +11,7 @@ from rowreduce.core.storage.rational import (
     RationalStorage,
     to_flint,
 )
-from rowreduce.engines.base import permutation_sign
+from rowreduce.engines.base import leading_columns, permutation_sign
 from rowreduce.engines.rational.base import IntegerElimination
 from rowreduce.engines.rational.fraction_free import FractionFreeForm
 
@@ -59,12 +59,8 @@ def _reduce(integers: Array, bits: int) -> tuple[Array, Array, Any]:
         return np.array(form.pivots, np.intp), *form.reduced()
     reduced, denominator, rank = to_flint(integers).rref()
     entries, width = reduced.entries(), integers.shape[1]
-    pivots, column = [], 0
-    for start in range(0, rank * width, width or 1):
-        while not entries[start + column]:
-            column += 1
-        pivots.append(column)
-    return np.array(pivots, np.intp), object_array(entries, integers.shape), denominator
+    pivots = leading_columns(lambda i, j: entries[i * width + j], rank)
+    return pivots, object_array(entries, integers.shape), denominator
 
 
 def _is_brief(integers: Array, bits: int) -> bool:
