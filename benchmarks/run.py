@@ -5,12 +5,12 @@ import importlib
 import platform
 import re
 import sys
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from importlib import metadata
 from pathlib import Path
-from typing import Any
 
 import flint
 from harness import Benchmark, best_time
@@ -41,6 +41,7 @@ PACKAGES = [
     "dask",
 ]
 SETTINGS = {"one thread": {"threads": 1}, "AVX2": {"path": "avx2"}}
+ROUNDS, LAST_ROUND_STARTS_BY = 3, 45  # seconds
 
 
 @dataclass
@@ -89,27 +90,36 @@ def limited_to(threads: int | None = None, path: str | None = None) -> Iterator[
 
 
 def measure(benchmark: Benchmark, quick: bool) -> Row:
-    contest, budget = benchmark.build(quick), 0.01 if quick else 1.5
-    seconds, result = best_time(contest.ours, budget)
-    row, answer = Row(benchmark, seconds), contest.ours.answer(result)
-
-    def check(name: str, other: Any) -> None:
-        if not contest.agree(answer, other):
-            sys.exit(f"{benchmark.title}: {name} gives another answer")
-
-    for name, setting in SETTINGS.items() if benchmark.is_headline else ():
-        if setting.get("path", "portable") in _native.simd_paths():
+    """Contenders take turns, so that a slow spell of the machine falls on all of them."""
+    contest, budget = benchmark.build(quick), 0.01 if quick else 0.4
+    settings = {
+        name: setting
+        for name, setting in SETTINGS.items()
+        if benchmark.is_headline and setting.get("path", "portable") in _native.simd_paths()
+    }
+    turns = [("", contest.ours, {})]
+    turns += [(name, contest.ours, setting) for name, setting in settings.items()]
+    turns += [(peer.name, peer, {}) for peer in contest.peers]
+    best: dict[str, float] = {}
+    start = time.perf_counter()
+    for round_number in range(1 if quick else ROUNDS):
+        for place, (name, contender, setting) in enumerate(turns):
             with limited_to(**setting):
-                row.seconds_with[name], result = best_time(contest.ours, budget)
-            check(name, contest.ours.answer(result))
-    for peer in contest.peers:
-        seconds, result = best_time(peer, budget)
-        flint.ctx.threads = 1
-        check(peer.name, peer.answer(result))
-        if row.peer_seconds is None or seconds < row.peer_seconds:
-            row.peer, row.peer_seconds = peer.name, seconds
-    row.note = contest.note()
-    return row
+                seconds, result = best_time(contender, budget)
+            flint.ctx.threads = 1
+            best[name] = min(seconds, best.get(name, seconds))
+            if round_number == place == 0:
+                answer = contender.answer(result)
+            elif round_number == 0 and not contest.agree(answer, contender.answer(result)):
+                sys.exit(f"{benchmark.title}: {name} gives another answer")
+            del result
+        if time.perf_counter() - start > LAST_ROUND_STARTS_BY:
+            break
+    peer = min((peer.name for peer in contest.peers), key=best.__getitem__, default="")
+    seconds_with = {name: best[name] for name in settings}
+    return Row(
+        benchmark, best[""], peer, best[peer] if peer else None, seconds_with, contest.note()
+    )
 
 
 def describe_machine() -> str:

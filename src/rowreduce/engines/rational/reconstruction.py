@@ -25,7 +25,8 @@ def common_denominator(residues: Iterable[Any], modulus: Any, spare_bits: int) -
 
 def _denominator(residue: Any, modulus: Any, bits: int) -> Any:
     """Euclid's algorithm on (modulus, residue), stopped at a remainder of that many bits."""
-    a, b, s, t = modulus, residue, fmpz(0), fmpz(1)  # a ≡ s · residue and b ≡ t · residue
+    integer = int if modulus.bit_length() < 4 * _LEADING_BITS else fmpz  # whichever is quicker
+    a, b, s, t = map(integer, (modulus, residue, 0, 1))  # a ≡ s · residue and b ≡ t · residue
     bits = max(bits, 0)
     while b.bit_length() > bits:
         shift = a.bit_length() - _LEADING_BITS
