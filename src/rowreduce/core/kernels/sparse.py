@@ -33,6 +33,13 @@ def from_rows(field: FiniteField, rows: Rows) -> SparseStorage:
     return SparseStorage(rows.shape, *pattern(rows), field.of_integers(rows.data[None]))
 
 
+def rearranged(rows: Rows, row_order: Array, column_order: Array) -> Rows:
+    """rows[row_order][:, column_order] for an order of all the columns, which needs no sorting."""
+    chosen, places = rows[row_order], np.empty(len(column_order), rows.indices.dtype)
+    places[column_order] = np.arange(len(column_order))
+    return csr_array((chosen.data, places[chosen.indices], chosen.indptr), shape=chosen.shape)
+
+
 def pattern(rows: Rows) -> tuple[Array, Array]:
     return rows.indptr.astype(np.int64, copy=False), rows.indices.astype(np.int64, copy=False)
 

@@ -15,7 +15,7 @@ import numpy as np
 from scipy.sparse import vstack
 
 from rowreduce.core.fields.finite import FiniteField
-from rowreduce.core.kernels.sparse import ENTRY_BYTES, Substitution, from_rows, to_rows
+from rowreduce.core.kernels.sparse import ENTRY_BYTES, Substitution, from_rows, rearranged, to_rows
 from rowreduce.core.lazy import cached_property
 from rowreduce.core.limits import limits
 from rowreduce.core.storage.base import ALL, Array, Block, Element, Shape, Storage, complement
@@ -57,7 +57,7 @@ class SparseElimination(Elimination):
         self._other_rows = complement(self._triangle_rows, matrix.shape[0])
         other_columns = complement(self._triangle_columns, matrix.shape[1])
         self._rows = np.append(self._triangle_rows, self._other_rows)
-        arranged = entries[self._rows][:, np.append(self._triangle_columns, other_columns)]
+        arranged = rearranged(entries, self._rows, np.append(self._triangle_columns, other_columns))
         schur = schur_complement(self.field, arranged, size)
 
         # Empty rows and columns of S go no further.

@@ -3,7 +3,7 @@
 import numpy as np
 
 from rowreduce.core.fields.finite import FiniteField
-from rowreduce.core.kernels.sparse import ENTRY_BYTES, Rows, Substitution, from_rows
+from rowreduce.core.kernels.sparse import ENTRY_BYTES, Rows, Substitution, from_rows, rearranged
 from rowreduce.core.limits import limits, require_dense_fits
 from rowreduce.core.notify import report_progress
 from rowreduce.core.storage.base import ALL, Block, Storage
@@ -44,11 +44,10 @@ class _Side:
 
     def _parts(self) -> tuple[Substitution, Rows]:
         arranged, size = self._arranged, self._size
-        if not self._transpose:
-            return Substitution(self._field, arranged[:, :size]), arranged[:, size:]
-        backwards = np.arange(size)[::-1]  # read backwards, an upper triangle is a lower one
-        flipped = arranged.T.tocsr()[np.append(backwards, np.arange(size, arranged.shape[1]))]
-        return Substitution(self._field, flipped[:, backwards]), flipped[:, size:]
+        if self._transpose:  # read backwards, an upper triangle is a lower one
+            rows, columns = (np.r_[size - 1 : -1 : -1, size:length] for length in arranged.shape)
+            arranged = rearranged(arranged, rows, columns).T.tocsr()
+        return Substitution(self._field, arranged[:, :size]), arranged[:, size:]
 
     def sparse(self, most_work: float, most_entries: float) -> Rows | None:
         substitution, right = self._parts()
