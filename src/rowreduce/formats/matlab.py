@@ -1,5 +1,6 @@
 """MATLAB's .mat files up to version 7, read by SciPy."""
 
+import inspect
 import io
 import struct
 import zlib
@@ -35,7 +36,9 @@ def read_mat(data: bytes, options: Options) -> Matrix:
         if 0 not in data[:4]:  # version 4 has no tags
             order = "<" if data[_HEADER_BYTES - 2 : _HEADER_BYTES] == b"IM" else ">"
             _Checker(order).check(memoryview(data)[_HEADER_BYTES:], 0)
-        variables = loadmat(io.BytesIO(data))
+        # Where SciPy offers the choice of sparse class, it warns unless one is made.
+        has_choice = "spmatrix" in inspect.signature(loadmat).parameters
+        variables = loadmat(io.BytesIO(data), **({"spmatrix": False} if has_choice else {}))
     parts = dict(
         part
         for name, value in variables.items()
