@@ -11,6 +11,7 @@ import pytest
 from samples import assert_same_elimination, random_matrix, scattered_rank
 
 import rowreduce as rr
+from rowreduce.core.storage.lowest_terms import in_lowest_terms
 from rowreduce.engines.rational import direct, lifting
 from rowreduce.engines.rational.base import IntegerRows
 from rowreduce.engines.rational.determinant import determinant_given_divisor
@@ -187,3 +188,22 @@ def test_reconstruction(bits):
         residue = fraction.numerator * pow(fraction.denominator, -1, modulus)
         assert common_denominator([residue], modulus, 32) == fraction.denominator
         assert common_denominator([source.randrange(modulus)], modulus, 32) is None
+
+
+@pytest.mark.parametrize("count", [1, 3, 40, 600])
+@pytest.mark.parametrize("shared_bits", [1, 60, 900])
+def test_lowest_terms_of_many_fractions_match_one_gcd_each(count, shared_bits):
+    source = random.Random(count + shared_bits)
+    factors = [1, 2, 8, 3**5, 7, source.getrandbits(shared_bits) + 1]
+    long = math.prod(factors) * (source.getrandbits(900) + 1)
+    numerators = [
+        source.choice([int, flint.fmpz])(source.choice(factors) * source.randrange(-long, long))
+        for _ in range(count)
+    ]
+    denominators = source.choices([flint.fmpz(long), long, long // 7, 1], [5, 3, 1, 1], k=count)
+    if count > 256:
+        numerators[-1], denominators[-1] = -3 * long, long
+    expected = map(Fraction, map(int, numerators), map(int, denominators))
+    found = in_lowest_terms(numerators, denominators)
+    assert [x.as_integer_ratio() for x in found] == [x.as_integer_ratio() for x in expected]
+    assert {type(part) for x in found for part in x.as_integer_ratio()} == {int}

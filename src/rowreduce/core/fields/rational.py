@@ -1,9 +1,7 @@
 """QQ, the rational numbers."""
 
 from collections.abc import Sequence
-from fractions import Fraction
-from numbers import Rational
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from flint import fmpq
@@ -11,15 +9,8 @@ from flint import fmpq
 from rowreduce.core.fields.base import Field, Scalar, as_fraction
 from rowreduce.core.limits import require_dense_fits
 from rowreduce.core.storage.base import Array, Block, Element, Shape, Storage
+from rowreduce.core.storage.lowest_terms import to_fraction
 from rowreduce.core.storage.rational import RationalStorage, largest_size
-
-
-@Rational.register
-class _LowestTerms(NamedTuple):
-    """Fraction copies a Rational's parts as they are, which saves a second, slower gcd."""
-
-    numerator: int
-    denominator: int
 
 
 class RationalField(Field):
@@ -34,8 +25,7 @@ class RationalField(Field):
         return fmpq(fraction.numerator, fraction.denominator)
 
     def to_python(self, element: Element) -> Scalar:
-        parts: Any = _LowestTerms(int(element.p), int(element.q))
-        return Fraction(parts)
+        return to_fraction(element)
 
     def store(self, rows: Sequence[Sequence[Element]], shape: Shape) -> Storage:
         return RationalStorage.of_elements(self, rows, shape)

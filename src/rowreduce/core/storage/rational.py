@@ -24,6 +24,7 @@ from rowreduce.core.storage.base import (
     compact,
     grid,
 )
+from rowreduce.core.storage.lowest_terms import in_lowest_terms
 
 if TYPE_CHECKING:
     from rowreduce.core.fields.base import Field
@@ -168,7 +169,13 @@ class RationalStorage(Storage):
     def tolist(self) -> list[list[Any]]:
         if self.has_unit_denominator:
             return [[Fraction(int(x)) for x in row] for row in self.numerators.tolist()]
-        return super().tolist()
+        places = self.nonzero()
+        values = in_lowest_terms(
+            self.numerators[places].tolist(), self._each_denominator()[places].tolist()
+        )
+        entries = filled(self.shape, Fraction(0), np.dtype(object))
+        entries[places] = object_array(values, (-1,))
+        return cast(list[list[Any]], entries.tolist())
 
     def take(self, rows: Selection = ALL, columns: Selection = ALL) -> RationalStorage:
         height, width = self.denominators.shape
