@@ -41,7 +41,8 @@ PACKAGES = [
     "dask",
 ]
 SETTINGS = {"one thread": {"threads": 1}, "AVX2": {"path": "avx2"}}
-ROUNDS, LAST_ROUND_STARTS_BY = 3, 45  # seconds
+ROUNDS, HEADLINE_ROUNDS = 3, 10
+LAST_ROUND_STARTS_BY = 45  # seconds
 
 
 @dataclass
@@ -102,7 +103,7 @@ def measure(benchmark: Benchmark, quick: bool) -> Row:
     turns += [(peer.name, peer, {}) for peer in contest.peers]
     best: dict[str, float] = {}
     start = time.perf_counter()
-    for round_number in range(1 if quick else ROUNDS):
+    for round_number in range(1 if quick else HEADLINE_ROUNDS if benchmark.is_headline else ROUNDS):
         for place, (name, contender, setting) in enumerate(turns):
             with limited_to(**setting):
                 seconds, result = best_time(contender, budget)
