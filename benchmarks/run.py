@@ -60,7 +60,7 @@ class Row:
 
     def target(self) -> str:
         if least := self.benchmark.least_ratio:
-            return f"{least:g}×" + ("" if (self.ratio() or 0) >= least else " **missed**")
+            return f"{least:.2g}×" + ("" if (self.ratio() or 0) >= least else " **missed**")
         if most := self.benchmark.most_seconds:
             return f"{most:g} s" + ("" if self.seconds <= most else " **missed**")
         return ""

@@ -228,8 +228,11 @@ class RationalStorage(Storage):
         return RationalStorage(self.field, numerators, self.denominators * right.denominators)
 
     def to_numpy(self) -> Array:
-        if self.has_unit_denominator and not (words := narrowed(self.numerators)).dtype.hasobject:
-            return words.copy()
+        if self.has_unit_denominator:
+            if not self.numerators.dtype.hasobject:
+                return self.numerators.copy()
+            if not (words := narrowed(self.numerators)).dtype.hasobject:
+                return words
         entries = list(chain.from_iterable(self.tolist()))
         if all(x.denominator == 1 and abs(x) < _WORD_LIMIT for x in entries):
             return np.array([x.numerator for x in entries], np.int64).reshape(self.shape)
