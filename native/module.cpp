@@ -12,6 +12,7 @@
 namespace rowreduce {
 
 void bind_digits(nb::module_& module);
+void bind_long_primes(nb::module_& module);
 void bind_sparse(nb::module_& module);
 
 namespace {
@@ -210,5 +211,6 @@ NB_MODULE(_native, module) {
     module.def("thread_count", thread_count);
     module.def("set_thread_count", set_thread_count);
     bind_digits(module);
+    bind_long_primes(module);
     bind_sparse(module);
 }

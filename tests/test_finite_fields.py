@@ -8,10 +8,7 @@ import pytest
 from samples import assert_same_elimination, on_every_path, random_matrix, scattered_rank
 
 import rowreduce as rr
-from rowreduce.core.kernels.composed import LargePrimeKernels
 from rowreduce.engines.blocked import BlockedElimination
-from rowreduce.engines.choose import eliminate
-from rowreduce.engines.large_prime import LargePrimeElimination
 from rowreduce.engines.recorded import TextbookElimination
 
 COMPILED = ["GF(2)", "GF(3)", "GF(65521)", "GF(2^31-1)", "GF(2^64-59)", "GF(4)", "GF(2^8)"]
@@ -19,6 +16,7 @@ COMPOSED = [
     "GF(2^64+13)",
     f"GF({2**64 - 59}^2)",
     "GF(2^127-1)",
+    "GF(2^255-19)",
     "GF(3^6)",
     "GF(2^9)",
     "GF(257^2)",
@@ -48,19 +46,6 @@ def test_composed_kernels_match_the_textbook(field):
     compare_with_textbook(field, SMALL_SHAPES)
 
 
-@pytest.mark.parametrize("field", ["GF(2^64+13)", "GF(2^255-19)"])
-def test_large_primes_through_flint_match_the_textbook(field):
-    for seed, (height, width, rank) in enumerate([(4, 5, 0), *SMALL_SHAPES[4:], (25, 25, 20)]):
-        for A in (
-            scattered_rank(field, height, width, rank, seed)._storage,
-            random_matrix(field, height, width, seed, density=0.4)._storage,
-        ):
-            fast, oracle = eliminate(A), TextbookElimination(A)
-            assert isinstance(fast, LargePrimeElimination)
-            assert fast.transform().equals(oracle.transform())
-            assert_same_elimination(fast, oracle, random_matrix(field, height, 3, seed)._storage)
-
-
 @pytest.mark.parametrize("field", [*COMPILED, "GF(3^5)"])
 def test_several_panels_match_the_textbook(field):
     compare_with_textbook(field, [(66, 66, 66), (20, 135, 17)])
@@ -71,7 +56,6 @@ def test_products_cut_into_pieces_change_nothing(field, monkeypatch):
     shape = {"GF(2)": (600, 1100, 530), "GF(2^64+13)": (70, 80, 67)}.get(field, (80, 140, 75))
     A = scattered_rank(field, *shape, 1)
     whole = rr.rref(A, transform=True)
-    monkeypatch.setattr(LargePrimeKernels, "is_brief", lambda *shape: False)
     monkeypatch.setattr(A.field.kernels, "call_size", 10**6 if field == "GF(2)" else 4000)
     monkeypatch.setattr("rowreduce.engines.blocked._SMALL_BYTES", 0)
     monkeypatch.setattr("rowreduce.core.kernels.composed.DigitKernels._MOST_EXPANDED_CELLS", 500)

@@ -1,5 +1,6 @@
 """The compiled kernels on every instruction set, against FLINT and plain NumPy."""
 
+import random
 from functools import partial
 from operator import matmul
 
@@ -14,7 +15,14 @@ from rowreduce import _native
 PRODUCT_SHAPES = [(1, 1, 1), (5, 63, 31), (7, 65, 65), (13, 257, 97), (33, 1030, 3), (2, 5, 1100)]
 
 
+# Just past a word's edge, and just short of one, where the reduced sum takes an extra bit.
+LONG_PRIMES = [2**64 + 13, 2**127 - 1, 2**128 - 159, 2**128 + 51, 2**256 - 189, 2**1279 - 1]
+
+
 def as_flint(A):
+    if A.field.order > 2**64:
+        context = flint.fmpz_mod_ctx(A.field.order)
+        return flint.fmpz_mod_mat(*A.shape, np.asarray(A).ravel().tolist(), context)
     return flint.nmod_mat(*A.shape, np.asarray(A).ravel().tolist(), A.field.order)
 
 
@@ -187,3 +195,29 @@ def test_arguments_that_do_not_fit_are_refused():
     for left, columns in [(cells[:3], [0, 1, 2, 3]), (cells, [0, 1, 2, 4]), (cells, [1, 0, 2, 3])]:
         with pytest.raises(ValueError, match=r"fit|range|ascend"):
             kernels.subtract_product(cells.copy(), left, np.array(columns), cells)
+
+
+@pytest.mark.parametrize("p", LONG_PRIMES, ids=lambda p: f"{p.bit_length()} bits")
+def test_primes_of_several_words(p):
+    field, source = rr.GF(p), random.Random(p)
+
+    def uniform(height, width):
+        rows = [[source.randrange(p) for _ in range(width)] for _ in range(height)]
+        return rr.matrix(rows, field=field)
+
+    for m, k, n in [(1, 1, 1), (3, 40, 17), (30, 2, 5)]:
+        A, B = uniform(m, k), uniform(k, n)
+        assert as_flint(on_every_path(matmul, A, B)) == as_flint(A) * as_flint(B)
+    values = [0, 1, 2**64 - 1, 2**64, p // 2, p // 2 + 1, p - 2, p - 1]
+    for depth in (1, 2, 300):
+        A = rr.matrix([[value] * depth for value in values], field=field)
+        assert (A @ A.T).tolist() == [[depth * a * b % p for b in values] for a in values]
+    assert_reduces_like_flint(uniform(21, 17) @ uniform(17, 25))
+
+
+def test_a_sum_that_reduces_to_just_past_the_last_word():
+    """Before its last subtraction a reduced sum is below 2p, which can need one more bit."""
+    p = 2**128 - 159
+    products = [1, 158, 159, 160, 2**40]
+    A, B = (rr.matrix([row], field=rr.GF(p)) for row in ([-1], [-x for x in products]))
+    assert (A @ B).tolist() == [products]

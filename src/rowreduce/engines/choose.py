@@ -7,8 +7,7 @@
 | symbolic | symbolic | fraction-free, with a sound zero test |
 | large and sparse | sparse | limits fill, then hands the rest to the dense engines |
 | finite field | blocked | nearly all of the work is matrix products |
-| the same, small and with no compiled kernels | textbook | less overhead |
-| a prime past 2^64, up to a few hundred rows | large_prime | entries enter FLINT only once |
+| the same, small and with no compiled panel | textbook | less overhead |
 | QQ, small | direct | FLINT has no set-up cost |
 | QQ | modular | lifting works in doubles, and stops when the answer is whole |
 | any other field | textbook | it needs only scalar arithmetic |
@@ -18,7 +17,6 @@ Engines are imported when first needed, which keeps start-up quick.
 
 from rowreduce.core.fields.finite import FiniteField
 from rowreduce.core.fields.rational import QQ
-from rowreduce.core.kernels.composed import LargePrimeKernels
 from rowreduce.core.storage.base import Storage
 from rowreduce.core.storage.sparse import SparseStorage
 from rowreduce.engines.base import Elimination
@@ -75,20 +73,8 @@ def worksheet(matrix: Storage, width: int, tol: float | None = None) -> Workshee
 
 
 def _over_finite_field(matrix: Storage, field: FiniteField) -> Elimination:
-    kernels, (height, width) = field.kernels, matrix.shape
-    if (
-        isinstance(kernels, LargePrimeKernels)
-        and height * width
-        and kernels.is_brief(height, width)
-    ):
-        from rowreduce.engines.large_prime import LargePrimeElimination
-
-        return LargePrimeElimination(matrix, kernels, lambda: _by_rows(matrix, field))
-    return _by_rows(matrix, field)
-
-
-def _by_rows(matrix: Storage, field: FiniteField) -> Elimination:
-    if field.kernels.panel_width == 1 and matrix.shape[0] * matrix.shape[1] <= 400:
+    is_small = matrix.shape[0] * matrix.shape[1] <= 80 * min(field.degree, 5)
+    if field.kernels.panel_width == 1 and is_small:
         return TextbookElimination(matrix.dense())
     return BlockedElimination(matrix)
 

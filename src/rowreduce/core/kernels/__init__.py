@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from rowreduce.core.kernels.base import Kernels
 from rowreduce.core.kernels.compiled import BitKernels, ByteKernels, FullWordKernels, PrimeKernels
-from rowreduce.core.kernels.composed import DigitKernels, LargePrimeKernels, SmallDigitKernels
+from rowreduce.core.kernels.composed import DigitKernels, LongPrimeKernels, SmallDigitKernels
 from rowreduce.core.machine import configure_from_environment
 
 if TYPE_CHECKING:
@@ -24,7 +24,7 @@ def kernels_for(field: FiniteField) -> Kernels:
     if prime == 2 and field.degree <= 8:
         return ByteKernels(field)
     in_words = PrimeKernels if prime < 2**63 else FullWordKernels
-    over_prime = in_words(prime) if prime < 2**64 else LargePrimeKernels(prime)
+    over_prime = in_words(prime) if prime < 2**64 else LongPrimeKernels(prime)
     if field.degree == 1:
         return over_prime
     return (SmallDigitKernels if field.order <= 256 else DigitKernels)(field, over_prime)

@@ -1,7 +1,8 @@
 """What the kernels of every finite field offer.
 
 They work on *cells*: an array whose last two axes are a matrix's rows and columns. Over GF(2) a
-cell is a word of 64 entries; over GF(p^k) a leading axis may hold the k digits.
+cell is a word of 64 entries; over GF(p^k) a leading axis may hold the k digits, and for a prime
+past 2^64 one holds the words of an entry.
 """
 
 from abc import ABC, abstractmethod

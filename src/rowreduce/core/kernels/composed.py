@@ -1,19 +1,20 @@
-"""The remaining finite fields, on the products of FLINT or of a prime field's kernels."""
+"""The remaining finite fields, whose entries are split into planes of words or of digits."""
 
 from __future__ import annotations
 
 from abc import abstractmethod
-from typing import TYPE_CHECKING, Any, cast
+from typing import TYPE_CHECKING
 
 import numpy as np
-from flint import fmpz, fmpz_mod_ctx, fmpz_mod_mat
+from flint import fmpz_mod_ctx
 
+from rowreduce import _native
 from rowreduce.core.kernels.base import Kernels
 from rowreduce.core.kernels.compiled import ByteKernels
 from rowreduce.core.lazy import cached_property
+from rowreduce.core.limits import require_dense_fits
 from rowreduce.core.storage.array import object_array
 from rowreduce.core.storage.base import Array
-from rowreduce.core.storage.rational import from_flint, to_flint
 
 if TYPE_CHECKING:
     from rowreduce.core.fields.finite import FiniteField
@@ -52,54 +53,57 @@ class _ColumnAtATime(Kernels):
             self.subtract_product(cells, step, _FIRST, cells.copy())
 
 
-class LargePrimeKernels(_ColumnAtATime):
-    """Primes past 2^64. Cells are FLINT's integers, which enter its matrices cheaply."""
+class LongPrimeKernels(_ColumnAtATime):
+    """Primes past 2^64, as one matrix for each word of the entries, lowest first."""
 
-    dtype = np.dtype(object)
+    dtype = np.dtype(np.uint64)
 
     def __init__(self, prime: int) -> None:
-        self.prime = fmpz(prime)
-        words = -(-prime.bit_length() // 64)
-        self.call_size = max(2**8, int(2**24 / words**1.5))
-        self._context = fmpz_mod_ctx(prime)
-        self._term_nanoseconds = 2.5 * words**1.5
-        self.triangle_size = max(1, min(64, round(self.call_size ** (1 / 3) / 2)))
-
-    def flint_matrix(self, residues: Array) -> Any:
-        return fmpz_mod_mat(*residues.shape, residues.ravel().tolist(), self._context)
-
-    def is_brief(self, height: int, width: int) -> bool:
-        """Whether FLINT, which holds the GIL and hears no Ctrl-C, needs under a second a call."""
-        return height * width * max(1000, min(height, width) * self._term_nanoseconds) < 7e8
+        self._words = words = -(-prime.bit_length() // 64)
+        self.call_size = max(2**4, 2**25 // words**2)
+        self._residue = fmpz_mod_ctx(prime)
+        constants = object_array([prime, pow(2, 128 * (words + 1), prime)], (2, 1))
+        highest_first = self.encode(constants)[::-1, :, 0].T.copy()
+        self._native = _native.LongPrimeKernels(
+            highest_first[0], highest_first[1], pow(-prime, -1, 2**64)
+        )
 
     def subtract_at_once(self, target: Array, left: Array, columns: Array, right: Array) -> None:
-        factors = left[:, columns]
-        if min(*target.shape, len(columns)) <= 2:
-            product = factors @ right
-        else:
-            product = from_flint(to_flint(factors) * to_flint(right))
-        target[...] = (target - product) % self.prime
-
-    def solve_triangle(self, rows: Array, columns: Array, upper: bool, cells: Array) -> None:
-        square, size = rows[:, columns], len(columns)
-        triangle = np.triu(square) if upper else np.tril(square, -1) + np.eye(size, dtype=object)
-        if size > 1 or upper:
-            entries = (fmpz(int(x)) for x in self.flint_matrix(triangle).inv().entries())
-            step = np.eye(size, dtype=object) - object_array(entries, square.shape)
-            self.subtract_product(cells, step, np.arange(size), cells.copy())
+        self._native.subtract_product(target, left, columns, right)
 
     def one_minus_inverse(self, entry: Array) -> Array:
-        inverse = pow(int(entry[0, 0]), -1, int(self.prime))
-        return object_array([(1 - inverse) % self.prime], (1, 1))
+        step = int(1 - 1 / self._residue(int.from_bytes(entry.tobytes(), "little")))
+        words = np.frombuffer(step.to_bytes(8 * self._words, "little"), self.dtype)
+        return words.reshape(-1, 1, 1)
 
     def negated(self, cells: Array) -> Array:
-        return cast(Array, -cells % self.prime)
+        column, one = cells.reshape(self._words, -1, 1), self.zeros(1, 1)
+        self.set_ones(one, _FIRST, _FIRST)
+        result = np.zeros(column.shape, self.dtype)
+        self.subtract_product(result, column, _FIRST, one)
+        return result.reshape(cells.shape)
 
-    def copy_of(self, stored: Array) -> Array:
-        return object_array(map(fmpz, stored.flat), stored.shape)
+    def zeros(self, height: int, width: int) -> Array:
+        require_dense_fits((height, width), 8 * self._words)
+        return np.zeros((self._words, height, width), self.dtype)
+
+    def encode(self, stored: Array) -> Array:
+        cells, size = self.zeros(*stored.shape), 8 * self._words
+        data = b"".join([int(x).to_bytes(size, "little") for x in stored.flat])
+        cells.reshape(self._words, -1).T[...] = np.frombuffer(data, self.dtype).reshape(
+            -1, self._words
+        )
+        return cells
+
+    copy_of = encode
 
     def decode(self, cells: Array) -> Array:
-        return object_array(map(int, cells.flat), cells.shape)
+        entries = cells.reshape(self._words, -1).T.copy().view(f"V{8 * self._words}")
+        integers = (int.from_bytes(data, "little") for data in entries.ravel().tolist())
+        return object_array(integers, cells.shape[1:])
+
+    def set_ones(self, cells: Array, rows: Array, columns: Array) -> None:
+        cells[0, rows, columns] = 1
 
 
 class DigitKernels(_ColumnAtATime):
@@ -122,23 +126,24 @@ class DigitKernels(_ColumnAtATime):
         field, degree = self.field, self.field.degree
         x = field.from_integer(field.characteristic)
         powers = [field.to_python(-(x**power)) for power in range(2 * degree - 1)]
-        digits = self.encode(np.array([powers], field.dtype))[:, 0]
+        digits = self.encode(np.array([powers], field.dtype))[..., 0, :]
         sums = np.add.outer(np.arange(degree), np.arange(degree))
-        return np.ascontiguousarray(digits[:, sums].reshape(-1, degree))
+        return _stacked(digits[..., sums])
 
     def subtract_at_once(self, target: Array, left: Array, columns: Array, right: Array) -> None:
-        degree, depth, width = right.shape
+        degree, *planes, depth, width = right.shape
         if degree * right.size > self._MOST_EXPANDED_CELLS and width > 1:
             for half in (slice(0, width // 2), slice(width // 2, width)):
                 self.subtract_at_once(target[..., half], left, columns, right[..., half])
             return
-        multiples = np.zeros((degree * degree, depth * width), self.dtype)
-        digits = np.ascontiguousarray(right).reshape(degree, -1)
+        multiples = np.zeros((*planes, degree * degree, depth * width), self.dtype)
+        digits = _stacked(right).reshape(*planes, degree, -1)
         self.over_prime.subtract_product(multiples, self._expansion, np.arange(degree), digits)
-        factors = np.concatenate(list(self.take_columns(left, columns)), axis=1)
+        factors = np.concatenate(list(self.take_columns(left, columns)), axis=-1)
         every_column = np.arange(degree * depth)
-        for digit, expanded in zip(target, multiples.reshape(degree, -1, width), strict=True):
-            self.over_prime.subtract_product(digit, factors, every_column, expanded)
+        multiples = multiples.reshape(*planes, degree, -1, width)
+        for j, digit in enumerate(target):
+            self.over_prime.subtract_product(digit, factors, every_column, multiples[..., j, :, :])
 
     def one_minus_inverse(self, entry: Array) -> Array:
         field = self.field
@@ -146,31 +151,31 @@ class DigitKernels(_ColumnAtATime):
         return self.encode(np.array([[field.to_python(step)]], field.dtype))
 
     def negated(self, cells: Array) -> Array:
-        prime = self.field.characteristic
-        return cast(Array, (prime - cells) % prime)
+        return np.stack([self.over_prime.negated(digit) for digit in cells])
 
     def zeros(self, height: int, width: int) -> Array:
         degree = self.field.degree
-        return self.over_prime.zeros(degree * height, width).reshape(degree, height, width)
+        tall = self.over_prime.zeros(degree * height, width)
+        return tall.reshape(*tall.shape[:-2], degree, height, width).swapaxes(0, -3)
 
     def encode(self, stored: Array) -> Array:
         cells, prime = self.zeros(*stored.shape), self.field.characteristic
         for digit in cells:
             higher = stored // prime
-            digit[...], stored = stored - higher * prime, higher
+            digit[...], stored = self.over_prime.encode(stored - higher * prime), higher
         return cells
 
     copy_of = encode
 
     def decode(self, cells: Array) -> Array:
-        stored = np.zeros(cells.shape[1:], self.field.dtype)
+        stored = np.zeros(cells.shape[-2:], self.field.dtype)
         for digit in cells[::-1]:
             stored *= self.field.characteristic
             stored += self.over_prime.decode(digit).astype(stored.dtype, copy=False)
         return stored
 
     def set_ones(self, cells: Array, rows: Array, columns: Array) -> None:
-        cells[0, rows, columns] = 1
+        self.over_prime.set_ones(cells[0], rows, columns)
 
 
 class SmallDigitKernels(DigitKernels):
@@ -202,3 +207,9 @@ class SmallDigitKernels(DigitKernels):
         self._tables.solve_triangle(self.decode(rows[..., columns]), every_column, upper, inverse)
         given, cells[...] = cells.copy(), 0
         self.subtract_product(cells, self.negated(self.encode(inverse)), every_column, given)
+
+
+def _stacked(digits: Array) -> Array:
+    """The digits' matrices one above another, as cells of the prime field."""
+    _, *planes, _, width = digits.shape
+    return np.ascontiguousarray(digits.swapaxes(0, -3)).reshape(*planes, -1, width)
