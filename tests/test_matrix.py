@@ -136,3 +136,12 @@ def test_pickles_of_version_1_still_load():
 def test_pickled_factors_still_solve(field):
     A = rr.matrix(np.tril(np.ones((30, 30), int)), field=field)
     assert pickle.loads(pickle.dumps(rr.lu(A))).solve([1] * 30).x == [1] + [0] * 29
+
+
+@pytest.mark.parametrize("field", ["QQ", "RR", "GF(2)", "GF(7)", "GF(9)", "GF(2^127-1)"])
+def test_an_exported_copy_is_the_callers_own(field):
+    for source in ([[1, 0], [0, 1]], scipy.sparse.eye_array(2, dtype=int)):
+        A = rr.matrix(source, field=field)
+        np.array(A)[0, 0] = 0
+        np.array(A[1])[1] = 0
+        assert A.tolist() == [[1, 0], [0, 1]]

@@ -29,7 +29,7 @@ def to_numpy(storage: Storage, dtype: Any, copy: bool | None) -> Array:
             raise InputError(f"some entries do not fit {np.dtype(dtype)}")
     if dtype is not None and array.dtype.hasobject:
         array = _converted_objects(array, np.dtype(dtype))
-    return np.array(array, dtype=dtype, copy=copy)
+    return np.array(array, dtype=dtype, copy=None if copy and array.flags.writeable else copy)
 
 
 def _converted_objects(array: Array, dtype: np.dtype[Any]) -> Array:

@@ -67,7 +67,10 @@ class Storage(ABC):
 
     @abstractmethod
     def to_numpy(self) -> Array:
-        """Numbers where NumPy has a type that holds them exactly, else Python objects."""
+        """Numbers where NumPy has a type that holds them exactly, else Python objects.
+
+        The array is either new or read-only.
+        """
 
     def dense(self) -> Storage:
         """The same matrix in the field's ordinary storage."""
