@@ -2,6 +2,7 @@
 
 import os
 import pickle
+import signal
 import subprocess
 import sys
 import tracemalloc
@@ -214,26 +215,62 @@ def test_both_sides_of_a_fork_go_on_working():
 
 
 INTERRUPTING = """
-import _thread, threading, numpy as np, scipy.sparse as sparse, scipy.sparse.linalg, rowreduce as rr
-line = sparse.diags_array([-1.0, 2.0, -1.0], offsets=[-1, 0, 1], shape=(35, 35))
-import signal
+import os, signal, sys, threading, time, numpy as np, scipy.sparse as sparse, scipy.sparse.linalg
+import rowreduce as rr, rowreduce.__main__
 signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job starts without it
-factor = sparse.linalg.splu
+line = sparse.diags_array([-1.0, 2.0, -1.0], offsets=[-1, 0, 1], shape=(14, 14))
+A, b = sparse.kronsum(sparse.kronsum(line, line), line), np.ones(14**3)
+factor, stopped, is_endless = sparse.linalg.splu, threading.Event(), True
+
+def press_ctrl_c():
+    os.kill(os.getpid(), signal.SIGINT)
+
 def interrupted(matrix):
-    threading.Timer(0.1, _thread.interrupt_main).start()
-    factor(matrix)
+    press_ctrl_c()
+    while is_endless or not stopped.is_set():
+        factor(matrix)
+    time.sleep(0.2)
     print("finished")
+    return factor(matrix)
+
+def solve_until_stopped():
+    try:
+        rr.solve(A, b)
+    except KeyboardInterrupt:
+        print("stopped", flush=True)
+        stopped.set()
+
 sparse.linalg.splu = interrupted
-try:
-    rr.solve(sparse.kronsum(sparse.kronsum(line, line), line), np.ones(35**3))
-except KeyboardInterrupt:
-    print("stopped")
+"""
+PRESS_AT_EXIT = """
+def press_once_exiting():
+    threading.main_thread().join()
+    time.sleep(0.5)
+    press_ctrl_c()
+threading.Thread(target=press_once_exiting, daemon=True).start()
+solve_until_stopped()
+"""
+AS_A_COMMAND = """
+rr.write(sparse.hstack([A, b[:, None]]), "system.mtx")
+sys.argv[1:] = ["solve", "system.mtx"]
+sys.exit(rowreduce.__main__.run())
 """
 
 
-def test_ctrl_c_leaves_superlu_behind_and_python_exits_cleanly():
-    done = subprocess.run([sys.executable, "-c", INTERRUPTING], capture_output=True, text=True)
-    assert (done.returncode, done.stdout, done.stderr) == (0, "stopped\n", "")
+@pytest.mark.parametrize(
+    ("ending", "status", "output"),
+    [
+        ("is_endless = False; solve_until_stopped()", 0, "stopped\nfinished\n"),
+        ("rr.solve(A, b)", -signal.SIGINT, ""),
+        (PRESS_AT_EXIT, -signal.SIGINT, "stopped\n"),
+        (AS_A_COMMAND, 130, ""),
+    ],
+    ids=["caught", "uncaught", "pressed again", "command"],
+)
+def test_python_exits_cleanly_after_ctrl_c_in_superlu(ending, status, output, tmp_path):
+    command = [sys.executable, "-c", INTERRUPTING + ending]
+    done = subprocess.run(command, capture_output=True, text=True, cwd=tmp_path, timeout=60)
+    assert (done.returncode, done.stdout) == (status, output), done.stderr
 
 
 def test_sparse_systems_with_an_empty_diagonal(random, little_memory):

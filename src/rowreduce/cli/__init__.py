@@ -16,7 +16,7 @@ __all__ = ["main"]
 
 _ANSWER, _NO_ANSWER, _BAD_INPUT = 0, 1, 2
 # As in sysexits.h and the shells, so that no script takes a failure for "there is no inverse".
-_FAULT, _INTERRUPTED, _PIPE_CLOSED = 70, 130, 141
+_FAULT, INTERRUPTED, _PIPE_CLOSED = 70, 130, 141
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -32,7 +32,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         return _PIPE_CLOSED
     except KeyboardInterrupt:
         say("interrupted")
-        return _INTERRUPTED
+        return INTERRUPTED
     except Exception as error:
         status, message = _diagnosis(error)
         say(f"error: {message}")

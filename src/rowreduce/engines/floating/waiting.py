@@ -1,6 +1,9 @@
 """SuperLU cannot be stopped, but the wait for it can."""
 
+import atexit
 import ctypes
+import signal
+import sys
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, wait
@@ -24,10 +27,31 @@ def interruptibly(task: Callable[[], Result]) -> Result:
         except Exception as error:
             future.set_exception(error)
 
-    threading.Thread(target=run, daemon=True).start()
-    while not future.done():
-        wait([future], timeout=0.2)
+    worker = threading.Thread(target=run, daemon=True)
+    try:
+        worker.start()
+        while not future.done():
+            wait([future], timeout=0.2)
+    finally:
+        if not future.done():
+            atexit.register(_outlast, worker)
     return future.result()
+
+
+def _outlast(worker: threading.Thread) -> None:
+    """An ordinary exit unloads BLAS, which would crash the running task, so it has to wait.
+
+    Ending by a signal unloads nothing, and is what Python does after an uncaught Ctrl-C.
+    """
+    is_interactive = hasattr(sys, "ps1")
+    if getattr(sys, "last_type", None) is KeyboardInterrupt and not is_interactive:
+        return
+    try:
+        while worker.is_alive():
+            worker.join(0.2)
+    except KeyboardInterrupt:
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+        signal.raise_signal(signal.SIGINT)
 
 
 @contextmanager
