@@ -46,6 +46,18 @@ def test_composed_kernels_match_the_textbook(field):
     compare_with_textbook(field, SMALL_SHAPES)
 
 
+@pytest.mark.parametrize("field", ["GF(2^64+13)", "GF(2^255-19)"])
+def test_long_primes_match_the_textbook_with_zeros_and_transform(field):
+    for seed, (height, width, rank) in enumerate([(4, 5, 0), *SMALL_SHAPES[4:], (25, 25, 20)]):
+        for A in (
+            scattered_rank(field, height, width, rank, seed)._storage,
+            random_matrix(field, height, width, seed, density=0.4)._storage,
+        ):
+            fast, oracle = BlockedElimination(A), TextbookElimination(A)
+            assert fast.transform().equals(oracle.transform())
+            assert_same_elimination(fast, oracle, random_matrix(field, height, 3, seed)._storage)
+
+
 @pytest.mark.parametrize("field", [*COMPILED, "GF(3^5)"])
 def test_several_panels_match_the_textbook(field):
     compare_with_textbook(field, [(66, 66, 66), (20, 135, 17)])

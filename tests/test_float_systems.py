@@ -258,19 +258,20 @@ sys.exit(rowreduce.__main__.run())
 
 
 @pytest.mark.parametrize(
-    ("ending", "status", "output"),
+    ("ending", "status", "output", "ends_with"),
     [
-        ("is_endless = False; solve_until_stopped()", 0, "stopped\nfinished\n"),
-        ("rr.solve(A, b)", -signal.SIGINT, ""),
-        (PRESS_AT_EXIT, -signal.SIGINT, "stopped\n"),
-        (AS_A_COMMAND, 130, ""),
+        ("is_endless = False; solve_until_stopped()", 0, "stopped\nfinished\n", []),
+        ("rr.solve(A, b)", -signal.SIGINT, "", ["KeyboardInterrupt"]),
+        (PRESS_AT_EXIT, -signal.SIGINT, "stopped\n", []),
+        (AS_A_COMMAND, 130, "", ["rowreduce: interrupted"]),
     ],
     ids=["caught", "uncaught", "pressed again", "command"],
 )
-def test_python_exits_cleanly_after_ctrl_c_in_superlu(ending, status, output, tmp_path):
+def test_python_exits_cleanly_after_ctrl_c_in_superlu(ending, status, output, ends_with, tmp_path):
     command = [sys.executable, "-c", INTERRUPTING + ending]
     done = subprocess.run(command, capture_output=True, text=True, cwd=tmp_path, timeout=60)
     assert (done.returncode, done.stdout) == (status, output), done.stderr
+    assert done.stderr.splitlines()[-1:] == ends_with
 
 
 def test_sparse_systems_with_an_empty_diagonal(random, little_memory):
