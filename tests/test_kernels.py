@@ -1,6 +1,5 @@
 """The compiled kernels on every instruction set, against FLINT and plain NumPy."""
 
-import random
 from functools import partial
 from operator import matmul
 
@@ -199,20 +198,15 @@ def test_arguments_that_do_not_fit_are_refused():
 
 @pytest.mark.parametrize("p", LONG_PRIMES, ids=lambda p: f"{p.bit_length()} bits")
 def test_primes_of_several_words(p):
-    field, source = rr.GF(p), random.Random(p)
-
-    def uniform(height, width):
-        rows = [[source.randrange(p) for _ in range(width)] for _ in range(height)]
-        return rr.matrix(rows, field=field)
-
-    for m, k, n in [(1, 1, 1), (3, 40, 17), (30, 2, 5)]:
-        A, B = uniform(m, k), uniform(k, n)
+    field = rr.GF(p)
+    for seed, (m, k, n) in enumerate([(1, 1, 1), (3, 40, 17), (30, 2, 5)]):
+        A, B = random_matrix(field, m, k, seed), random_matrix(field, k, n, seed + 50)
         assert as_flint(on_every_path(matmul, A, B)) == as_flint(A) * as_flint(B)
     values = [0, 1, 2**64 - 1, 2**64, p // 2, p // 2 + 1, p - 2, p - 1]
     for depth in (1, 2, 300):
         A = rr.matrix([[value] * depth for value in values], field=field)
         assert (A @ A.T).tolist() == [[depth * a * b % p for b in values] for a in values]
-    assert_reduces_like_flint(uniform(21, 17) @ uniform(17, 25))
+    assert_reduces_like_flint(random_matrix(field, 21, 17, 0) @ random_matrix(field, 17, 25, 1))
 
 
 def test_a_sum_that_reduces_to_just_past_the_last_word():
