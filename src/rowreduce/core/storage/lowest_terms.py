@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import cache
+from itertools import starmap
 from math import gcd
 from numbers import Rational
 from typing import Any, NamedTuple
@@ -36,25 +37,30 @@ def in_lowest_terms(numerators: Sequence[Any], denominators: Sequence[Any]) -> l
 
 def _batch(numerators: Sequence[Any], denominators: Sequence[Any]) -> list[Fraction]:
     """Each gcd(n, d) divides gcd(∏ n, d), which is usually short and serves in place of d."""
-    longest = fmpz(max(denominators))
-    if longest.bit_length() >= _LONG_BITS and len(numerators) > 2:
-        product = fmpz(1)
-        for above, below in zip(numerators, denominators, strict=True):
-            if below == longest:
-                product = product * above % longest
-        shared, whole = int(product.gcd(longest)), int(longest)
-        if 4 * shared.bit_length() <= whole.bit_length():
-            divided = cache(whole.__floordiv__)
+    pairs, longest = list(zip(numerators, denominators, strict=True)), fmpz(max(denominators))
+    if longest.bit_length() < _LONG_BITS or len(pairs) <= 2:
+        return list(starmap(_by_own_gcd, pairs))
+    product = fmpz(1)
+    for above, below in pairs:
+        if below == longest:
+            product = product * above % longest
+    shared = int(product.gcd(longest))
+    if 4 * shared.bit_length() > longest.bit_length():
+        return list(starmap(_by_own_gcd, pairs))
+    divided = cache(int(longest).__floordiv__)
 
-            def cancelled(numerator: int) -> Fraction:
-                common = gcd(numerator, shared)
-                return _fraction(numerator // common if common > 1 else numerator, divided(common))
+    def by_shared_gcd(numerator: int) -> Fraction:
+        common = gcd(numerator, shared)
+        return _fraction(numerator // common if common > 1 else numerator, divided(common))
 
-            return [
-                cancelled(int(above)) if below == longest else to_fraction(fmpq(above, below))
-                for above, below in zip(numerators, denominators, strict=True)
-            ]
-    return list(map(to_fraction, map(fmpq, numerators, denominators)))
+    return [
+        by_shared_gcd(int(above)) if below == longest else _by_own_gcd(above, below)
+        for above, below in pairs
+    ]
+
+
+def _by_own_gcd(numerator: Any, denominator: Any) -> Fraction:
+    return to_fraction(fmpq(numerator, denominator))
 
 
 def _fraction(numerator: int, denominator: int) -> Fraction:
