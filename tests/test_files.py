@@ -19,7 +19,7 @@ from scipy import sparse
 import rowreduce as rr
 from rowreduce.formats.files import WRITE_FORMATS, dumps, read_bytes
 
-SAMPLES = Path(__file__).parent / "stored_files"
+SAMPLES = Path(__file__).parent / "stored"
 MTX = "%%MatrixMarket matrix coordinate integer general\n"
 ALIST = "3 2\n2 2\n1 2 1\n2 2\n1 0\n1 2\n2 0\n1 2\n2 3\n"
 HB = f"""{"A title":72}KEY

@@ -126,7 +126,7 @@ def test_pickling_and_copying():
 
 
 def test_pickles_of_version_1_still_load():
-    stored = pickle.loads((Path(__file__).parent / "stored_files" / "version1.pickle").read_bytes())
+    stored = pickle.loads((Path(__file__).parent / "stored" / "version1.pickle").read_bytes())
     for loaded, original in zip(stored["values"], stored_samples(), strict=True):
         assert_same(loaded, original)
     assert stored["lu"].solve([1, 5]).x == [1, 1]
