@@ -4,23 +4,13 @@ from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 from typing import Any as _Any
 
-from rowreduce.core.display import install_renderer as _install_renderer
-from rowreduce.core.errors import (
-    AssumptionWarning,
-    InputError,
-    LimitError,
-    RankWarning,
-    ReadingWarning,
-    RowReduceError,
-    SingularMatrixError,
-    UndecidableError,
-)
+from rowreduce.core import errors as _errors  # noqa: F401
+from rowreduce.core import pickling as _pickling  # noqa: F401
 from rowreduce.core.fields.floating import CC, RR
 from rowreduce.core.fields.naming import GF
 from rowreduce.core.fields.rational import QQ
-from rowreduce.core.limits import limits
+from rowreduce.core.hooks import hooks as _hooks
 from rowreduce.core.matrix import Matrix, Vector
-from rowreduce.core.matrix import install_operand_reader as _install_operand_reader
 from rowreduce.core.results import LU, Case, Echelon, Solution
 from rowreduce.linalg.echelon import lu, ref, rref
 from rowreduce.linalg.inputs import matrix
@@ -35,15 +25,27 @@ from rowreduce.linalg.subspaces import (
     rank,
     rowspace,
 )
+from rowreduce.support.errors import (
+    AssumptionWarning,
+    InputError,
+    LimitError,
+    RankWarning,
+    ReadingWarning,
+    RowReduceError,
+    SingularMatrixError,
+    UndecidableError,
+)
+from rowreduce.support.limits import limits
 
 if _TYPE_CHECKING:
     from rowreduce.core.steps import Step, Steps, WorkReport
-    from rowreduce.formats.files import read, write
+    from rowreduce.formats.files.reading import read
+    from rowreduce.formats.saving import write
     from rowreduce.linalg.cases import rref_cases, solve_cases
-    from rowreduce.linalg.checking import check_work
     from rowreduce.linalg.least_squares import lstsq
-    from rowreduce.linalg.replaying import replay
-    from rowreduce.linalg.stepping import steps
+    from rowreduce.teaching.check_work import check_work
+    from rowreduce.teaching.replay import replay
+    from rowreduce.teaching.steps import steps
 
 __version__ = "0.1.0"
 
@@ -95,12 +97,12 @@ __all__ = [
 
 # Imported on first use, to keep start-up quick.
 _LATE = {
-    "read": "formats.files",
-    "write": "formats.files",
+    "read": "formats.files.reading",
+    "write": "formats.saving",
     "lstsq": "linalg.least_squares",
-    "steps": "linalg.stepping",
-    "replay": "linalg.replaying",
-    "check_work": "linalg.checking",
+    "steps": "teaching.steps",
+    "replay": "teaching.replay",
+    "check_work": "teaching.check_work",
     "Step": "core.steps",
     "Steps": "core.steps",
     "WorkReport": "core.steps",
@@ -130,5 +132,10 @@ def _display(value: object, purpose: str) -> str:
     return display(value, purpose)
 
 
-_install_renderer(_display)
-_install_operand_reader(_read_operand)
+def _to_dask(storage: _Any) -> _Any:
+    from rowreduce.engines.distributed.export import to_dask
+
+    return to_dask(storage)
+
+
+_hooks.display, _hooks.read_operand, _hooks.to_dask = _display, _read_operand, _to_dask

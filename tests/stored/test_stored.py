@@ -8,9 +8,9 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from archive import ATTRIBUTES, FIELDS, contents
 
 import rowreduce as rr
+from stored.archive import ATTRIBUTES, FIELDS, contents
 
 ARCHIVE = zipfile.ZipFile(Path(__file__).parent / "version1.zip")
 EXPECTED = json.loads(ARCHIVE.read("contents.json"))

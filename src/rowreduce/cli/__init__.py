@@ -10,7 +10,7 @@ from rowreduce.cli.commands import answer
 from rowreduce.cli.messages import notes_shown, say, with_flags
 from rowreduce.cli.output import Destination
 from rowreduce.cli.progress import progress_shown
-from rowreduce.core.errors import InputError, RowReduceError, SingularMatrixError
+from rowreduce.support.errors import InputError, RowReduceError, SingularMatrixError
 
 __all__ = ["main"]
 

@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 import rowreduce as rr
 from rowreduce.cli.messages import note
 from rowreduce.cli.operands import located, read_matrix, read_system, standard_input
-from rowreduce.formats.expressions import parse_scalar
+from rowreduce.formats.expressions.values import parse_scalar
 from rowreduce.formats.messages import listed, quoted
 from rowreduce.render import Answer
 
@@ -130,7 +130,7 @@ def _note_names(options: Namespace, matrix: rr.Matrix, sides: Any = None) -> boo
     """Say which names of a system are unknowns and which parameters; are there any of those?"""
     if options.command not in ("solve", "lstsq") and not options.unknowns:
         return False
-    parts = [part for part in (matrix, sides) if part is not None and part.field.name == "symbolic"]
+    parts = [part for part in (matrix, sides) if part is not None and part.field.has_parameters]
     parameters = sorted({str(symbol) for part in parts for symbol in part.to_sympy().free_symbols})
     if parameters and options.unknowns:
         note(f"unknowns: {listed(options.unknowns)}; parameters: {listed(parameters)}")

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from rowreduce.factoring.sieve import Congruence
 from rowreduce.factoring.splitting import Split
-from rowreduce.formats.scalars import scalar_text
+from rowreduce.formats.expressions.scalars import scalar_text
 from rowreduce.render.formulas import counted
 from rowreduce.render.grids import grid_of, shown_places
 from rowreduce.render.page import (

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import TextIO
 
-from rowreduce.core.notify import warn
+from rowreduce.support.notify import warn
 
 _ASCII_SIGNS = str.maketrans(
     {"×": "x", "−": "-", "·": "*", "≠": "!=", "≤": "<=", "≥": ">=", "←": "<-", "↔": "<->"}

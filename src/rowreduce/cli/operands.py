@@ -9,9 +9,8 @@ from typing import Any
 
 import rowreduce as rr
 from rowreduce.cli.usage import READER_OPTIONS
-from rowreduce.core.fields.finite import FiniteField
 from rowreduce.core.fields.naming import as_field
-from rowreduce.formats.text import read_text
+from rowreduce.formats.sources import read_text
 from rowreduce.linalg.inputs import pivot_width
 
 # Text that can hardly be a matrix: it ends in an extension, or is one word or path of letters.
@@ -55,7 +54,7 @@ def read_system(options: Namespace) -> tuple[rr.Matrix, rr.Matrix | rr.Vector | 
     if len(options.operands) == 2:
         if matrix._right_hand_sides or options.augmented:
             raise rr.InputError("the right-hand side is given twice: in MATRIX and as RHS")
-        field = matrix.field if isinstance(matrix.field, FiniteField) else options.field
+        field = options.field if matrix.field.is_inferred else matrix.field
         sides = _read(options, -1, field, None)
         if len(sides) == 1 and len(matrix) != 1:  # a vector, written as a row
             sides = sides.T
@@ -75,7 +74,7 @@ def _read(options: Namespace, place: int, field: Any, unknowns: list[str] | None
     given = {k: v[place] if isinstance(v, list) else v for k, v in given.items() if v is not None}
     if isinstance(source, str) and not given:
         return read_text(source, as_field(field), unknowns)
-    from rowreduce.formats.files import read, read_bytes
+    from rowreduce.formats.files.reading import read, read_bytes
 
     if isinstance(source, Path):
         return read(source, field=field, unknowns=unknowns, **given)

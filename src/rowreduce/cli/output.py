@@ -70,7 +70,7 @@ class Destination:
 
     def deliver(self, content: str | bytes) -> None:
         if self._path is not None:
-            from rowreduce.formats.files import write_atomically
+            from rowreduce.formats.saving import write_atomically
 
             write_atomically(self._path, content)
         elif sys.stdout is None:
@@ -98,7 +98,7 @@ def _chosen_format(asked: str | None, path: Path | None) -> str:
         return format
     if path is None:
         return "text"
-    from rowreduce.formats.files import format_of_name
+    from rowreduce.formats.files.paths import format_of_name
 
     extension = path.suffix[1:].lower()
     format = format_of_name(path.name) or _OTHER_NAMES.get(extension, extension)
@@ -157,10 +157,10 @@ def _as_matrix(result: Any, format: str) -> rr.Matrix:
 
 def _matrix_file(matrix: rr.Matrix, format: str) -> str | bytes:
     if format == "npy":
-        from rowreduce.formats.numpy_files import npy_bytes
+        from rowreduce.formats.files.numpy_files import npy_bytes
 
         return npy_bytes(matrix)
-    from rowreduce.formats.files import dumps
+    from rowreduce.formats.saving import dumps
 
     return dumps(matrix, format)
 

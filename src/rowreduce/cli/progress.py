@@ -7,7 +7,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
-from rowreduce.core.notify import listening
+from rowreduce.support.notify import listening
 
 _QUIET_SECONDS = 1.0
 _REDRAW_SECONDS = 0.2

@@ -4,15 +4,14 @@ from typing import Any, cast
 
 import numpy as np
 
-from rowreduce.core.errors import InputError
-from rowreduce.core.fields.base import Field
-from rowreduce.core.fields.finite import FiniteField
+from rowreduce.core.fields.base import Ring
 from rowreduce.core.storage.base import Storage
 from rowreduce.core.storage.floating import FloatStorage
 from rowreduce.core.storage.sparse import SparseStorage
+from rowreduce.support.errors import InputError
 
 
-def converted(storage: Storage, field: Field) -> Storage:
+def converted(storage: Storage, field: Ring) -> Storage:
     """The entries that users see, read again in `field`."""
     if storage.field == field:
         return storage
@@ -29,7 +28,7 @@ def converted(storage: Storage, field: Field) -> Storage:
     return field.from_array(array)
 
 
-def _converted_values(storage: SparseStorage, field: Field) -> Storage:
+def _converted_values(storage: SparseStorage, field: Ring) -> Storage:
     try:
         return converted(storage.values, field)
     except InputError:
@@ -41,16 +40,12 @@ def _converted_values(storage: SparseStorage, field: Field) -> Storage:
         raise
 
 
-def common_field(first: Field, second: Field) -> Field:
+def common_field(first: Ring, second: Ring) -> Ring:
     """The field in which operands from these two meet."""
-    if first == second:
+    if first == second or first.converts_from(second):
         return first
-    finite = [field for field in (first, second) if isinstance(field, FiniteField)]
-    if finite and "QQ" in (first.name, second.name):
-        return finite[0]
-    if finite:
-        raise InputError(
-            f"cannot combine matrices over {first} and {second}; pass field= to choose one"
-        )
-    widening = ("QQ", "RR", "CC", "symbolic")
-    return max(first, second, key=lambda field: widening.index(field.name))
+    if second.converts_from(first):
+        return second
+    raise InputError(
+        f"cannot combine matrices over {first} and {second}; pass field= to choose one"
+    )

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from rowreduce.core.errors import InputError
 from rowreduce.core.labels import Labels
 from rowreduce.core.storage.base import Array, Storage
 from rowreduce.core.storage.sparse import SparseStorage
+from rowreduce.support.errors import InputError
 
 
 def nonzero_entries(storage: Storage) -> tuple[Array, Array, Storage]:

@@ -6,8 +6,8 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from rowreduce.core.errors import InputError
 from rowreduce.core.storage.base import Array, Selection, positions
+from rowreduce.support.errors import InputError
 
 Labels: TypeAlias = tuple[Hashable, ...] | None
 

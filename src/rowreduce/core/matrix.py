@@ -2,38 +2,36 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterator
-from typing import Any, ClassVar
+from collections.abc import Hashable, Iterator
+from typing import Any, cast
 
 import numpy as np
 
 from rowreduce.core import export
 from rowreduce.core.convert import common_field, converted
-from rowreduce.core.display import Displayed
-from rowreduce.core.errors import InputError
-from rowreduce.core.fields.base import Field, Scalar
+from rowreduce.core.fields.base import Ring, Scalar
+from rowreduce.core.hooks import Displayed, hooks
 from rowreduce.core.labels import Axis, Labels, reordering, selected
-from rowreduce.core.lazy import cached_property
 from rowreduce.core.storage.base import Array, Selection, Shape, Storage
-from rowreduce.core.storage.sparse import SparseStorage
+from rowreduce.support.errors import InputError
+from rowreduce.support.lazy import cached_property
 
 
 class _Entries(Displayed):
     """What Matrix and Vector share."""
 
     _storage: Storage
-    _read_operand: ClassVar[Callable[[Any, Field], Matrix | Vector]]
     __array_priority__ = 100  # `array @ matrix` comes here and stays in the field
 
     @property
-    def field(self) -> Field:
+    def field(self) -> Ring:
         return self._storage.field
 
     def _operand(self, other: Any) -> Matrix | Vector | None:
         if isinstance(other, Matrix | Vector):
             return other
         if isinstance(other, list | tuple | np.ndarray):
-            return _Entries._read_operand(other, self.field)
+            return cast("Matrix | Vector", hooks.read_operand(other, self.field))
         return None
 
     def _label_axes(self) -> tuple[Labels, ...]:
@@ -62,11 +60,6 @@ class _Entries(Displayed):
             return converted(self._storage, field).equals(converted(operand._storage, field))
         except InputError:
             return False
-
-
-def install_operand_reader(reader: Callable[[Any, Field], Matrix | Vector]) -> None:
-    """Lets `@` and `==` take lists and arrays without importing the layer that reads them."""
-    _Entries._read_operand = reader
 
 
 class Matrix(_Entries):
@@ -122,9 +115,7 @@ class Matrix(_Entries):
 
     def to_dask(self) -> Any:
         """A Dask array. A result that is on a cluster stays there."""
-        from rowreduce.core.storage.distributed import to_dask
-
-        return to_dask(self._storage)
+        return hooks.to_dask(self._storage)
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
         return export.to_numpy(self._storage, dtype, copy)
@@ -178,11 +169,6 @@ class Matrix(_Entries):
 
     def _label_axes(self) -> tuple[Labels, ...]:
         return self._rows, self._columns
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        from rowreduce.core.pickling import matrix_state, restore_matrix
-
-        return restore_matrix, (matrix_state(self),)
 
 
 class Vector(_Entries):
@@ -242,14 +228,9 @@ class Vector(_Entries):
     def _label_axes(self) -> tuple[Labels, ...]:
         return (self._labels,)
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        from rowreduce.core.pickling import matrix_state, restore_vector
-
-        return restore_vector, (matrix_state(Matrix(self._storage, None, self._labels)),)
-
 
 def _stays_as_it_is(storage: Storage) -> tuple[bool, bool]:
-    return storage.is_distributed, isinstance(storage, SparseStorage)
+    return storage.is_distributed, storage.is_sparse
 
 
 def _product(left: _Entries, right: _Entries) -> Any:

@@ -3,14 +3,15 @@
 Pickles name the two restore functions, so they keep their names and this module its place.
 """
 
+import copyreg
 from typing import Any
 
-from rowreduce.core.errors import InputError
 from rowreduce.core.fields.naming import as_field
 from rowreduce.core.matrix import Matrix, Vector
 from rowreduce.core.storage.base import Storage
 from rowreduce.core.storage.floating import FloatStorage
 from rowreduce.core.storage.sparse import SparseStorage
+from rowreduce.support.errors import InputError
 
 VERSION = 1
 
@@ -47,7 +48,8 @@ def restore_vector(state: dict[str, Any]) -> Vector:
 
 def _storage_state(storage: Storage) -> dict[str, Any]:
     field = storage.field
-    state: dict[str, Any] = {"field": getattr(field, "full_name", field.name)}
+    is_own = type(field).__module__.startswith("rowreduce.")  # only these are known by name
+    state: dict[str, Any] = {"field": field.full_name if is_own else field}
     state["shape"] = storage.shape
     if isinstance(storage, SparseStorage):
         return state | {"coordinates": storage.nonzero(), "values": _storage_state(storage.values)}
@@ -67,3 +69,15 @@ def _restored_storage(state: dict[str, Any]) -> Storage:
     if "epsilon" in state:
         return FloatStorage(field, state["entries"], state["epsilon"])
     return field.from_array(state["entries"])
+
+
+def _reduce_matrix(matrix: Matrix) -> tuple[Any, ...]:
+    return restore_matrix, (matrix_state(matrix),)
+
+
+def _reduce_vector(vector: Vector) -> tuple[Any, ...]:
+    return restore_vector, (matrix_state(Matrix(vector._storage, None, vector.labels)),)
+
+
+copyreg.pickle(Matrix, _reduce_matrix)
+copyreg.pickle(Vector, _reduce_vector)

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from dataclasses import field as _attribute
 from typing import Any, Literal
 
-from rowreduce.core.display import Displayed
-from rowreduce.core.fields.base import Field
+from rowreduce.core.fields.base import Ring
+from rowreduce.core.hooks import Displayed
 from rowreduce.core.matrix import Matrix, Vector
 
 
@@ -31,7 +31,7 @@ class Echelon(Displayed):
         return len(self.pivots)
 
     @property
-    def field(self) -> Field:
+    def field(self) -> Ring:
         return self.matrix.field
 
     def __iter__(self) -> Iterator[Any]:
@@ -51,7 +51,7 @@ class Solution(Displayed):
     free: tuple[int, ...]
     certificate: Vector | None
     """When there is no solution, a y with y A = 0 and y b ≠ 0."""
-    field: Field
+    field: Ring
     _find_nullspace: Callable[[], Matrix]
     assumes: tuple[Any, ...] = ()
     residual: float | None = None
@@ -88,7 +88,7 @@ class LU(Displayed):
     assumes: tuple[Any, ...] = ()
 
     @property
-    def field(self) -> Field:
+    def field(self) -> Ring:
         return self.u.field
 
     def solve(self, b: Any) -> Solution:

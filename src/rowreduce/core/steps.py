@@ -6,10 +6,10 @@ from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple, overload
 
-from rowreduce.core.display import Displayed
-from rowreduce.core.fields.base import Field, Scalar
-from rowreduce.core.lazy import cached_property
+from rowreduce.core.fields.base import Ring, Scalar
+from rowreduce.core.hooks import Displayed
 from rowreduce.core.matrix import Matrix
+from rowreduce.support.lazy import cached_property
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -54,7 +54,7 @@ class Steps(Displayed, Sequence[Step]):
     """What stands over each column. Unlike labels these may repeat, as in [A | I]."""
 
     @property
-    def field(self) -> Field:
+    def field(self) -> Ring:
         return self.start.field
 
     def render(
@@ -117,5 +117,5 @@ class WorkReport(Displayed):
     """The rows span the whole space, so that a slip in arithmetic is still a valid operation."""
 
     @property
-    def field(self) -> Field:
+    def field(self) -> Ring:
         return self.matrices[0].field

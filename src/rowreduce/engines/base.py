@@ -11,11 +11,10 @@ and M carries it to the reduced form [ I  X ; 0  0 ] with X = A11⁻¹ A12.
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
-from rowreduce.core.lazy import cached_property
 from rowreduce.core.storage.base import (
     ALL,
     Array,
@@ -26,6 +25,7 @@ from rowreduce.core.storage.base import (
     complement,
     stacked,
 )
+from rowreduce.support.lazy import cached_property
 
 
 class Outcome(NamedTuple):
@@ -40,8 +40,11 @@ class Outcome(NamedTuple):
     condition: float | None = None
 
 
-class Elimination(ABC):
-    """A matrix, eliminated. An engine may put off any part of the work until it is asked for."""
+Form: TypeAlias = Literal["reduced", "echelon", "lu"]
+
+
+class ReducedForm(ABC):
+    """The pivots and X, which are all that the reduced form and the null space need."""
 
     tol: float | None = None
     gap: float | None = None
@@ -55,22 +58,9 @@ class Elimination(ABC):
     def pivots(self) -> Array:
         """The pivot columns, ascending."""
 
-    @property
-    @abstractmethod
-    def row_order(self) -> Array:
-        """Every row: those that hold the pivots, in the pivots' order, and then the rest."""
-
     @abstractmethod
     def free_part(self) -> Storage:
         """X: each free column as a combination of the pivot columns."""
-
-    @abstractmethod
-    def apply(self, columns: Storage) -> Storage:
-        """M times these columns, whose rows stand in the matrix's own order."""
-
-    def factors(self) -> tuple[Storage, Storage]:
-        """L (m×r, unit lower) and U (r×n, echelon) with L U = the rows in `row_order`."""
-        raise NotImplementedError("only the engines for dense matrices keep their factors")
 
     @property
     def rank(self) -> int:
@@ -80,25 +70,66 @@ class Elimination(ABC):
     def free(self) -> Array:
         return complement(self.pivots, self.matrix.shape[1])
 
-    def assumptions(self, *answers: Storage) -> tuple[Any, ...]:
-        """What must be non-zero for the pivots to be these and for the answers to be defined."""
+    def assemble(
+        self, shape: Shape, blocks: Sequence[Block] = (), ones: tuple[Array, Array] | None = None
+    ) -> Storage:
+        """`Ring.assemble` for this engine's results, which may be sparse or distributed."""
+        return self.field.assemble(shape, blocks, ones)
+
+    def reduced(self) -> Storage:
+        """The reduced row echelon form."""
+        rank = self.rank
+        free_part = Block(slice(0, rank), self.free, self.free_part())
+        return self.assemble(self.matrix.shape, [free_part], (np.arange(rank), self.pivots))
+
+    def reduced_beside(self, columns: Storage | None) -> Storage:
+        """The reduced form, followed by these columns."""
+        form, (height, width) = self.reduced(), self.matrix.shape
+        if columns is None:
+            return form
+        parts = [Block(ALL, slice(0, width), form), Block(ALL, slice(width, None), columns)]
+        return self.assemble((height, width + columns.shape[1]), parts)
+
+    def nullspace(self) -> Storage:
+        """One row for each free column: 1 there, and minus its combination at the pivots."""
+        nullity = len(self.free)
+        combinations = Block(ALL, self.pivots, self.free_part().negated().transposed())
+        shape = (nullity, self.matrix.shape[1])
+        return self.assemble(shape, [combinations], (np.arange(nullity), self.free))
+
+
+class Elimination(ReducedForm):
+    """A matrix, eliminated.
+
+    An engine may put off any part of the work until it is asked for, but every method gives the
+    same answer whatever was called before it.
+    """
+
+    @property
+    @abstractmethod
+    def row_order(self) -> Array:
+        """Every row: those that hold the pivots, in the pivots' order, and then the rest."""
+
+    @abstractmethod
+    def apply(self, columns: Storage) -> Storage:
+        """M times these columns, whose rows stand in the matrix's own order."""
+
+    def factors(self) -> tuple[Storage, Storage]:
+        """L (m×r, unit lower) and U (r×n, echelon) with L U = the rows in `row_order`."""
+        raise NotImplementedError("only the engines for dense matrices keep their factors")
+
+    def assumptions(
+        self, *answers: Storage, form: Form = "reduced", carried: Sequence[Storage] = ()
+    ) -> tuple[Any, ...]:
+        """What must be non-zero for `form` to hold and for the answers to be defined.
+
+        `carried` are the columns that were taken through the same row operations.
+        """
         return ()
 
     def rank_assumptions(self) -> tuple[Any, ...]:
         """What must be non-zero for the rank to be this."""
         return self.assumptions()
-
-    def assemble(
-        self, shape: Shape, blocks: Sequence[Block] = (), ones: tuple[Array, Array] | None = None
-    ) -> Storage:
-        """`Field.assemble` for this engine's results, which may be sparse or distributed."""
-        return self.field.assemble(shape, blocks, ones)
-
-    def reduced(self) -> Storage:
-        """The reduced row echelon form. To save memory it may use up the elimination."""
-        rank = self.rank
-        free_part = Block(slice(0, rank), self.free, self.free_part())
-        return self.assemble(self.matrix.shape, [free_part], (np.arange(rank), self.pivots))
 
     def echelon_rows(self) -> Storage:
         """The non-zero rows of whichever echelon form is cheapest."""
@@ -128,13 +159,6 @@ class Elimination(ABC):
 
     def pivot_values(self) -> list[Element]:
         return self.factors()[1].gather(np.arange(self.rank), self.pivots).rows()[0]
-
-    def nullspace(self) -> Storage:
-        """One row for each free column: 1 there, and minus its combination at the pivots."""
-        nullity = len(self.free)
-        combinations = Block(ALL, self.pivots, self.free_part().negated().transposed())
-        shape = (nullity, self.matrix.shape[1])
-        return self.assemble(shape, [combinations], (np.arange(nullity), self.free))
 
     def left_nullspace(self) -> Storage:
         """The rows of M past the rank."""

@@ -20,7 +20,7 @@ from rowreduce.core.fields.rational import QQ
 from rowreduce.core.storage.base import Storage
 from rowreduce.core.storage.sparse import SparseStorage
 from rowreduce.engines.base import Elimination
-from rowreduce.engines.blocked import BlockedElimination
+from rowreduce.engines.finite.ple import PLEElimination
 from rowreduce.engines.rational.base import IntegerRows
 from rowreduce.engines.rational.direct import DirectElimination
 from rowreduce.engines.recorded import TextbookElimination
@@ -32,14 +32,14 @@ def eliminate(
 ) -> Elimination:
     """With `any_pivots`, the pivots may be any basis of the columns, not only the leftmost."""
     if matrix.is_distributed:
-        from rowreduce.engines.distributed import DistributedElimination
+        from rowreduce.engines.distributed.elimination import DistributedElimination
 
         return DistributedElimination(matrix)
     if not matrix.field.is_exact:
         from rowreduce.engines.floating import eliminate_floats
 
         return eliminate_floats(matrix, tol)
-    if matrix.field.name == "symbolic":
+    if matrix.field.has_parameters:
         from rowreduce.engines.symbolic import eliminate_symbolic
 
         return eliminate_symbolic(matrix.dense())
@@ -54,7 +54,7 @@ def eliminate(
 
 def eliminate_for_rank(matrix: Storage, tol: float | None = None) -> Elimination:
     """An elimination of which only the rank will be asked."""
-    if matrix.field.name == "QQ" and matrix.shape[0] < matrix.shape[1]:
+    if matrix.field.is_rational and matrix.shape[0] < matrix.shape[1]:
         matrix = matrix.transposed()  # the proof explains each free column, so have few
     return eliminate(matrix, tol, any_pivots=True)
 
@@ -65,7 +65,7 @@ def worksheet(matrix: Storage, width: int, tol: float | None = None) -> Workshee
         from rowreduce.engines.floating import float_worksheet
 
         return float_worksheet(matrix.dense(), width, tol)
-    if matrix.field.name == "symbolic":
+    if matrix.field.has_parameters:
         from rowreduce.engines.symbolic import symbolic_worksheet
 
         return symbolic_worksheet(matrix.dense(), width)
@@ -76,7 +76,7 @@ def _over_finite_field(matrix: Storage, field: FiniteField) -> Elimination:
     is_small = matrix.shape[0] * matrix.shape[1] <= 80 * min(field.degree, 5)
     if field.kernels.panel_width == 1 and is_small:
         return TextbookElimination(matrix.dense())
-    return BlockedElimination(matrix)
+    return PLEElimination(matrix)
 
 
 def _sparse(matrix: SparseStorage, any_pivots: bool) -> Elimination | None:

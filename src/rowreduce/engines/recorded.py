@@ -4,10 +4,10 @@ from collections import deque
 
 import numpy as np
 
-from rowreduce.core.lazy import cached_property
 from rowreduce.core.storage.base import Array, Storage
 from rowreduce.engines.base import Elimination
 from rowreduce.engines.textbook import Operation, Pivoting, Worksheet
+from rowreduce.support.lazy import cached_property
 
 
 class TextbookElimination(Elimination):

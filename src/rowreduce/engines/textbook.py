@@ -1,10 +1,11 @@
 """Elimination as it is taught: any field, a named pivoting rule, one row operation at a time."""
 
 from collections.abc import Iterator
-from typing import Any, Literal, NamedTuple, TypeAlias, get_args
+from typing import Any, Literal, NamedTuple, TypeAlias, cast, get_args
 
-from rowreduce.core.errors import InputError, UndecidableError
+from rowreduce.core.fields.base import Field
 from rowreduce.core.storage.base import Element, Storage
+from rowreduce.support.errors import InputError, UndecidableError
 
 Pivoting: TypeAlias = Literal["first", "stable", "partial", "simple"]
 
@@ -37,7 +38,7 @@ class Worksheet:
     gap: float | None = None
 
     def __init__(self, matrix: Storage, width: int | None = None) -> None:
-        self.field = matrix.field
+        self.field = cast(Field, matrix.field)
         self.shape = matrix.shape
         self.width = matrix.shape[1] if width is None else width
         self.rows = matrix.rows()
@@ -109,7 +110,7 @@ class Worksheet:
             chosen = max(entries, key=lambda row: self.field.magnitude(entries[row]))
         elif pivoting == "simple":
             values = list(entries.values())
-            chosen = min(entries, key=lambda row: self.field.awkwardness(entries[row], values))
+            chosen = min(entries, key=lambda row: self.field.pivot_cost(entries[row], values))
         else:
             chosen = next(iter(entries))
         top = len(self.pivots)

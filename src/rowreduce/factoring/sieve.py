@@ -10,7 +10,7 @@ import numpy as np
 from flint import fmpz
 
 import rowreduce as rr
-from rowreduce.core.notify import report_progress
+from rowreduce.support.notify import report_progress
 
 _WIDEST_REACH = 2**17
 _SLACK_BITS = 3  # the sieve counts each prime once, so it undercounts powers

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
-from rowreduce.core.errors import InputError, ReadingWarning, RowReduceError
-from rowreduce.core.notify import warn
+from rowreduce.support.errors import InputError, ReadingWarning, RowReduceError
+from rowreduce.support.notify import warn
 
 _collected: ContextVar[list[str] | None] = ContextVar("notes", default=None)
 

@@ -4,14 +4,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from rowreduce.core.fields.base import Field
+from rowreduce.core.fields.base import Ring
 
 
 @dataclass(frozen=True)
 class Options:
     """None leaves the choice to the reader. `rowreduce.read` describes each."""
 
-    field: Field | None = None
+    field: Ring | None = None
     unknowns: Sequence[Any] | None = None
     variable: str | None = None
     rows_first: bool | None = None

@@ -2,22 +2,19 @@
 
 import math
 from collections.abc import Iterable
-from functools import partial
 from numbers import Real
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
-from rowreduce.core.display import Displayed
-from rowreduce.core.errors import InputError
 from rowreduce.core.fields.naming import FieldLike
-from rowreduce.core.matrix import Matrix, Vector
-from rowreduce.core.results import Case, Echelon, Solution
-from rowreduce.core.storage.base import ALL, Block, complement
+from rowreduce.core.hooks import Displayed
+from rowreduce.core.matrix import Matrix
+from rowreduce.core.results import Case, Echelon
+from rowreduce.core.storage.base import ALL
 from rowreduce.engines.choose import eliminate
-from rowreduce.linalg.echelon import rref
+from rowreduce.linalg.echelon import labelled_form, rref
 from rowreduce.linalg.inputs import pivot_width, read_matrix, read_system
-from rowreduce.linalg.solving import solution_from
+from rowreduce.linalg.solving import solution_from, solution_of
+from rowreduce.support.errors import InputError
 
 if TYPE_CHECKING:
     from rowreduce.engines.symbolic.splitting import Piece
@@ -50,14 +47,14 @@ def rref_cases(
     limits = _checked_limits(max_cases, timeout)
     source = read_matrix(A, field)
     width = pivot_width(source, augmented)
-    if source.field.name != "symbolic":
+    if not source.field.has_parameters:
         return Cases([Case((), (), rref(source, augmented=augmented))])
     from rowreduce.engines.symbolic.splitting import split
 
     left, right = (source._storage.take(ALL, s) for s in (slice(0, width), slice(width, None)))
     pieces = split(left.dense(), right.dense(), solving=False, real=real, **limits)
     return Cases(
-        Case(piece.zero, piece.nonzero, _echelon(source, width, piece)) for piece in pieces
+        Case(piece.zero, piece.nonzero, _echelon(source, augmented, piece)) for piece in pieces
     )
 
 
@@ -78,14 +75,18 @@ def solve_cases(
     """
     limits = _checked_limits(max_cases, timeout)
     coefficients, sides, is_vector = read_system(A, b, field, None, unknowns)
-    if coefficients.field.name != "symbolic":
+    if not coefficients.field.has_parameters:
         elimination = eliminate(coefficients._storage, any_pivots=True)
         return Cases([Case((), (), solution_from(elimination, coefficients, sides, is_vector))])
     from rowreduce.engines.symbolic.splitting import split
 
     left, right = coefficients._storage.dense(), sides._storage.dense()
     return Cases(
-        Case(piece.zero, piece.nonzero, _solution(coefficients, sides, is_vector, piece))
+        Case(
+            piece.zero,
+            piece.nonzero,
+            solution_of(piece.form, piece.outcome, coefficients, sides, is_vector),
+        )
         for piece in split(left, right, solving=True, real=real, **limits)
     )
 
@@ -100,36 +101,6 @@ def _checked_limits(max_cases: Any, timeout: Any) -> dict[str, float]:
     }
 
 
-def _echelon(source: Matrix, width: int, piece: "Piece") -> Echelon:
-    assert piece.sides is not None
-    rank, pivots = len(piece.pivots), np.array(piece.pivots, dtype=np.intp)
-    blocks = [
-        Block(slice(0, rank), complement(pivots, width), piece.free_part),
-        Block(ALL, slice(width, None), piece.sides),
-    ]
-    form = source.field.assemble(source.shape, blocks, (np.arange(rank), pivots))
-    sides = source.shape[1] - width or source._right_hand_sides
-    matrix = Matrix(form, None, source.columns, right_hand_sides=sides)
-    return Echelon(matrix, tuple(piece.pivots), _is_known_reduced=True)
-
-
-def _solution(coefficients: Matrix, sides: Matrix, is_vector: bool, piece: "Piece") -> Solution:
-    field, unknowns, width = coefficients.field, coefficients.columns, coefficients.shape[1]
-    pivots = np.array(piece.pivots, dtype=np.intp)
-    free = complement(pivots, width)
-    combinations = Block(ALL, pivots, piece.free_part.negated().transposed())
-    basis = field.assemble((len(free), width), [combinations], (np.arange(len(free)), free))
-    x: Matrix | Vector | None = None
-    if piece.sides is not None:
-        top = Block(pivots, ALL, piece.sides.take(slice(0, len(pivots))))
-        x = Matrix(field.assemble((width, sides.shape[1]), [top]), unknowns, sides.columns)
-        if is_vector:
-            x = Vector(x._storage.transposed(), unknowns)
-    return Solution(
-        "none" if x is None else "many" if len(free) else "unique",
-        x,
-        tuple(free.tolist()),
-        None if piece.certificate is None else Vector(piece.certificate, coefficients.rows),
-        field,
-        partial(Matrix, basis, None, unknowns),
-    )
+def _echelon(source: Matrix, augmented: int, piece: "Piece") -> Echelon:
+    matrix = labelled_form(source, augmented, piece.form.reduced_beside(piece.sides))
+    return Echelon(matrix, tuple(piece.form.pivots.tolist()), _is_known_reduced=True)

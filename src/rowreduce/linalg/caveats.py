@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from rowreduce.core.errors import AssumptionWarning
-from rowreduce.core.notify import warn
+from rowreduce.support.errors import AssumptionWarning
+from rowreduce.support.notify import warn
 
 
 def warn_of_assumptions(assumes: tuple[Any, ...]) -> None:

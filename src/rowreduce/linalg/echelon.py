@@ -9,7 +9,7 @@ from rowreduce.core.fields.naming import FieldLike
 from rowreduce.core.matrix import Matrix
 from rowreduce.core.results import LU, Echelon
 from rowreduce.core.storage.base import ALL, Block, Storage, side_by_side
-from rowreduce.engines.base import Elimination
+from rowreduce.engines.base import Elimination, Form
 from rowreduce.engines.choose import eliminate, worksheet
 from rowreduce.engines.textbook import Pivoting, checked_pivoting
 from rowreduce.linalg.inputs import pivot_width, read_matrix
@@ -34,13 +34,9 @@ def rref(
     source = read_matrix(A, field, tol)
     elimination, carried = _eliminate_left_part(source, augmented, tol)
     operations = elimination.transform() if transform else None
-    carried = None if carried is None else elimination.apply(carried)
-    form = elimination.reduced()  # last, since it may use up the elimination
-    if carried is not None:
-        width = form.shape[1]
-        parts = [Block(ALL, slice(0, width), form), Block(ALL, slice(width, None), carried)]
-        form = elimination.assemble(source.shape, parts)
-    return _echelon(source, augmented, elimination, form, operations, is_reduced=True)
+    sides = None if carried is None else elimination.apply(carried)
+    form = elimination.reduced_beside(sides)
+    return _echelon(source, augmented, elimination, "reduced", form, carried, operations)
 
 
 def ref(
@@ -72,7 +68,7 @@ def ref(
     if carried is not None:
         form = side_by_side(form, elimination.apply_forward(top, carried))
     operations = elimination.apply_forward(top, field.identity(height)) if transform else None
-    return _echelon(source, augmented, elimination, form, operations)
+    return _echelon(source, augmented, elimination, "echelon", form, carried, operations)
 
 
 def lu(A: Any, *, field: FieldLike = None, tol: float | None = None) -> LU:
@@ -96,7 +92,7 @@ def lu(A: Any, *, field: FieldLike = None, tol: float | None = None) -> LU:
             field.assemble(source.shape, [Block(slice(0, rank), ALL, upper)]), None, source.columns
         ),
         Solver(source, tol, elimination),
-        elimination.assumptions(lower, upper),
+        elimination.assumptions(lower, upper, form="lu"),
     )
 
 
@@ -114,21 +110,28 @@ def _echelon(
     source: Matrix,
     augmented: int,
     elimination: Elimination,
+    kind: Form,
     form: Storage,
+    carried: Storage | None,
     operations: Storage | None,
-    is_reduced: bool = False,
 ) -> Echelon:
     if source._typed_decimals:
         warn_if_rounded(source._part(ALL, slice(0, elimination.matrix.shape[1])), elimination.rank)
-    answers = [form] if operations is None else [form, operations]
+    assumes: tuple[Any, ...] = ()
+    if source.field.has_parameters:
+        answers, columns = [form], [] if carried is None else [carried]
+        if operations is not None:
+            answers.append(operations)
+            columns.append(source.field.identity(len(source)))
+        assumes = elimination.assumptions(*answers, form=kind, carried=columns)
     return Echelon(
-        _labelled_form(source, augmented, form),
+        labelled_form(source, augmented, form),
         tuple(elimination.pivots.tolist()),
         None if operations is None else Matrix(operations, None, source.rows),
-        elimination.assumptions(*answers),
+        assumes,
         elimination.tol,
         elimination.gap,
-        is_reduced,
+        kind == "reduced",
     )
 
 
@@ -149,7 +152,7 @@ def _by_rule(
     warn_if_rounded(source._part(ALL, slice(0, width)), len(sheet.pivots))
     both = sheet.snapshot()
     return Echelon(
-        _labelled_form(source, augmented, both.take(ALL, slice(0, columns))),
+        labelled_form(source, augmented, both.take(ALL, slice(0, columns))),
         tuple(sheet.pivots),
         Matrix(both.take(ALL, slice(columns, None)), None, source.rows) if transform else None,
         sheet.assumptions(),
@@ -158,7 +161,7 @@ def _by_rule(
     )
 
 
-def _labelled_form(source: Matrix, augmented: int, form: Storage) -> Matrix:
+def labelled_form(source: Matrix, augmented: int, form: Storage) -> Matrix:
     """Its rows are mixtures, so only the columns keep their labels."""
     sides = int(augmented) or source._right_hand_sides
     return Matrix(form, None, source.columns, right_hand_sides=sides)

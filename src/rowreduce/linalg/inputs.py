@@ -8,16 +8,15 @@ from typing import Any
 import numpy as np
 
 from rowreduce.core.convert import common_field, converted
-from rowreduce.core.errors import InputError
-from rowreduce.core.fields.base import Field
-from rowreduce.core.fields.finite import FiniteField
+from rowreduce.core.fields.base import Ring
 from rowreduce.core.fields.floating import RR
 from rowreduce.core.fields.naming import FieldLike, as_field
 from rowreduce.core.fields.rational import QQ
 from rowreduce.core.labels import checked_labels
 from rowreduce.core.matrix import Matrix, Vector
 from rowreduce.core.storage.base import ALL, Block
-from rowreduce.formats.objects import to_matrix, to_matrix_or_vector
+from rowreduce.formats.sources import to_matrix, to_matrix_or_vector
+from rowreduce.support.errors import InputError
 
 
 def matrix(
@@ -33,21 +32,21 @@ def matrix(
     [[1, 4], [3, 4]]
     """
     asked = as_field(field)
-    source = to_matrix(_from_dask(data, asked), asked, rows=rows, columns=columns)
+    source = to_matrix(data, asked, rows=rows, columns=columns)
     return _as_meant(source, field, None)
 
 
 def read_matrix(data: Any, field: FieldLike, tol: float | None = None) -> Matrix:
     asked = as_field(field)
-    return _as_meant(to_matrix(_from_dask(data, asked), asked), field, tol)
+    return _as_meant(to_matrix(data, asked), field, tol)
 
 
-def read_operand(data: Any, beside: Field) -> Matrix | Vector:
-    """The other side of `@`, `==` or a system. Beside a finite field, integers belong to it."""
+def read_operand(data: Any, beside: Ring) -> Matrix | Vector:
+    """The other side of `@`, `==` or a system. Beside a named field, entries belong to it."""
     if isinstance(data, Matrix | Vector):
         return data
-    field = beside if isinstance(beside, FiniteField) else None
-    return to_matrix_or_vector(_from_dask(data, field), field)
+    field = None if beside.is_inferred else beside
+    return to_matrix_or_vector(data, field)
 
 
 def read_system(
@@ -60,17 +59,13 @@ def read_system(
     """A and B of A X = B over one field, and whether B was given as a vector."""
     asked = as_field(field)
     names = _unknown_names(unknowns)
-    coefficients = to_matrix(_from_dask(data, asked), asked, unknowns=names)
+    coefficients = to_matrix(data, asked, unknowns=names)
     if right is None:
         coefficients, sides = _split(coefficients)
         is_vector = sides.shape[1] == 1
     else:
         beside = asked or coefficients.field
-        operand = (
-            to_matrix_or_vector(_from_dask(right, asked), asked)
-            if asked
-            else read_operand(right, beside)
-        )
+        operand = to_matrix_or_vector(right, asked) if asked else read_operand(right, beside)
         sides, is_vector = right_hand_sides(coefficients, operand)
     if names is not None:
         coefficients = _named(coefficients, names)
@@ -110,7 +105,7 @@ def right_hand_sides(coefficients: Matrix, right: Matrix | Vector) -> tuple[Matr
     return sides, is_vector
 
 
-def in_field(source: Matrix, field: Field) -> Matrix:
+def in_field(source: Matrix, field: Ring) -> Matrix:
     if source.field == field:
         return source
     return source._with(converted(source._storage, field), source.rows, source.columns)
@@ -134,17 +129,6 @@ def require_square(source: Matrix, wanted: str) -> None:
     height, width = source.shape
     if height != width:
         raise InputError(f"only a square matrix has {wanted}; this one is {height}×{width}")
-
-
-def _from_dask(data: Any, field: Field | None) -> Any:
-    """A Dask array as a Matrix that stays where it is; anything else unchanged."""
-    if not (hasattr(type(data), "__dask_graph__") and hasattr(data, "chunks")):
-        return data
-    if data.ndim != 2:
-        return data.compute()
-    from rowreduce.formats.dask_arrays import from_dask
-
-    return Matrix(from_dask(data, field))
 
 
 def _as_meant(source: Matrix, asked: FieldLike, tol: float | None) -> Matrix:

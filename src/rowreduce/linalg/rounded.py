@@ -5,14 +5,14 @@ from functools import lru_cache
 
 import numpy as np
 
-from rowreduce.core.errors import RankWarning
 from rowreduce.core.fields.floating import RR
 from rowreduce.core.fields.rational import QQ
 from rowreduce.core.matrix import Matrix
-from rowreduce.core.notify import warn
 from rowreduce.core.storage.base import Array, Element
 from rowreduce.core.storage.floating import DOUBLE_EPSILON
 from rowreduce.engines.choose import eliminate
+from rowreduce.support.errors import RankWarning
+from rowreduce.support.notify import warn
 
 _LEAST_DIGITS = 3
 _LEAST_GAP = 30

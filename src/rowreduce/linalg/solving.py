@@ -9,7 +9,7 @@ from rowreduce.core.fields.naming import FieldLike
 from rowreduce.core.matrix import Matrix, Vector
 from rowreduce.core.results import Solution
 from rowreduce.core.storage.base import ALL, Block, side_by_side
-from rowreduce.engines.base import Elimination
+from rowreduce.engines.base import Elimination, Outcome, ReducedForm
 from rowreduce.engines.choose import eliminate
 from rowreduce.linalg.inputs import in_field, read_operand, read_system, right_hand_sides
 from rowreduce.linalg.rounded import warn_if_rounded
@@ -65,21 +65,27 @@ class Solver:
 def solution_from(
     elimination: Elimination, coefficients: Matrix, sides: Matrix, is_vector: bool
 ) -> Solution:
-    field, unknowns = coefficients.field, coefficients.columns
     outcome = elimination.solve(sides._storage, partial(eliminate, any_pivots=True))
     _check_rounding(coefficients, sides, elimination.rank, outcome.values is not None)
+    return solution_of(elimination, outcome, coefficients, sides, is_vector)
+
+
+def solution_of(
+    form: ReducedForm, outcome: Outcome, coefficients: Matrix, sides: Matrix, is_vector: bool
+) -> Solution:
+    field, unknowns = coefficients.field, coefficients.columns
     x: Matrix | Vector | None = None
     if outcome.values is not None:
         shape = (coefficients.shape[1], sides.shape[1])
-        values = elimination.assemble(shape, [Block(elimination.pivots, ALL, outcome.values)])
+        values = form.assemble(shape, [Block(form.pivots, ALL, outcome.values)])
         x = (
             Vector(values.transposed(), unknowns)
             if is_vector
             else Matrix(values, unknowns, sides.columns)
         )
-    free = tuple(elimination.free.tolist())
+    free = tuple(form.free.tolist())
     # Only a system with free unknowns keeps its elimination alive for the null space.
-    find_nullspace = elimination.nullspace if free else None
+    find_nullspace = form.nullspace if free else None
     empty = field.assemble((0, coefficients.shape[1]))
     return Solution(
         "none" if x is None else "many" if free else "unique",
@@ -98,5 +104,5 @@ def _check_rounding(coefficients: Matrix, sides: Matrix, rank: int, is_solvable:
     warn_if_rounded(coefficients, rank)
     if not is_solvable and (coefficients._typed_decimals or sides._typed_decimals):
         whole = side_by_side(coefficients._storage, sides._storage)
-        if whole.field.name == "QQ":
+        if whole.field.is_rational:
             warn_if_rounded(Matrix(whole, typed_decimals=True), eliminate(whole).rank)

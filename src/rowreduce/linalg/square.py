@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from rowreduce.core.errors import SingularMatrixError
 from rowreduce.core.fields.base import Scalar
 from rowreduce.core.fields.naming import FieldLike
 from rowreduce.core.matrix import Matrix
@@ -10,6 +9,7 @@ from rowreduce.engines.choose import eliminate
 from rowreduce.linalg.caveats import warn_of_assumptions
 from rowreduce.linalg.inputs import read_matrix, require_square
 from rowreduce.linalg.rounded import warn_if_rounded
+from rowreduce.support.errors import SingularMatrixError
 
 
 def det(A: Any, *, field: FieldLike = None, tol: float | None = None) -> Scalar:

@@ -6,12 +6,12 @@ A result is first described as blocks (`page`), the same for every format; a wri
 from collections.abc import Sequence
 from typing import Any
 
-from rowreduce.core.errors import InputError
 from rowreduce.core.steps import Step, Steps, WorkReport
 from rowreduce.render.formulas import operation
 from rowreduce.render.page import Block, Paragraph, Stage
 from rowreduce.render.results import Answer, result_blocks
 from rowreduce.render.text import STYLES, TextWriter, style_for
+from rowreduce.support.errors import InputError
 
 __all__ = ["FORMATS", "Answer", "blocks_of", "display", "render", "style_for", "write"]
 

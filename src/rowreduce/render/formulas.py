@@ -4,7 +4,7 @@ from collections.abc import Hashable, Iterable, Sequence
 from fractions import Fraction
 from typing import Any
 
-from rowreduce.core.fields.base import Field, Scalar
+from rowreduce.core.fields.base import Ring, Scalar
 from rowreduce.core.steps import Combination, Step
 from rowreduce.render.page import Factor, Formula, Label, Line, Name, Token
 
@@ -93,8 +93,8 @@ def listed(items: Sequence[str | Formula]) -> Line:
     return line
 
 
-def over(field: Field) -> str:
-    return "with symbolic entries" if field.name == "symbolic" else f"over {field}"
+def over(field: Ring) -> str:
+    return "with symbolic entries" if field.has_parameters else f"over {field}"
 
 
 def counted(count: int, noun: str) -> str:

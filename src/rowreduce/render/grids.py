@@ -4,11 +4,11 @@ from collections.abc import Hashable, Iterable, Sequence
 
 import numpy as np
 
-from rowreduce.core.limits import require_dense_fits
 from rowreduce.core.matrix import Matrix, Vector
 from rowreduce.core.storage.base import Array
 from rowreduce.render.formulas import label_token
 from rowreduce.render.page import Grid, Token
+from rowreduce.support.limits import require_dense_fits
 
 MOST_ON_SCREEN = 20
 _FIRST, _LAST = 6, 4

@@ -8,9 +8,9 @@ from rowreduce.core.fields.base import Scalar
 from rowreduce.core.matrix import Matrix, Vector
 from rowreduce.core.results import LU, Case, Echelon, Solution
 from rowreduce.core.steps import Step, Steps, WorkReport
-from rowreduce.formats.json_format import matrix_document
-from rowreduce.formats.label_codes import encoded_label
-from rowreduce.formats.scalars import scalar_text
+from rowreduce.formats.expressions.scalars import scalar_text
+from rowreduce.formats.files.json_format import matrix_document
+from rowreduce.formats.files.label_codes import encoded_label
 from rowreduce.render.formulas import operation
 from rowreduce.render.grids import as_row
 from rowreduce.render.notation import Notation

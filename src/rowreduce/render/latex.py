@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 
-from rowreduce.formats.latex import latex_label
+from rowreduce.formats.expressions.latex import latex_label
 from rowreduce.render.formulas import listed
 from rowreduce.render.notation import Notation
 from rowreduce.render.page import (

@@ -6,7 +6,7 @@ from collections.abc import Hashable
 from fractions import Fraction
 
 from rowreduce.core.fields.base import Scalar
-from rowreduce.formats.scalars import scalar_text
+from rowreduce.formats.expressions.scalars import scalar_text
 from rowreduce.render.formulas import is_negative
 from rowreduce.render.page import Exponent, Factor, Formula, Label, Name, Token
 

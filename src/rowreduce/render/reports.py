@@ -23,7 +23,7 @@ def report_blocks(report: WorkReport, abbreviate: bool) -> list[Block]:
     elif report._is_blind:
         blocks.append(Paragraph(["Every column has a pivot, so a slip can pass as a valid step:"]))
         blocks.append(Paragraph(["compare these operations with the ones that you meant."]))
-    if report.field.name == "symbolic":
+    if report.field.has_parameters:
         blocks.append(Paragraph(["Expressions that multiply or divide a row count as non-zero."]))
     return [*blocks, Paragraph([f"The last matrix is {_form(report)}."])]
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from rowreduce.core.fields.base import Field
+from rowreduce.core.fields.base import Ring
 from rowreduce.core.matrix import Matrix, Vector
 from rowreduce.core.results import LU, Case, Echelon, Solution
 from rowreduce.core.storage.base import ALL
@@ -41,7 +41,7 @@ class Answer:
 
     name: str
     value: Any
-    field: Field
+    field: Ring
     assumes: tuple[Any, ...] = ()
 
 

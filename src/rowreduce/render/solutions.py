@@ -63,7 +63,7 @@ def general_solution(
 
 def nonzero_entries(matrix: Matrix) -> Iterable[tuple[int, int, Scalar]]:
     """The entries that are not 0. A symbolic zero test might be undecidable, so none is made."""
-    if matrix.field.name == "symbolic":
+    if matrix.field.has_parameters:
         table = matrix.tolist()
         return [(i, j, x) for i, row in enumerate(table) for j, x in enumerate(row) if x != 0]
     rows, columns = matrix._storage.nonzero()
@@ -83,7 +83,7 @@ def _unknown_names(x: Vector, nullspace: Matrix) -> Callable[[int], Formula]:
     if labels := x.labels:
         return lambda j: subscripted("x", labels[j])
     letter = "x"
-    if x.field.name == "symbolic":  # the parameters may be called x1, x2, ... themselves
+    if x.field.has_parameters:  # the parameters may be called x1, x2, ... themselves
         symbols = x.to_sympy().free_symbols | nullspace.to_sympy().free_symbols
         stems = {str(symbol).rstrip("0123456789_") for symbol in symbols if str(symbol)[1:]}
         letter = next((stem for stem in "xuvw" if stem not in stems), "unknown")

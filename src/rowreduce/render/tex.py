@@ -4,7 +4,7 @@ from collections.abc import Hashable, Iterable
 from dataclasses import replace
 
 from rowreduce.core.fields.base import Scalar
-from rowreduce.formats.latex import latex_label, latex_scalar
+from rowreduce.formats.expressions.latex import latex_label, latex_scalar
 from rowreduce.render.notation import Notation, needs_brackets
 from rowreduce.render.page import Equations, Figure, Grid, Stage
 

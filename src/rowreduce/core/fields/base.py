@@ -1,4 +1,7 @@
-"""What a field provides: scalar arithmetic for the textbook engine, and storage."""
+"""What a ring or a field says of itself, its scalar arithmetic, and its storage.
+
+Generic code asks a ring what it is, never which one it is.
+"""
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
@@ -7,21 +10,39 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from rowreduce.core.errors import InputError
-from rowreduce.core.limits import require_dense_fits
 from rowreduce.core.storage.base import Array, Block, Element, Shape, Storage
+from rowreduce.support.errors import InputError
+from rowreduce.support.limits import require_dense_fits
 
 Scalar: TypeAlias = Any
 """A value as users hold it: `int`, `Fraction`, `float`, `complex` or a SymPy expression."""
 
 
-class Field(ABC):
-    """Only `name` is public. Two fields are equal when their names are."""
+class Ring(ABC):
+    """A commutative ring of entries. Only `name` is public; rings of one name are equal."""
 
     name: str
     zero: Element
     one: Element
+    characteristic = 0
+    is_field = False
     is_exact = True
+    has_parameters = False
+    """Entries may vanish for some values of their symbols, so answers have assumptions."""
+    is_rational = False
+    """It is QQ or a subring, so that its elements have a meaning in any other ring."""
+    is_inferred = False
+    """Readers choose it from the entries alone. Any other ring has to be named, and plain
+    numbers beside a matrix over it are read as its elements."""
+
+    @property
+    def full_name(self) -> str:
+        """A name that leaves nothing to a default, and so means the same to every release."""
+        return self.name
+
+    def converts_from(self, other: "Ring") -> bool:
+        """Whether an operand over `other` is carried here without being asked."""
+        return other.is_rational
 
     @abstractmethod
     def element(self, value: Scalar) -> Element:
@@ -70,8 +91,9 @@ class Field(ABC):
     def multiply(self, left: Element, right: Element) -> Element:
         return left * right
 
-    def divide(self, above: Element, below: Element) -> Element:
-        return above / below
+    def divide(self, numerator: Element, denominator: Element) -> Element:
+        """The denominator is a unit."""
+        return numerator / denominator
 
     def add_multiple(
         self, row: Sequence[Element], factor: Element, other: Sequence[Element]
@@ -79,22 +101,35 @@ class Field(ABC):
         """row + factor · other"""
         return [a + factor * b for a, b in zip(row, other, strict=True)]
 
-    def magnitude(self, element: Element) -> Any:
-        """What partial pivoting compares. The trivial absolute value serves any field."""
-        return 1
-
-    def awkwardness(self, pivot: Element, column: Sequence[Element]) -> Any:
-        """What the "simple" rule minimises over the non-zero candidates in `column`."""
-        return (pivot != self.one, pivot != -self.one)
+    def conjugated(self, matrix: Storage) -> Storage:
+        """The complex conjugate of each entry, which inner products need."""
+        if self.is_rational or self.characteristic:
+            return matrix
+        rows = [[value.conjugate() for value in row] for row in matrix.tolist()]
+        return self.from_scalars(rows, matrix.shape)
 
     def __repr__(self) -> str:
         return self.name
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Field) and self.name == other.name
+        return isinstance(other, Ring) and self.name == other.name
 
     def __hash__(self) -> int:
         return hash(self.name)
+
+
+class Field(Ring):
+    """A ring in which any non-zero element can be a pivot."""
+
+    is_field = True
+
+    def magnitude(self, element: Element) -> Any:
+        """What partial pivoting compares. The trivial absolute value serves any field."""
+        return 1
+
+    def pivot_cost(self, pivot: Element, column: Sequence[Element]) -> Any:
+        """What the "simple" rule minimises over the non-zero candidates in `column`."""
+        return (pivot != self.one, pivot != -self.one)
 
 
 def require_finite(value: float | complex) -> None:
@@ -103,7 +138,7 @@ def require_finite(value: float | complex) -> None:
         raise InputError(f"the entry is {kind}; every entry must be a finite number")
 
 
-def as_fraction(value: Scalar, field: Field) -> Fraction:
+def as_fraction(value: Scalar, field: Ring) -> Fraction:
     """The rational number that a scalar stands for; a float means its shortest decimal."""
     if isinstance(value, int | Fraction):
         return Fraction(value)

@@ -10,15 +10,15 @@ from typing import Any
 import numpy as np
 from flint import fmpq, fmpz, fmpz_mod_ctx, fmpz_mod_poly_ctx, fq_default_ctx, nmod
 
-from rowreduce.core.errors import InputError
 from rowreduce.core.fields.base import Field, Scalar, as_fraction
 from rowreduce.core.kernels import Kernels, kernels_for
-from rowreduce.core.lazy import cached_property
-from rowreduce.core.limits import require_dense_fits
 from rowreduce.core.storage.array import object_array
 from rowreduce.core.storage.base import Array, Block, Element, Shape, Storage
 from rowreduce.core.storage.bits import BitStorage
 from rowreduce.core.storage.residues import ResidueStorage, narrowest_type
+from rowreduce.support.errors import InputError
+from rowreduce.support.lazy import cached_property
+from rowreduce.support.limits import require_dense_fits
 
 
 class FiniteField(Field):
@@ -134,12 +134,15 @@ class ExtensionField(FiniteField):
         super().__init__(prime, len(modulus) - 1)
         self.modulus = modulus
         self.name = f"GF({prime}^{self.degree})"
-        self.full_name = f"GF({prime}^{self.degree}, modulus={_polynomial_text(modulus)})"
         if modulus != default_modulus(prime, self.degree):
             self.name = self.full_name
         self._context = fq_default_ctx(modulus=fmpz_mod_poly_ctx(prime)(list(modulus[::-1])))
         self.zero = self._context.zero()
         self.one = self._context.one()
+
+    @property
+    def full_name(self) -> str:
+        return f"GF({self.characteristic}^{self.degree}, modulus={_polynomial_text(self.modulus)})"
 
     def from_integer(self, integer: int) -> Element:
         if abs(integer) >= self.order:

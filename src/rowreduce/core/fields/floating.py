@@ -1,25 +1,33 @@
 """RR and CC, real and complex doubles."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
-from rowreduce.core.errors import InputError
-from rowreduce.core.fields.base import Field, Scalar, require_finite
-from rowreduce.core.limits import require_dense_fits
+from rowreduce.core.fields.base import Field, Ring, Scalar, require_finite
 from rowreduce.core.storage.base import Array, Block, Element, Shape, Storage
 from rowreduce.core.storage.floating import DOUBLE_EPSILON, FloatStorage
+from rowreduce.support.errors import InputError
+from rowreduce.support.limits import require_dense_fits
 
 
 class FloatField(Field):
     is_exact = False
+    is_inferred = True
 
     def __init__(self, name: str, number: type[float] | type[complex]) -> None:
         self.name = name
         self.dtype = np.dtype(number)
         self.zero = number(0)
         self.one = number(1)
+
+    def converts_from(self, other: Ring) -> bool:
+        return other.is_rational or (self.dtype.kind == "c" and not other.is_exact)
+
+    def conjugated(self, matrix: Storage) -> Storage:
+        dense = cast(FloatStorage, matrix.dense())
+        return dense.holding(dense.array.conj())
 
     def element(self, value: Scalar) -> Element:
         try:
@@ -64,7 +72,7 @@ class FloatField(Field):
     def magnitude(self, element: Element) -> Any:
         return abs(element)
 
-    def awkwardness(self, pivot: Element, column: Sequence[Element]) -> Any:
+    def pivot_cost(self, pivot: Element, column: Sequence[Element]) -> Any:
         # ±1 is welcome unless it is so small beside the rest that dividing by it loses digits.
         too_small = abs(pivot) < 1e-3 * max(map(abs, column))
         return (too_small, pivot != 1, pivot != -1, -abs(pivot))

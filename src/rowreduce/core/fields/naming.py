@@ -7,15 +7,15 @@ from typing import Any, TypeAlias
 
 from flint import fmpz, fmpz_mod_poly_ctx
 
-from rowreduce.core.errors import InputError
-from rowreduce.core.fields.base import Field
+from rowreduce.core.fields.base import Ring
 from rowreduce.core.fields.finite import ExtensionField, FiniteField, PrimeField, default_modulus
 from rowreduce.core.fields.floating import CC, RR
 from rowreduce.core.fields.rational import QQ
+from rowreduce.support.errors import InputError
 
-FieldLike: TypeAlias = Field | str | None
+FieldLike: TypeAlias = Ring | str | None
 
-_NAMED: dict[str, Field] = {"QQ": QQ, "RR": RR, "CC": CC}
+_NAMED: dict[str, Ring] = {"QQ": QQ, "RR": RR, "CC": CC}
 _FINITE = re.compile(
     r"GF\((?P<base>\d+)(?:(?:\^|\*\*)(?P<power>\d{1,9}))?(?P<offset>[-+]\d+)?"
     r"(?:,(?:modulus=)?(?P<modulus>.+))?\)",
@@ -47,8 +47,8 @@ def GF(order: int, *, modulus: Any = None) -> FiniteField:
     return _finite_field(prime, degree, _checked_modulus(modulus, prime, degree))
 
 
-def as_field(field: FieldLike) -> Field | None:
-    if field is None or isinstance(field, Field):
+def as_field(field: FieldLike) -> Ring | None:
+    if field is None or isinstance(field, Ring):
         return field
     if isinstance(field, str):
         name = "".join(field.split())

@@ -7,16 +7,18 @@ import numpy as np
 from flint import fmpq
 
 from rowreduce.core.fields.base import Field, Scalar, as_fraction
-from rowreduce.core.limits import require_dense_fits
 from rowreduce.core.storage.base import Array, Block, Element, Shape, Storage
 from rowreduce.core.storage.lowest_terms import to_fraction
 from rowreduce.core.storage.rational import RationalStorage, largest_size
+from rowreduce.support.limits import require_dense_fits
 
 
 class RationalField(Field):
     name = "QQ"
     zero = fmpq(0)
     one = fmpq(1)
+    is_rational = True
+    is_inferred = True
 
     def element(self, value: Scalar) -> Element:
         if type(value) is int:
@@ -49,7 +51,7 @@ class RationalField(Field):
     def magnitude(self, element: Element) -> Any:
         return abs(element)
 
-    def awkwardness(self, pivot: Element, column: Sequence[Element]) -> Any:
+    def pivot_cost(self, pivot: Element, column: Sequence[Element]) -> Any:
         fractions_made = sum((entry / pivot).q != 1 for entry in column)
         return (pivot != 1, pivot != -1, fractions_made, pivot.q, abs(pivot.p))
 

@@ -8,15 +8,16 @@ from typing import Any
 import sympy
 from flint import fmpq
 
-from rowreduce.core.fields.base import Field, Scalar, as_fraction
+from rowreduce.algebra import balls
+from rowreduce.algebra.entry import Entry, in_one_ring
+from rowreduce.algebra.polynomials import size
+from rowreduce.algebra.reading import read_entry
+from rowreduce.algebra.ring import ring_of
+from rowreduce.core.fields.base import Field, Ring, Scalar, as_fraction
 from rowreduce.core.fields.rational import QQ
 from rowreduce.core.storage.array import ArrayStorage
 from rowreduce.core.storage.base import Array, Block, Element, Shape, Storage
-from rowreduce.core.symbolic import balls
-from rowreduce.core.symbolic.entry import Entry, in_one_ring
-from rowreduce.core.symbolic.polynomials import size
-from rowreduce.core.symbolic.reading import read_entry
-from rowreduce.core.symbolic.ring import ring_of
+from rowreduce.support.errors import InputError
 
 _RATIONALS = ring_of([])
 
@@ -25,6 +26,22 @@ class SymbolicField(Field):
     name = "symbolic"
     zero = Entry(_RATIONALS, _RATIONALS.zero, _RATIONALS.one)
     one = Entry(_RATIONALS, _RATIONALS.one, _RATIONALS.one)
+    has_parameters = True
+    is_inferred = True
+
+    def converts_from(self, other: Ring) -> bool:
+        return other.is_rational or other.is_inferred
+
+    def conjugated(self, matrix: Storage) -> Storage:
+        """Parameters count as real. Other entries have to be."""
+        for row in matrix.tolist():
+            for entry in row:
+                if entry.has(sympy.I) or entry.is_real is False:
+                    raise InputError(
+                        f"exact least squares takes a real matrix, but this one holds {entry}; "
+                        'pass field="CC"'
+                    )
+        return matrix
 
     def element(self, value: Scalar) -> Element:
         if isinstance(value, complex):
@@ -47,17 +64,23 @@ class SymbolicField(Field):
         return SymbolicStorage.of_elements(self, [], (0, 0)).assembled(shape, blocks, ones)
 
     def is_zero(self, element: Element) -> bool:
-        return bool(element.ring.is_zero(element.above))
+        return bool(element.ring.is_zero(element.numerator))
 
     def multiply(self, left: Element, right: Element) -> Element:
         ring, (left, right) = in_one_ring([left, right])
-        return Entry.of_quotient(ring, left.above * right.above, left.below * right.below)
+        return Entry.of_quotient(
+            ring, left.numerator * right.numerator, left.denominator * right.denominator
+        )
 
-    def divide(self, above: Element, below: Element) -> Element:
-        if self.is_zero(below):
+    def divide(self, numerator: Element, denominator: Element) -> Element:
+        if self.is_zero(denominator):
             raise ZeroDivisionError("division by a symbolic entry that is zero")
-        ring, (above, below) = in_one_ring([above, below])
-        return Entry.of_quotient(ring, above.above * below.below, above.below * below.above)
+        ring, (numerator, denominator) = in_one_ring([numerator, denominator])
+        return Entry.of_quotient(
+            ring,
+            numerator.numerator * denominator.denominator,
+            numerator.denominator * denominator.numerator,
+        )
 
     def add_multiple(
         self, row: Sequence[Element], factor: Element, other: Sequence[Element]
@@ -65,9 +88,16 @@ class SymbolicField(Field):
         ring, (factor, *entries) = in_one_ring([factor, *row, *other])
         result = []
         for a, b in zip(entries[: len(row)], entries[len(row) :], strict=True):
-            above, below = factor.above * b.above, factor.below * b.below
-            if not above.is_zero():
-                a = Entry.of_quotient(ring, a.above * below + above * a.below, a.below * below)
+            numerator, denominator = (
+                factor.numerator * b.numerator,
+                factor.denominator * b.denominator,
+            )
+            if not numerator.is_zero():
+                a = Entry.of_quotient(
+                    ring,
+                    a.numerator * denominator + numerator * a.denominator,
+                    a.denominator * denominator,
+                )
             result.append(a)
         return result
 
@@ -77,13 +107,13 @@ class SymbolicField(Field):
             return (False, 0)
         return (True, cmp_to_key(_compare_magnitudes)(element))
 
-    def awkwardness(self, pivot: Element, column: Sequence[Element]) -> Any:
+    def pivot_cost(self, pivot: Element, column: Sequence[Element]) -> Any:
         """Rationals as over QQ, then other numbers, then the shortest entry with parameters."""
         if not pivot.variables:
             rationals = [_rational(entry) for entry in column if not entry.variables]
-            return (0, QQ.awkwardness(_rational(pivot), rationals))
+            return (0, QQ.pivot_cost(_rational(pivot), rationals))
         has_parameters = bool(pivot.variables & pivot.ring.varying)
-        return (1 + has_parameters, size(pivot.above), size(pivot.below))
+        return (1 + has_parameters, size(pivot.numerator), size(pivot.denominator))
 
     def __reduce__(self) -> str:
         return "SYMBOLIC"
@@ -100,7 +130,7 @@ class SymbolicStorage(ArrayStorage):
 
 
 def _rational(entry: Entry) -> Any:
-    return entry.above.leading_coefficient() / entry.below.leading_coefficient()
+    return entry.numerator.leading_coefficient() / entry.denominator.leading_coefficient()
 
 
 def _compare_magnitudes(left: Entry, right: Entry) -> int:

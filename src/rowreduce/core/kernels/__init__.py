@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from rowreduce.core.kernels.base import Kernels
 from rowreduce.core.kernels.compiled import BitKernels, ByteKernels, FullWordKernels, PrimeKernels
 from rowreduce.core.kernels.composed import DigitKernels, LongPrimeKernels, SmallDigitKernels
-from rowreduce.core.machine import configure_from_environment
+from rowreduce.support.machine import configure_from_environment
 
 if TYPE_CHECKING:
     from rowreduce.core.fields.finite import FiniteField

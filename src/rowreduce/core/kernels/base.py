@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 
 from rowreduce import _native
-from rowreduce.core.limits import require_dense_fits
 from rowreduce.core.storage.base import Array, compact
+from rowreduce.support.limits import require_dense_fits
 
 _CACHE_LINE = 64
 

@@ -11,10 +11,10 @@ from flint import fmpz_mod_ctx
 from rowreduce import _native
 from rowreduce.core.kernels.base import Kernels
 from rowreduce.core.kernels.compiled import ByteKernels
-from rowreduce.core.lazy import cached_property
-from rowreduce.core.limits import require_dense_fits
 from rowreduce.core.storage.array import object_array
 from rowreduce.core.storage.base import Array
+from rowreduce.support.lazy import cached_property
+from rowreduce.support.limits import require_dense_fits
 
 if TYPE_CHECKING:
     from rowreduce.core.fields.finite import FiniteField

@@ -10,7 +10,6 @@ from rowreduce.core.fields.finite import FiniteField
 from rowreduce.core.kernels.compiled import CompiledKernels
 from rowreduce.core.storage.base import Array, Storage
 from rowreduce.core.storage.residues import FiniteStorage
-from rowreduce.core.storage.sparse import SparseStorage
 
 Rows: TypeAlias = Any
 """A `csr_array` of residues with no stored zeros. SciPy only moves them, and never adds them."""
@@ -21,16 +20,6 @@ _BYTES_IN_ONE_CALL = 2**29
 
 def has_sparse_kernels(field: object) -> bool:
     return isinstance(field, FiniteField) and field.degree == 1 and field.order < 2**63
-
-
-def to_rows(storage: Storage) -> Rows:
-    sparse = SparseStorage.of(storage)
-    return csr_array((sparse.values.to_numpy()[0], sparse.columns, sparse.starts), sparse.shape)
-
-
-def from_rows(field: FiniteField, rows: Rows) -> SparseStorage:
-    rows = rows.tocsr().sorted_indices()
-    return SparseStorage(rows.shape, *pattern(rows), field.of_integers(rows.data[None]))
 
 
 def rearranged(rows: Rows, row_order: Array, column_order: Array) -> Rows:

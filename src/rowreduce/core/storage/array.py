@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any, Self, cast
 
 import numpy as np
 
-from rowreduce.core.limits import require_dense_fits
 from rowreduce.core.storage.base import (
     ALL,
     Array,
@@ -20,9 +19,10 @@ from rowreduce.core.storage.base import (
     compact,
     grid,
 )
+from rowreduce.support.limits import require_dense_fits
 
 if TYPE_CHECKING:
-    from rowreduce.core.fields.base import Field
+    from rowreduce.core.fields.base import Ring
 
 
 def object_array(entries: Iterable[Any], shape: tuple[int, ...]) -> Array:
@@ -43,13 +43,13 @@ def take_cells(array: Array, rows: Selection, columns: Selection) -> Array:
 class ArrayStorage(Storage):
     """Cells hold field elements; subclasses keep numbers that stand for them instead."""
 
-    def __init__(self, field: Field, array: Array) -> None:
+    def __init__(self, field: Ring, array: Array) -> None:
         self.field = field
         self.array = array
         self.shape = cast(Shape, array.shape)
 
     @classmethod
-    def of_elements(cls, field: Field, rows: Sequence[Sequence[Element]], shape: Shape) -> Self:
+    def of_elements(cls, field: Ring, rows: Sequence[Sequence[Element]], shape: Shape) -> Self:
         return cls(field, object_array(chain.from_iterable(rows), shape))
 
     def holding(self, array: Array) -> Self:
@@ -64,7 +64,7 @@ class ArrayStorage(Storage):
     def assembled(
         self, shape: Shape, blocks: Sequence[Block], ones: tuple[Array, Array] | None
     ) -> Self:
-        """`Field.assemble` for matrices stored as this one is."""
+        """`Ring.assemble` for matrices stored as this one is."""
         array = self.blank(shape)
         for rows, columns, storage in blocks:
             array[grid(compact(rows), compact(columns))] = cast(ArrayStorage, storage.dense()).array

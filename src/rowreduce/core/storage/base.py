@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 if TYPE_CHECKING:
-    from rowreduce.core.fields.base import Field
+    from rowreduce.core.fields.base import Ring
 
 Element: TypeAlias = Any
 """A scalar in its field's own type, such as `flint.fmpq`."""
@@ -33,9 +33,10 @@ class Block(NamedTuple):
 class Storage(ABC):
     """An immutable matrix. Operands of a method have this field and fitting shapes."""
 
-    field: Field
+    field: Ring
     shape: Shape
     is_distributed = False
+    is_sparse = False
 
     @abstractmethod
     def rows(self) -> list[list[Element]]:

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any, cast
 import numpy as np
 
 from rowreduce import _native
-from rowreduce.core.limits import require_dense_fits
 from rowreduce.core.storage.base import (
     ALL,
     Array,
@@ -21,6 +20,7 @@ from rowreduce.core.storage.base import (
     positions,
 )
 from rowreduce.core.storage.residues import FiniteStorage
+from rowreduce.support.limits import require_dense_fits
 
 if TYPE_CHECKING:
     from rowreduce.core.fields.finite import FiniteField

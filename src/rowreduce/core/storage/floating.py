@@ -12,7 +12,7 @@ from rowreduce.core.storage.array import NumberStorage
 from rowreduce.core.storage.base import Array, Block, Element, Shape, Storage
 
 if TYPE_CHECKING:
-    from rowreduce.core.fields.base import Field
+    from rowreduce.core.fields.base import Ring
 
 DOUBLE_EPSILON = 2.0**-52
 
@@ -20,7 +20,7 @@ DOUBLE_EPSILON = 2.0**-52
 class FloatStorage(NumberStorage):
     """Always doubles; `epsilon` remembers how precise the numbers were when they came in."""
 
-    def __init__(self, field: Field, array: Array, epsilon: float = DOUBLE_EPSILON) -> None:
+    def __init__(self, field: Ring, array: Array, epsilon: float = DOUBLE_EPSILON) -> None:
         super().__init__(field, array)
         self.epsilon = epsilon
 

@@ -41,9 +41,9 @@ def _batch(numerators: Sequence[Any], denominators: Sequence[Any]) -> list[Fract
     if longest.bit_length() < _LONG_BITS or len(pairs) <= 2:
         return list(starmap(_by_own_gcd, pairs))
     product = fmpz(1)
-    for above, below in pairs:
-        if below == longest:
-            product = product * above % longest
+    for numerator, denominator in pairs:
+        if denominator == longest:
+            product = product * numerator % longest
     shared = int(product.gcd(longest))
     if 4 * shared.bit_length() > longest.bit_length():
         return list(starmap(_by_own_gcd, pairs))
@@ -54,8 +54,10 @@ def _batch(numerators: Sequence[Any], denominators: Sequence[Any]) -> list[Fract
         return _fraction(numerator // common if common > 1 else numerator, divided(common))
 
     return [
-        by_shared_gcd(int(above)) if below == longest else _by_own_gcd(above, below)
-        for above, below in pairs
+        by_shared_gcd(int(numerator))
+        if denominator == longest
+        else _by_own_gcd(numerator, denominator)
+        for numerator, denominator in pairs
     ]
 
 

@@ -27,7 +27,7 @@ from rowreduce.core.storage.base import (
 from rowreduce.core.storage.lowest_terms import in_lowest_terms
 
 if TYPE_CHECKING:
-    from rowreduce.core.fields.base import Field
+    from rowreduce.core.fields.base import Ring
 
 _UNIT = np.ones((1, 1), dtype=object)
 _WORD_LIMIT = 2**62
@@ -86,14 +86,14 @@ class RationalStorage(Storage):
     objects: one for the matrix, one a row, one a column or one an entry.
     """
 
-    def __init__(self, field: Field, numerators: Array, denominators: Array = _UNIT) -> None:
+    def __init__(self, field: Ring, numerators: Array, denominators: Array = _UNIT) -> None:
         self.field = field
         self.numerators = numerators
         self.denominators = denominators if numerators.size else _UNIT
         self.shape = cast(Shape, numerators.shape)
 
     @classmethod
-    def over(cls, field: Field, numerators: Array, denominator: Any) -> RationalStorage:
+    def over(cls, field: Ring, numerators: Array, denominator: Any) -> RationalStorage:
         """Integers over one denominator of either sign."""
         if denominator < 0:
             numerators, denominator = -numerators, -denominator
@@ -101,7 +101,7 @@ class RationalStorage(Storage):
 
     @classmethod
     def of_elements(
-        cls, field: Field, rows: Sequence[Sequence[Element]], shape: Shape
+        cls, field: Ring, rows: Sequence[Sequence[Element]], shape: Shape
     ) -> RationalStorage:
         entries = list(chain.from_iterable(rows))
         numerators = integer_array([entry.p for entry in entries], shape)
@@ -112,7 +112,7 @@ class RationalStorage(Storage):
 
     @classmethod
     def assembled(
-        cls, field: Field, shape: Shape, blocks: Sequence[Block], ones: tuple[Array, Array] | None
+        cls, field: Ring, shape: Shape, blocks: Sequence[Block], ones: tuple[Array, Array] | None
     ) -> RationalStorage:
         if len(blocks) == 1 and ones is None and _fills(blocks[0], shape):
             return cast(RationalStorage, blocks[0].storage.dense())
@@ -164,7 +164,7 @@ class RationalStorage(Storage):
         if self.has_unit_denominator:
             return [list(map(fmpq, row)) for row in numerators]
         pairs = zip(numerators, self._each_denominator().tolist(), strict=True)
-        return [list(map(fmpq, above, below)) for above, below in pairs]
+        return [list(map(fmpq, *pair)) for pair in pairs]
 
     def tolist(self) -> list[list[Any]]:
         if self.has_unit_denominator:

@@ -21,7 +21,7 @@ from rowreduce.core.storage.base import (
 from rowreduce.core.storage.bits import BitStorage
 
 if TYPE_CHECKING:
-    from rowreduce.core.fields.base import Field
+    from rowreduce.core.fields.base import Ring
 
 
 class SparseStorage(Storage):
@@ -29,6 +29,8 @@ class SparseStorage(Storage):
 
     `values` is one dense row with those entries in the same order.
     """
+
+    is_sparse = True
 
     def __init__(self, shape: Shape, starts: Array, columns: Array, values: Storage) -> None:
         self.field = values.field
@@ -69,10 +71,22 @@ class SparseStorage(Storage):
         )
 
     @classmethod
+    def of_csr(cls, field: Ring, rows: Any) -> SparseStorage:
+        """From a SciPy sparse array with no stored zeros."""
+        rows = rows.tocsr().sorted_indices()
+        starts, columns = (x.astype(np.int64, copy=False) for x in (rows.indptr, rows.indices))
+        return cls(rows.shape, starts, columns, field.from_array(rows.data[None]))
+
+    def to_csr(self) -> Any:
+        from scipy.sparse import csr_array
+
+        return csr_array((self.values.to_numpy()[0], self.columns, self.starts), self.shape)
+
+    @classmethod
     def assembled(
-        cls, field: Field, shape: Shape, blocks: Sequence[Block], ones: tuple[Array, Array] | None
+        cls, field: Ring, shape: Shape, blocks: Sequence[Block], ones: tuple[Array, Array] | None
     ) -> SparseStorage:
-        """`Field.assemble`, with a sparse result."""
+        """`Ring.assemble`, with a sparse result."""
         rows, columns = ([], []) if ones is None else ([ones[0]], [ones[1]])
         count = 0 if ones is None else len(ones[0])
         leading_ones = (np.zeros(count, np.int64), np.arange(count))

@@ -1,31 +1,32 @@
 """Products whose left factor is sparse, without making it dense."""
 
+from __future__ import annotations
+
 import math
-from typing import cast
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 from scipy.sparse import csr_array, vstack
 
-from rowreduce.core.fields.finite import FiniteField
 from rowreduce.core.kernels.sparse import (
     ENTRY_BYTES,
     Substitution,
-    from_rows,
     has_sparse_kernels,
-    pattern,
-    to_rows,
 )
-from rowreduce.core.limits import limits, require_dense_fits
 from rowreduce.core.storage.array import filled
 from rowreduce.core.storage.base import ALL, Array, Block, Storage
 from rowreduce.core.storage.floating import FloatStorage
 from rowreduce.core.storage.rational import RationalStorage, largest_size, narrowed
-from rowreduce.core.storage.sparse import SparseStorage
+from rowreduce.support.limits import limits, require_dense_fits
+
+if TYPE_CHECKING:
+    from rowreduce.core.fields.finite import FiniteField
+    from rowreduce.core.storage.sparse import SparseStorage
 
 
 def sparse_product(left: SparseStorage, right: Storage) -> Storage:
     if has_sparse_kernels(left.field):
-        return _over_prime_field(cast(FiniteField, left.field), left, right)
+        return _over_prime_field(cast("FiniteField", left.field), left, right)
     if isinstance(left.values, FloatStorage):
         return _of_numbers(left, right)
     if isinstance(left.values, RationalStorage):
@@ -36,30 +37,31 @@ def sparse_product(left: SparseStorage, right: Storage) -> Storage:
 def _over_prime_field(field: FiniteField, left: SparseStorage, right: Storage) -> Storage:
     """Substituting −A into [B; 0] leaves A B in place of the zeros."""
     (height, depth), width = left.shape, right.shape[1]
-    substitution = Substitution(field, to_rows(left.negated()), depth)
-    if isinstance(right, SparseStorage):
-        padded = vstack([to_rows(right), csr_array((height, width), dtype=field.dtype)], "csr")
+    substitution = Substitution(field, left.negated().to_csr(), depth)
+    if right.is_sparse:
+        padded = vstack(
+            [left.of(right).to_csr(), csr_array((height, width), dtype=field.dtype)], "csr"
+        )
         rows = substitution.into_sparse(padded, math.inf, limits.dense_bytes / ENTRY_BYTES)
         if rows is not None:
-            return from_rows(field, rows[depth:])
+            return left.of_csr(field, rows[depth:])
     padded = field.assemble((depth + height, width), [Block(slice(0, depth), ALL, right)])
     return substitution.into_dense(padded).take(slice(depth, None))
 
 
 def _of_numbers(left: SparseStorage, right: Storage) -> Storage:
     """By SciPy: for doubles, and for integers whose sums fit in 63 bits."""
-    if not isinstance(right, SparseStorage):
+    if not right.is_sparse:
         require_dense_fits((left.shape[0], right.shape[1]), 8)
-        return left.field.from_array(to_rows(left) @ right.to_numpy())
-    rows = to_rows(left) @ to_rows(right)
+        return left.field.from_array(left.to_csr() @ right.to_numpy())
+    rows = left.to_csr() @ left.of(right).to_csr()
     rows.eliminate_zeros()
-    rows.sort_indices()
-    return SparseStorage(rows.shape, *pattern(rows), left.field.from_array(rows.data[None]))
+    return left.of_csr(left.field, rows)
 
 
 def _over_rationals(left: SparseStorage, right: Storage) -> Storage:
     longest_row = int(np.diff(left.starts).max(initial=0))
-    entries = right.values if isinstance(right, SparseStorage) else right.dense()
+    entries = left.of(right).values if right.is_sparse else right.dense()
     if _integer_size(left.values) * _integer_size(entries) * max(1, longest_row) < 2**62:
         return _of_numbers(left, right)
     factors, by_row = integer_rows(left)

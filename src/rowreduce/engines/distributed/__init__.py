@@ -1,5 +1,1 @@
-"""Elimination over finite fields on a Dask cluster. Importing this imports Dask."""
-
-from rowreduce.engines.distributed.elimination import DistributedElimination
-
-__all__ = ["DistributedElimination"]
+"""Matrices over finite fields whose tiles are kept by Dask, and their elimination."""

@@ -18,16 +18,16 @@ from itertools import pairwise
 
 import numpy as np
 
-from rowreduce.core.lazy import cached_property
-from rowreduce.core.notify import report_progress
 from rowreduce.core.storage.base import ALL, Array, Block, Element, Shape, Storage, complement
-from rowreduce.core.storage.distributed import tiles
-from rowreduce.core.storage.distributed.layout import Edges, Layout, band_sizes, edges_of
-from rowreduce.core.storage.distributed.storage import DistributedStorage, Place, start
-from rowreduce.core.storage.distributed.tasks import Task
 from rowreduce.engines.base import Elimination
-from rowreduce.engines.blocked import BlockedElimination
+from rowreduce.engines.distributed import tiles
+from rowreduce.engines.distributed.layout import Edges, Layout, band_sizes, edges_of
 from rowreduce.engines.distributed.panels import Pivots, find_pivots
+from rowreduce.engines.distributed.storage import DistributedStorage, Place, start
+from rowreduce.engines.distributed.tasks import Task
+from rowreduce.engines.finite.ple import PLEElimination
+from rowreduce.support.lazy import cached_property
+from rowreduce.support.notify import report_progress
 
 
 @dataclass
@@ -118,7 +118,7 @@ class DistributedElimination(Elimination):
 
     def factors(self) -> tuple[Storage, Storage]:
         """The steps hold block factors only, so these are found in one process."""
-        return BlockedElimination(self.matrix.dense()).factors()
+        return PLEElimination(self.matrix.dense()).factors()
 
     @property
     def _pivot_edges(self) -> Edges:

@@ -15,11 +15,11 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from rowreduce.core.storage.base import Array, Storage, stacked
-from rowreduce.core.storage.distributed.layout import Layout
-from rowreduce.core.storage.distributed.storage import DistributedStorage
-from rowreduce.core.storage.distributed.tasks import Task, computed, started, task
-from rowreduce.core.storage.distributed.tiles import transpose
-from rowreduce.engines.blocked import BlockedElimination
+from rowreduce.engines.distributed.layout import Layout
+from rowreduce.engines.distributed.storage import DistributedStorage
+from rowreduce.engines.distributed.tasks import Task, computed, started, task
+from rowreduce.engines.distributed.tiles import transpose
+from rowreduce.engines.finite.ple import PLEElimination
 
 _SPARE_ROWS = 32
 """With these, the head of a random panel over GF(2) falls short once in 2^32 times."""
@@ -73,7 +73,7 @@ def _factor_panel(
     places, rows = np.arange(head.shape[0]), head
     if below is not None:
         places, rows = _stacked((places, rows), below)
-    elimination = BlockedElimination(rows)
+    elimination = PLEElimination(rows)
     field, rank, order = rows.field, elimination.rank, elimination.row_order
     if rank < rows.shape[1] and not is_whole:
         return None, None
@@ -88,7 +88,7 @@ def _factor_panel(
 
 def _sift(tile: Storage, *, top: int) -> Rows:
     """The rows that are no combination of earlier ones."""
-    kept = BlockedElimination(transpose(tile)).pivots
+    kept = PLEElimination(transpose(tile)).pivots
     return top + kept, tile.take(kept)
 
 

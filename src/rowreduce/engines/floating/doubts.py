@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
-from rowreduce.core.errors import RankWarning
-from rowreduce.core.notify import warn
 from rowreduce.core.storage.base import Array
 from rowreduce.engines.floating.deciding import Decision, by_default
 from rowreduce.engines.floating.rule import noise_ceiling, safe_margins
 from rowreduce.engines.floating.scaling import Extents, extents, sizes
+from rowreduce.support.errors import RankWarning
+from rowreduce.support.notify import warn
 
 
 def warn_of_doubts(array: Array, epsilon: float, largest: Extents, decision: Decision) -> None:

@@ -11,18 +11,19 @@ from typing import cast
 
 import numpy as np
 
-from rowreduce.core.lazy import cached_property
-from rowreduce.core.limits import require_dense_fits
-from rowreduce.core.notify import warn
 from rowreduce.core.storage.base import Array, Element, Storage
 from rowreduce.core.storage.floating import FloatStorage
 from rowreduce.engines.base import Elimination, Outcome, permutation_sign
 from rowreduce.engines.floating import blas
 from rowreduce.engines.floating.deciding import by_default, by_threshold
 from rowreduce.engines.floating.doubts import warn_of_doubts
+from rowreduce.engines.floating.factoring import Factorization
 from rowreduce.engines.floating.scaling import extents, quietly, restored
 from rowreduce.engines.floating.system import ScaledSystem, Sides
 from rowreduce.engines.floating.triangles import clear_cancelled
+from rowreduce.support.lazy import cached_property
+from rowreduce.support.limits import require_dense_fits
+from rowreduce.support.notify import warn
 
 
 def array_of(storage: Storage) -> Array:
@@ -44,10 +45,23 @@ class FloatElimination(Elimination):
         else:
             decision = by_threshold(array, epsilon, tol)
         self._given_tol = tol
-        self._factors, (self.row_scales, self._column_scales) = decision.factors, decision.scaling
-        self._system = ScaledSystem(array, epsilon, decision, tol)
+        self.row_scales, self._column_scales = decision.scaling
+        self._state = decision.factors, ScaledSystem(array, epsilon, decision, tol)
         self.tol = decision.factors.tol if tol is None else float(tol)
         self.gap = decision.factors.clearness.gap
+
+    @cached_property
+    def _state(self) -> tuple[Factorization, ScaledSystem]:
+        """It is made again if `reduced` has taken its array."""
+        return FloatElimination(self.matrix, self._given_tol, warns=False)._state
+
+    @property
+    def _factors(self) -> Factorization:
+        return self._state[0]
+
+    @property
+    def _system(self) -> ScaledSystem:
+        return self._state[1]
 
     @cached_property
     def pivots(self) -> Array:
@@ -82,6 +96,7 @@ class FloatElimination(Elimination):
             work[:rank, order[strays[part]]] = work[:rank, strays[part]]
             work[:rank, strays[part]] = 0
         work[np.arange(rank), pivots] = 1
+        del self._state
         return self.matrix.holding(work)
 
     def _combinations(self, upper: Array, places: Array) -> Array:

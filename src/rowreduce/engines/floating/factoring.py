@@ -14,11 +14,11 @@ columns that this does not settle get the solve.
 
 import numpy as np
 
-from rowreduce.core.notify import report_progress
 from rowreduce.core.storage.base import Array
 from rowreduce.engines.floating import blas
 from rowreduce.engines.floating.rule import Clearness, clearness, probes
 from rowreduce.engines.floating.scaling import sizes
+from rowreduce.support.notify import report_progress
 
 _PROBES = 4
 _PROBE_SHORTFALL = 1e3  # all four fall this far short of their usual size once in 10^12 columns

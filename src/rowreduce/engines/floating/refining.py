@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rowreduce.core.notify import warn
 from rowreduce.core.storage.base import Array
 from rowreduce.core.storage.floating import DOUBLE_EPSILON
 from rowreduce.engines.floating.condition import Solver
+from rowreduce.support.notify import warn
 
 _MOST_ROUNDS = 8
 

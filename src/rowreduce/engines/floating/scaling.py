@@ -6,9 +6,9 @@ from typing import NamedTuple, ParamSpec, TypeVar
 
 import numpy as np
 
-from rowreduce.core.errors import LimitError
 from rowreduce.core.storage.base import Array
 from rowreduce.engines.floating.blas import spans
+from rowreduce.support.errors import LimitError
 
 _SAFE_EXPONENT = 500  # two of these still add up to the exponent of a double
 _NO_ENTRY = -(2**24)

@@ -5,10 +5,6 @@ from typing import Any, NamedTuple, cast
 
 import numpy as np
 
-from rowreduce.core.errors import RankWarning, SizeLimitError
-from rowreduce.core.lazy import cached_property
-from rowreduce.core.limits import limits
-from rowreduce.core.notify import warn
 from rowreduce.core.storage.base import Array, Element, Storage
 from rowreduce.core.storage.floating import FloatStorage
 from rowreduce.core.storage.sparse import SparseStorage
@@ -35,7 +31,10 @@ from rowreduce.engines.floating.triangles import (
     negligible_share,
     zero_noise,
 )
-from rowreduce.engines.floating.waiting import interruptibly
+from rowreduce.support.errors import RankWarning, SizeLimitError
+from rowreduce.support.lazy import cached_property
+from rowreduce.support.limits import limits
+from rowreduce.support.notify import warn
 
 _SMALLEST_SIZE = 400
 _DENSEST = 0.02
@@ -108,7 +107,7 @@ class SparseFloatElimination(Elimination):
         pays = height >= _SMALLEST_SIZE and len(self.matrix.columns) <= _DENSEST * height * width
         if height == width and (pays or not fits) and self._dense_elimination is None:
             sides = cast(FloatStorage, columns.dense())
-            found = interruptibly(lambda: _by_superlu(self.matrix, sides, self._given_tol))
+            found = _by_superlu(self.matrix, sides, self._given_tol)
             # SuperLU does not reveal rank, so any doubt goes to the dense rule if that can be had.
             if found and not (found.doubt and fits and height <= _AFFORDABLE_SIZE):
                 if found.doubt:

@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rowreduce.core.lazy import cached_property
 from rowreduce.core.storage.array import take_cells
 from rowreduce.core.storage.base import Array
 from rowreduce.core.storage.floating import FloatStorage
@@ -18,6 +17,7 @@ from rowreduce.engines.floating.refining import Fit, refined, relative_residual,
 from rowreduce.engines.floating.rule import default_tolerance, safe_margins
 from rowreduce.engines.floating.scaling import levelling_sides, restored, scaled, unscaled
 from rowreduce.engines.floating.triangles import Triangles, negligible_share
+from rowreduce.support.lazy import cached_property
 
 
 class Sides(NamedTuple):

@@ -7,8 +7,6 @@ random roundings, put through the same operations to first order.
 
 import numpy as np
 
-from rowreduce.core.errors import RankWarning
-from rowreduce.core.notify import warn
 from rowreduce.core.storage.base import ALL, Array
 from rowreduce.core.storage.floating import DOUBLE_EPSILON, FloatStorage
 from rowreduce.engines.floating.elimination import FloatElimination
@@ -16,6 +14,8 @@ from rowreduce.engines.floating.rule import default_tolerance
 from rowreduce.engines.floating.scaling import quietly, require_in_range, sizes
 from rowreduce.engines.floating.triangles import ERROR_MARGIN, negligible_share, zero_noise
 from rowreduce.engines.textbook import Operation, Worksheet
+from rowreduce.support.errors import RankWarning
+from rowreduce.support.notify import warn
 
 _SAMPLES = 4
 

@@ -6,11 +6,11 @@ from typing import NamedTuple, Self, cast
 import numpy as np
 
 from rowreduce.core.fields.rational import QQ
-from rowreduce.core.lazy import cached_property
 from rowreduce.core.storage.base import ALL, Array, Block, Element, Storage, stacked
 from rowreduce.core.storage.rational import RationalStorage, largest_size, narrowed
 from rowreduce.engines.base import Elimination
-from rowreduce.engines.rational.fraction_free import FractionFreeForm
+from rowreduce.engines.rational.bareiss import BareissForm
+from rowreduce.support.lazy import cached_property
 
 _MOST_PIVOTS_OF_A_SMALL_MATRIX = 32
 
@@ -69,7 +69,7 @@ class IntegerElimination(Elimination):
 
     def factors(self) -> tuple[Storage, Storage]:
         order, rank = self.row_order, self.rank
-        form = FractionFreeForm(self.integers[order])  # in this order it needs no swaps
+        form = BareissForm(self.integers[order])  # in this order it needs no swaps
         minors = form.minors()
         multiples = self._row_multiples[order]
         lower = np.tril(form.rows[:, self.pivots]) * multiples[:rank].T

@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 from flint import fmpz
 
-from rowreduce.core.errors import LimitError
 from rowreduce.core.fields.finite import PrimeField
 from rowreduce.core.forking import blas_product
-from rowreduce.core.notify import report_progress
 from rowreduce.core.storage.base import Array
 from rowreduce.core.storage.rational import largest_size, to_flint
-from rowreduce.engines.blocked import BlockedElimination
+from rowreduce.engines.finite.ple import PLEElimination
 from rowreduce.engines.rational.digits import centre, to_limbs
+from rowreduce.support.errors import LimitError
+from rowreduce.support.notify import report_progress
 
 
 def minor_bits(square: Array) -> float:
@@ -51,7 +51,7 @@ def determinant_given_divisor(integers: Array, divisor: Any) -> Any:
         residues = centre(blas_product(np.array(powers, dtype=float), limbs), prime)
         residues += prime * (residues < 0)
         reduced = PrimeField(prime).of_integers(residues.reshape(integers.shape))
-        wanted = BlockedElimination(reduced).determinant() / divisor
+        wanted = PLEElimination(reduced).determinant() / divisor
         quotient += modulus * int((wanted - quotient) / modulus)
         modulus *= prime
         if modulus.bit_length() > needed_bits:

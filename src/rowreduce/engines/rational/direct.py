@@ -4,7 +4,6 @@ from typing import Any
 
 import numpy as np
 
-from rowreduce.core.lazy import cached_property
 from rowreduce.core.storage.array import object_array
 from rowreduce.core.storage.base import Array, Element, Storage
 from rowreduce.core.storage.rational import (
@@ -12,8 +11,9 @@ from rowreduce.core.storage.rational import (
     to_flint,
 )
 from rowreduce.engines.base import leading_columns, permutation_sign
+from rowreduce.engines.rational.bareiss import BareissForm
 from rowreduce.engines.rational.base import IntegerElimination
-from rowreduce.engines.rational.fraction_free import FractionFreeForm
+from rowreduce.support.lazy import cached_property
 
 _MOST_WORK_IN_ONE_CALL = 5 * 10**8  # in products of machine words
 
@@ -29,7 +29,7 @@ class DirectElimination(IntegerElimination):
 
     @cached_property
     def row_order(self) -> Array:
-        return FractionFreeForm(self.integers[:, self.pivots]).row_order
+        return BareissForm(self.integers[:, self.pivots]).row_order
 
     def reduced(self) -> RationalStorage:
         return RationalStorage.over(self.field, *self._solved[1:])
@@ -47,7 +47,7 @@ class DirectElimination(IntegerElimination):
     def integer_determinant(self) -> Element:
         if _is_brief(self.integers, self.bits):
             return to_flint(self.integers).det()
-        form = FractionFreeForm(self.integers)
+        form = BareissForm(self.integers)
         is_singular = len(form.pivots) < len(self.integers)
         return 0 if is_singular else form.minors()[-1] * permutation_sign(form.row_order)
 
@@ -55,7 +55,7 @@ class DirectElimination(IntegerElimination):
 def _reduce(integers: Array, bits: int) -> tuple[Array, Array, Any]:
     """The pivots, and the reduced form as numerators over one denominator."""
     if not _is_brief(integers, bits):
-        form = FractionFreeForm(integers)
+        form = BareissForm(integers)
         return np.array(form.pivots, np.intp), *form.reduced()
     reduced, denominator, rank = to_flint(integers).rref()
     entries, width = reduced.entries(), integers.shape[1]

@@ -17,12 +17,12 @@ from flint import fmpz, fmpz_poly
 
 from rowreduce import _native
 from rowreduce.core.forking import blas_product
-from rowreduce.core.notify import report_progress
 from rowreduce.core.storage.array import object_array
 from rowreduce.core.storage.base import Array, Shape
 from rowreduce.core.storage.rational import integer_product, largest_size, narrowed
 from rowreduce.engines.rational.digits import centre, from_digits, to_digits
 from rowreduce.engines.rational.reconstruction import common_denominator
+from rowreduce.support.notify import report_progress
 
 _RESIDUALS_AT_A_TIME = 2**17
 _SPARE_BITS = 32

@@ -11,13 +11,11 @@ from typing import cast
 
 import numpy as np
 
-from rowreduce.core.errors import LimitError
 from rowreduce.core.fields.finite import PrimeField
-from rowreduce.core.lazy import cached_property
 from rowreduce.core.storage.base import ALL, Array, Element, Storage
 from rowreduce.core.storage.rational import RationalStorage
 from rowreduce.engines.base import Elimination
-from rowreduce.engines.blocked import BlockedElimination
+from rowreduce.engines.finite.ple import PLEElimination
 from rowreduce.engines.rational.base import IntegerElimination, IntegerRows
 from rowreduce.engines.rational.determinant import (
     determinant_given_divisor,
@@ -25,6 +23,8 @@ from rowreduce.engines.rational.determinant import (
     minor_bits,
 )
 from rowreduce.engines.rational.lifting import IntegerSystem, Lifter, NoSolution, lifting_primes
+from rowreduce.support.errors import LimitError
+from rowreduce.support.lazy import cached_property
 
 
 class ModularElimination(IntegerElimination):
@@ -106,7 +106,7 @@ class ModularElimination(IntegerElimination):
         return min(self.matrix.shape)
 
     def eliminate_modulo(self, field: PrimeField) -> Elimination:
-        return BlockedElimination(field.of_integers(self.integers % field.order))
+        return PLEElimination(field.of_integers(self.integers % field.order))
 
     def combinations(self, columns: Array) -> Storage:
         """These columns in terms of the guessed pivot columns, in every row; or NoSolution."""
@@ -120,7 +120,7 @@ class ModularElimination(IntegerElimination):
 
     def system(self, rows: Array) -> IntegerSystem:
         """These rows of the guessed pivot columns, the pivot rows first."""
-        guess = cast(BlockedElimination, self.guess)
+        guess = cast(PLEElimination, self.guess)
         block = self.integers[rows][:, guess.pivots]
         size = guess.rank * self.bits if block.dtype.hasobject else minor_bits(block[: guess.rank])
         if self._inverse is None:

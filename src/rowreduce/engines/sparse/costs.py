@@ -2,45 +2,45 @@
 
 from collections.abc import Sequence
 
-from rowreduce.core.fields.base import Field
+from rowreduce.core.fields.base import Ring
 from rowreduce.core.fields.finite import FiniteField
 from rowreduce.core.kernels.sparse import ENTRY_BYTES
-from rowreduce.core.limits import limits
 from rowreduce.core.storage.base import Array, Block, Shape, Storage
 from rowreduce.core.storage.sparse import SparseStorage
+from rowreduce.support.limits import limits
 
 SPARSE_PRODUCT_CYCLES = 10
 _SMALL_BYTES = 2**20
 
 
-def entry_bytes(field: Field) -> float:
+def entry_bytes(field: Ring) -> float:
     if not isinstance(field, FiniteField):
         return 8
     return 1 / 8 if field.order == 2 else field.dtype.itemsize
 
 
-def dense_bytes(field: Field, shape: Shape) -> float:
+def dense_bytes(field: Ring, shape: Shape) -> float:
     return shape[0] * shape[1] * entry_bytes(field)
 
 
-def fits_densely(field: Field, shape: Shape) -> bool:
+def fits_densely(field: Ring, shape: Shape) -> bool:
     return dense_bytes(field, shape) <= limits.dense_bytes
 
 
-def dense_elimination_cycles(field: Field, shape: Shape) -> float:
+def dense_elimination_cycles(field: Ring, shape: Shape) -> float:
     """The kernels multiply two entries of b bytes in about b²/64 cycles."""
     return shape[0] * shape[1] * min(shape) * entry_bytes(field) ** 2 / 64
 
 
-def dense_substitution_cycles(field: Field, coefficients: int, shape: Shape) -> float:
+def dense_substitution_cycles(field: Ring, coefficients: int, shape: Shape) -> float:
     """The arithmetic, and making and copying the rows."""
     return coefficients * (8 + shape[1] * entry_bytes(field) / 8) + 3 * dense_bytes(field, shape)
 
 
 def assemble_in_less_room(
-    field: Field, shape: Shape, blocks: Sequence[Block], ones: tuple[Array, Array] | None
+    field: Ring, shape: Shape, blocks: Sequence[Block], ones: tuple[Array, Array] | None
 ) -> Storage:
-    """`Field.assemble`, with a sparse result where that is under half the size."""
+    """`Ring.assemble`, with a sparse result where that is under half the size."""
     entries = sum(part.nonzero_count() for _, _, part in blocks) + (len(ones[0]) if ones else 0)
     if dense_bytes(field, shape) <= max(_SMALL_BYTES, entries * 2 * ENTRY_BYTES):
         return field.assemble(shape, blocks, ones)

@@ -15,15 +15,15 @@ import numpy as np
 from scipy.sparse import vstack
 
 from rowreduce.core.fields.finite import FiniteField
-from rowreduce.core.kernels.sparse import ENTRY_BYTES, Substitution, from_rows, rearranged, to_rows
-from rowreduce.core.lazy import cached_property
-from rowreduce.core.limits import limits
+from rowreduce.core.kernels.sparse import ENTRY_BYTES, Substitution, rearranged
 from rowreduce.core.storage.base import ALL, Array, Block, Element, Shape, Storage, complement
 from rowreduce.core.storage.sparse import SparseStorage
 from rowreduce.engines.base import Elimination, permutation_sign
-from rowreduce.engines.blocked import BlockedElimination
+from rowreduce.engines.finite.ple import PLEElimination
 from rowreduce.engines.sparse import costs, pivots
 from rowreduce.engines.sparse.schur import schur_complement
+from rowreduce.support.lazy import cached_property
+from rowreduce.support.limits import limits
 
 _SET_UP_CYCLES = 2**24
 _MOST_DENSITY = 0.02
@@ -50,7 +50,7 @@ class SparseElimination(Elimination):
         self, matrix: SparseStorage, any_pivots: bool, rounds_left: int = _MOST_ROUNDS
     ) -> None:
         super().__init__(matrix)
-        self._entries = entries = to_rows(matrix)
+        self._entries = entries = SparseStorage.of(matrix).to_csr()
         find = pivots.any_pivots if any_pivots else pivots.leftmost_pivots
         self._triangle_rows, self._triangle_columns = find(entries)
         size = len(self._triangle_rows)
@@ -74,7 +74,7 @@ class SparseElimination(Elimination):
         if isinstance(schur, SparseStorage) and rounds_left and not stalled and sparse_pays(schur):
             self._rest = SparseElimination(schur, any_pivots, rounds_left - 1)
         else:
-            self._rest = BlockedElimination(schur)
+            self._rest = PLEElimination(schur)
 
         # Back substitution finds the unknowns of S first, and then those of T.
         self._unknowns = np.append(self._kept_columns[self._rest.pivots], self._triangle_columns)
@@ -134,10 +134,10 @@ class SparseElimination(Elimination):
         if known.nonzero_count() * ENTRY_BYTES < room:
             cycles = costs.dense_substitution_cycles(field, self._backward.size, shape)
             work = cycles / costs.SPARSE_PRODUCT_CYCLES if room < limits.dense_bytes else np.inf
-            rows = vstack([to_rows(known), own], "csr")
+            rows = vstack([SparseStorage.of(known).to_csr(), own], "csr")
             if (solved := self._backward.into_sparse(rows, work, room / ENTRY_BYTES)) is not None:
-                return from_rows(field, solved[self._ascending])
-        known = self._backward.into_dense(self._stack([known, from_rows(field, own)]))
+                return SparseStorage.of_csr(field, solved[self._ascending])
+        known = self._backward.into_dense(self._stack([known, SparseStorage.of_csr(field, own)]))
         return known.take(self._ascending)
 
     def determinant(self) -> Element:

@@ -3,11 +3,12 @@
 import numpy as np
 
 from rowreduce.core.fields.finite import FiniteField
-from rowreduce.core.kernels.sparse import ENTRY_BYTES, Rows, Substitution, from_rows, rearranged
-from rowreduce.core.limits import limits, require_dense_fits
-from rowreduce.core.notify import report_progress
+from rowreduce.core.kernels.sparse import ENTRY_BYTES, Rows, Substitution, rearranged
 from rowreduce.core.storage.base import ALL, Block, Storage
+from rowreduce.core.storage.sparse import SparseStorage
 from rowreduce.engines.sparse import costs
+from rowreduce.support.limits import limits, require_dense_fits
+from rowreduce.support.notify import report_progress
 
 _DENSE_BYTES_AT_A_TIME = 2**26
 
@@ -30,7 +31,7 @@ def schur_complement(field: FiniteField, arranged: Rows, size: int) -> Storage:
     for side, transposed in sides if work > arranged.nnz else ():
         rows = side.sparse(work, arranged.nnz + room / ENTRY_BYTES)
         if rows is not None:
-            return from_rows(field, rows.T if transposed else rows)
+            return SparseStorage.of_csr(field, rows.T if transposed else rows)
     require_dense_fits(shape, costs.entry_bytes(field))
     return narrow.dense().transposed() if sides[0][1] else narrow.dense()
 
@@ -62,7 +63,7 @@ class _Side:
         for first in range(0, self.width, step):
             report_progress("updating", first / self.width)
             columns = slice(first, first + step)
-            done = substitution.into_dense(from_rows(field, right[:, columns]))
+            done = substitution.into_dense(SparseStorage.of_csr(field, right[:, columns]))
             kept = field.assemble((len(below), done.shape[1]), [Block(ALL, ALL, done.take(below))])
             blocks.append(Block(ALL, columns, kept))  # a copy, which lets the rest go
         return field.assemble((len(below), self.width), blocks)

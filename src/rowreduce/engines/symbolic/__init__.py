@@ -3,7 +3,7 @@
 from rowreduce.core.storage.base import Storage
 from rowreduce.engines.base import Elimination
 from rowreduce.engines.symbolic.elimination import SymbolicElimination
-from rowreduce.engines.symbolic.sheet import SymbolicWorksheet
+from rowreduce.engines.symbolic.worksheet import SymbolicWorksheet
 from rowreduce.engines.textbook import Worksheet
 
 

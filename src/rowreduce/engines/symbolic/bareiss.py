@@ -9,18 +9,18 @@ from bisect import bisect
 from collections.abc import Callable, Iterable, Sequence
 from typing import Protocol
 
-from rowreduce.core.errors import UndecidableError
-from rowreduce.core.symbolic.budget import Budget
-from rowreduce.core.symbolic.numbers import inverse
-from rowreduce.core.symbolic.polynomials import Polynomial, size, variables_of
-from rowreduce.core.symbolic.ring import Ring
+from rowreduce.algebra.budget import Budget
+from rowreduce.algebra.number_fields import inverse
+from rowreduce.algebra.polynomials import Polynomial, size, variables_of
+from rowreduce.algebra.ring import QuotientRing
+from rowreduce.support.errors import UndecidableError
 
 
 class Place(Protocol):
     """Where the parameters range, which settles what counts as zero."""
 
     @property
-    def ring(self) -> Ring: ...
+    def ring(self) -> QuotientRing: ...
 
     @property
     def budget(self) -> Budget: ...
@@ -31,7 +31,7 @@ class Place(Protocol):
 
 
 class Everywhere:
-    def __init__(self, ring: Ring) -> None:
+    def __init__(self, ring: QuotientRing) -> None:
         self.ring = ring
         self.budget = Budget()
 
@@ -107,11 +107,13 @@ class Reduction:
         return bisect(self.pivots, column)
 
     def _choose(self, column: int, *, first: bool) -> int | None:
-        place, below = self.place, range(self.rank, len(self.rows))
-        entries = {i: place.normal(x) for i in below if not (x := self.rows[i][column]).is_zero()}
+        place, denominator = self.place, range(self.rank, len(self.rows))
+        entries = {
+            i: place.normal(x) for i in denominator if not (x := self.rows[i][column]).is_zero()
+        }
         candidates: Iterable[int] = entries
         if not first and len(entries) > 1:
-            candidates = sorted(entries, key=lambda i: awkwardness(place.ring, entries[i]))
+            candidates = sorted(entries, key=lambda i: pivot_cost(place.ring, entries[i]))
         undecided = None
         for i in candidates:
             try:
@@ -148,5 +150,5 @@ class Reduction:
         return (lambda multiple: multiple) if minor.is_one() else lambda multiple: multiple / minor
 
 
-def awkwardness(ring: Ring, polynomial: Polynomial) -> tuple[bool, tuple[int, int]]:
+def pivot_cost(ring: QuotientRing, polynomial: Polynomial) -> tuple[bool, tuple[int, int]]:
     return bool(variables_of(polynomial) & ring.varying), size(polynomial)

@@ -2,20 +2,21 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from rowreduce.core.errors import LimitError, UndecidableError
-from rowreduce.core.lazy import cached_property
+from rowreduce.algebra.budget import Budget
+from rowreduce.algebra.entry import Entry, conditions
+from rowreduce.algebra.polynomials import Polynomial, Quotient, product
 from rowreduce.core.storage.base import Array, Element, Storage
-from rowreduce.core.symbolic.budget import Budget
-from rowreduce.core.symbolic.entry import Entry, conditions
-from rowreduce.core.symbolic.polynomials import Polynomial, Quotient, product
-from rowreduce.engines.base import Elimination, Outcome, permutation_sign
+from rowreduce.engines.base import Elimination, Form, Outcome, permutation_sign
 from rowreduce.engines.symbolic.bareiss import Everywhere, Formally, Reduction
-from rowreduce.engines.symbolic.cells import Cell
-from rowreduce.engines.symbolic.guards import rank_guards
+from rowreduce.engines.symbolic.inequations import rank_guards
+from rowreduce.engines.symbolic.locally_closed import LocallyClosedSet
 from rowreduce.engines.symbolic.system import Reduced, System, poles_of, system_of
+from rowreduce.support.errors import LimitError, UndecidableError
+from rowreduce.support.lazy import cached_property
 
 _SEARCH_WORK = 3e5
 """Spent on showing that a division made no difference. After that, it is listed."""
@@ -25,15 +26,14 @@ class SymbolicElimination(Elimination):
     """Reduced forms come from the simplest pivots, and echelon forms from the "first" rule.
 
     A reduced form does not depend on the rows that held the pivots. An echelon form or a transform
-    does, so the methods that return one note the minors that it relies on, for `assumptions`.
+    does, so it also assumes that the minors which it divides by are non-zero.
     """
 
     def __init__(self, matrix: Storage) -> None:
         super().__init__(matrix)
         self._system = system_of(matrix)
         self._ring = self._system.ring
-        self._relied_on: list[Entry] = []
-        self._is_factored = False
+        self._systems: WeakKeyDictionary[Storage, System] = WeakKeyDictionary()
 
     @cached_property
     def _simplest(self) -> Reduced:
@@ -45,6 +45,7 @@ class SymbolicElimination(Elimination):
 
     @cached_property
     def pivots(self) -> Array:
+        """The same by either rule, so whichever reduction is at hand serves."""
         either = self.__dict__.get("_first") or self._simplest
         return np.array(either.reduction.pivots, dtype=np.intp)
 
@@ -57,11 +58,7 @@ class SymbolicElimination(Elimination):
 
     def apply(self, columns: Storage) -> Storage:
         reduced = self._beside(self._simplest, columns)
-        result = self._stored(reduced, reduced.side_columns(), columns.shape[0])
-        self._rely_on(reduced, reduced.system.poles)
-        if any(not x.above.is_zero() for row in result.rows()[self.rank :] for x in row):
-            self._rely_on(reduced, reduced.reduction.minors[-1:])
-        return result
+        return self._stored(reduced, reduced.side_columns(), columns.shape[0])
 
     def transform(self) -> Storage:
         return self.apply(self.field.identity(self.matrix.shape[0]))
@@ -69,7 +66,6 @@ class SymbolicElimination(Elimination):
     def apply_forward(self, echelon_rows: Storage, columns: Storage) -> Storage:
         reduced = self._beside(self._first, columns)
         result = self._stored(reduced, reduced.side_columns(forward_only=True), columns.shape[0])
-        self._rely_on(reduced, reduced.system.poles)
         # The caller may have scaled the rows that `echelon_rows` gave.
         places = (np.arange(self.rank), self.pivots)
         plain, scaled = (x.gather(*places).rows()[0] for x in (self._upper, echelon_rows))
@@ -77,7 +73,6 @@ class SymbolicElimination(Elimination):
         return result.rows_divided(divisors + [self.field.one] * (result.shape[0] - self.rank))
 
     def echelon_rows(self) -> Storage:
-        self._rely_on(self._first, self._first.reduction.minors)
         return self._upper
 
     def factors(self) -> tuple[Storage, Storage]:
@@ -92,8 +87,6 @@ class SymbolicElimination(Elimination):
             ]
             for k, j in enumerate(reduction.pivots)
         ]
-        self._is_factored = True
-        self._rely_on(first, reduction.minors[:height])  # any last row leaves an echelon form
         return self._stored(first, columns, height), self._upper
 
     @cached_property
@@ -114,8 +107,8 @@ class SymbolicElimination(Elimination):
         reduction = Reduction(system.rows, system.width, Formally(ring))
         if reduction.rank < system.width:
             return self.field.zero
-        above = reduction.minors[-1] * permutation_sign(np.array(reduction.order))
-        return Entry.of_quotient(ring, above, product(system.row_scales, ring.one))
+        numerator = reduction.minors[-1] * permutation_sign(np.array(reduction.order))
+        return Entry.of_quotient(ring, numerator, product(system.row_scales, ring.one))
 
     def solve(self, columns: Storage, eliminate: Callable[[Storage], Elimination]) -> Outcome:
         reduced = self._beside(self._simplest, columns)
@@ -130,17 +123,29 @@ class SymbolicElimination(Elimination):
         assumed = [witness, *reduced.system.poles, *poles_of(entries), *_doubtful_minors(reduced)]
         return Outcome(None, self.field.store([entries], (1, len(row))), conditions(ring, assumed))
 
-    def assumptions(self, *answers: Storage) -> tuple[Any, ...]:
-        entries = _entries(answers) + self._relied_on
-        reduced = self.__dict__.get("_simplest") or self._first
-        return _assumed(reduced, entries, None if self._is_factored else reduced.reduction.pivots)
+    def assumptions(
+        self, *answers: Storage, form: Form = "reduced", carried: Sequence[Storage] = ()
+    ) -> tuple[Any, ...]:
+        known = self._simplest if form == "reduced" else self._first
+        defined, height = _entries(answers), self.matrix.shape[0]
+        if form != "reduced":  # in L U, any last row leaves an echelon form
+            defined += _reciprocals(known, known.reduction.minors[: height + (form != "lu")])
+        for columns in carried:
+            beside = self._beside(known, columns)
+            defined += _reciprocals(beside, beside.system.poles)
+            if form == "reduced" and self.rank < height and _leaves_remainder(beside):
+                defined += _reciprocals(beside, beside.reduction.minors[-1:])
+        if form == "lu":
+            return _assumed(known, defined, None)
+        return _assumed(self._simplest, defined, known.reduction.pivots)
 
     def rank_assumptions(self) -> tuple[Any, ...]:
         return _assumed(self._simplest, [], range(self.matrix.shape[1]))
 
     def _beside(self, known: Reduced, columns: Storage) -> Reduced:
         """The system with these right-hand sides. The work is reused unless they widen the ring."""
-        system = system_of(self.matrix, columns, self._ring)
+        if (system := self._systems.get(columns)) is None:
+            system = self._systems[columns] = system_of(self.matrix, columns, self._ring)
         if system.ring is not self._ring:
             return _reduced(system, known.reduction.order)
         return Reduced(system, known.reduction)
@@ -150,9 +155,16 @@ class SymbolicElimination(Elimination):
         entries = [[Entry.of_quotient(ring, *x) for x in column] for column in columns]
         return self.field.store(entries, (len(columns), height)).transposed()
 
-    def _rely_on(self, reduced: Reduced, polynomials: Iterable[Polynomial]) -> None:
-        ring = reduced.system.ring
-        self._relied_on += [Entry(ring, ring.one, ring.reduced(p)) for p in polynomials]
+
+def _reciprocals(reduced: Reduced, polynomials: Iterable[Polynomial]) -> list[Entry]:
+    ring = reduced.system.ring
+    return [Entry(ring, ring.one, ring.reduced(p)) for p in polynomials]
+
+
+def _leaves_remainder(reduced: Reduced) -> bool:
+    """Whether the carried columns reach below the pivot rows, where the choice of rows shows."""
+    ring, rank = reduced.system.ring, reduced.reduction.rank
+    return any(not ring.reduced(x).is_zero() for column in reduced.carried for x in column[rank:])
 
 
 def _reduced(system: System, order: Sequence[int] | None = None) -> Reduced:
@@ -185,7 +197,7 @@ def _assumed(
     ]
     if columns is not None and ring.varying:
         try:
-            cell = Cell.everywhere(ring, own, Budget(work=_SEARCH_WORK))
+            cell = LocallyClosedSet.everywhere(ring, own, Budget(work=_SEARCH_WORK))
             own = cell.nonzero + rank_guards(system.only_columns(columns), cell, reduction)
         except (LimitError, UndecidableError):
             own.append(reduction.minors[-1])

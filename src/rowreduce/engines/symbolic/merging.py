@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from rowreduce.core.symbolic.polynomials import Polynomial
-from rowreduce.engines.symbolic.cells import Cell
+from rowreduce.algebra.polynomials import Polynomial
+from rowreduce.engines.symbolic.locally_closed import LocallyClosedSet
 from rowreduce.engines.symbolic.system import Reduced
 
 
@@ -11,7 +11,7 @@ from rowreduce.engines.symbolic.system import Reduced
 class Region:
     """A case before its answer is written out."""
 
-    cell: Cell
+    cell: LocallyClosedSet
     reduced: Reduced
     verdict: object
     """Equal in two regions if the answer in one continues the answer in the other."""
@@ -42,7 +42,7 @@ def merged(regions: list[Region], poles: list[Polynomial]) -> list[Region]:
     return remaining
 
 
-def _lies_in(small: Cell, large: Cell, boundary: Polynomial) -> bool:
+def _lies_in(small: LocallyClosedSet, large: LocallyClosedSet, boundary: Polynomial) -> bool:
     small.budget.spend()
     return (
         small.vanishes(boundary)
@@ -51,7 +51,7 @@ def _lies_in(small: Cell, large: Cell, boundary: Polynomial) -> bool:
     )
 
 
-def _may_meet(first: Cell, second: Cell) -> bool:
+def _may_meet(first: LocallyClosedSet, second: LocallyClosedSet) -> bool:
     if any(map(first.vanishes, second.nonzero)):
         return False
     parts = first.where_zero(*second.equations)

@@ -7,21 +7,21 @@ from typing import Any
 import sympy
 from flint import fmpq, fmpq_mat, fmpq_poly
 
-from rowreduce.core.symbolic import balls
-from rowreduce.core.symbolic.polynomials import (
+from rowreduce.algebra import balls
+from rowreduce.algebra.polynomials import (
     Polynomial,
     coefficients_in,
     norm_and_cofactor,
     variables_of,
 )
-from rowreduce.core.symbolic.ring import Ring
-from rowreduce.engines.symbolic.cells import Cell
-from rowreduce.engines.symbolic.points import Points
+from rowreduce.algebra.ring import QuotientRing
+from rowreduce.engines.symbolic.locally_closed import LocallyClosedSet
+from rowreduce.engines.symbolic.zero_dimensional import Points
 
 _HIGHEST_DEGREE_SEARCHED = 4
 
 
-def may_have_real_point(cell: Cell) -> bool:
+def may_have_real_point(cell: LocallyClosedSet) -> bool:
     ring = cell.ring
     parameters = {i for i in ring.varying if ring.values[i].is_symbol}
     usable = [p for p in cell.equations if variables_of(p) <= parameters | ring.independent]
@@ -49,7 +49,7 @@ def _real_roots(polynomial: Any) -> list[balls.Ball]:
         return [root for root, _ in polynomial.complex_roots() if root.imag.is_zero()]
 
 
-def _has_no_real_root(ring: Ring, equation: Polynomial) -> bool:
+def _has_no_real_root(ring: QuotientRing, equation: Polynomial) -> bool:
     """For one parameter: no real root of the norm is a root of the equation itself."""
     variable, *others = sorted(variables_of(equation) - ring.algebraic)
     if others:
@@ -62,7 +62,7 @@ def _has_no_real_root(ring: Ring, equation: Polynomial) -> bool:
         return all(balls.excludes_zero(balls.polynomial_enclosure(equation, x)) for x in samples)
 
 
-def _consequences(ring: Ring, equation: Polynomial) -> Iterator[Polynomial]:
+def _consequences(ring: QuotientRing, equation: Polynomial) -> Iterator[Polynomial]:
     """Polynomials that vanish at every real zero of the equation."""
     variables = sorted(variables_of(equation))
     numbers = [i for i in variables if i not in ring.varying]
@@ -88,7 +88,7 @@ def _is_semidefinite(quadratic: Polynomial, variables: list[int]) -> bool:
     return any(all(c >= 0 for c in (fmpq_mat(rows) * s).charpoly().coeffs()) for s in (1, -1))
 
 
-def _has_nearest_point(cell: Cell, surface: Polynomial) -> bool:
+def _has_nearest_point(cell: LocallyClosedSet, surface: Polynomial) -> bool:
     """If a surface has real points, then at the one nearest to c, its gradient is along x − c."""
     degree, context = surface.total_degree(), cell.ring.context
     if degree % 2 or degree > _HIGHEST_DEGREE_SEARCHED or any(d == 1 for d in surface.degrees()):

@@ -6,10 +6,10 @@ On a d = b c, the quotients b/a and d/c are the same function, but they fail at 
 from collections.abc import Iterator
 from itertools import count
 
-from rowreduce.core.symbolic.entry import Entry
-from rowreduce.core.symbolic.factors import lowest_terms
-from rowreduce.core.symbolic.groebner import Ideal
-from rowreduce.core.symbolic.polynomials import (
+from rowreduce.algebra.entry import Entry
+from rowreduce.algebra.factors import lowest_terms
+from rowreduce.algebra.groebner import Ideal
+from rowreduce.algebra.polynomials import (
     Polynomial,
     Quotient,
     cancelled,
@@ -17,26 +17,26 @@ from rowreduce.core.symbolic.polynomials import (
     product,
     variables_of,
 )
-from rowreduce.engines.symbolic.cells import Cell
+from rowreduce.engines.symbolic.locally_closed import LocallyClosedSet
 
 _SHORT = 8
 """Terms of a denominator that is cheap to invert, or to test for zeros."""
 
 
 class Quotients:
-    def __init__(self, cell: Cell) -> None:
+    def __init__(self, cell: LocallyClosedSet) -> None:
         self._cell = cell
         self._inverses: dict[str, Ideal] = {}
         self._has_zeros: dict[str, bool] = {}
 
-    def entry(self, above: Polynomial, below: Polynomial) -> Entry:
-        return Entry(self._cell.ring, *self._quotient(above, below))
+    def entry(self, numerator: Polynomial, denominator: Polynomial) -> Entry:
+        return Entry(self._cell.ring, *self._quotient(numerator, denominator))
 
-    def _quotient(self, above: Polynomial, below: Polynomial) -> Quotient:
+    def _quotient(self, numerator: Polynomial, denominator: Polynomial) -> Quotient:
         cell, ring = self._cell, self._cell.ring
-        if cell.vanishes(above):
+        if cell.vanishes(numerator):
             return ring.zero, ring.one
-        forms = [lowest_terms(ring, cell.substituted(above), cell.substituted(below))]
+        forms = [lowest_terms(ring, cell.substituted(numerator), cell.substituted(denominator))]
         if ring.is_plain and not cell.ideal.basis:  # lowest terms are unique
             return forms[0]
         forms.append(lowest_terms(ring, *map(cell.normal, forms[0])))
@@ -53,19 +53,19 @@ class Quotients:
                 return cancelled(whole, multiplier)
         raise AssertionError("a regular function is a polynomial over a power of the guards")
 
-    def _is_small(self, below: Polynomial) -> bool:
-        return len(below) <= _SHORT and all(len(p) <= _SHORT for p in self._cell.unsolved)
+    def _is_small(self, denominator: Polynomial) -> bool:
+        return len(denominator) <= _SHORT and all(len(p) <= _SHORT for p in self._cell.unsolved)
 
     def _has_zero(self, polynomial: Polynomial) -> bool:
         if (key := str(polynomial)) not in self._has_zeros:
             self._has_zeros[key] = self._cell.has_zero(polynomial)
         return self._has_zeros[key]
 
-    def _denominators(self, below: Polynomial) -> Iterator[Polynomial]:
+    def _denominators(self, denominator: Polynomial) -> Iterator[Polynomial]:
         """Ever larger products of what vanishes nowhere on the cell."""
         cell, ring = self._cell, self._cell.ring
         units = [cell.substituted(ring.context.gen(i)) for i in sorted(ring.units)]
-        inverse = self._inverse(below)
+        inverse = self._inverse(denominator)
         for member, lead in zip(inverse.basis, inverse.leading_monomials, strict=True):
             for variable in {0} | ring.varying:
                 member = coefficients_in(member, variable)[lead[variable]]
@@ -77,17 +77,17 @@ class Quotients:
             cell.budget.spend()
             yield product(cell.nonzero + units, ring.one) ** power
 
-    def _polynomial(self, above: Polynomial, below: Polynomial) -> Polynomial | None:
+    def _polynomial(self, numerator: Polynomial, denominator: Polynomial) -> Polynomial | None:
         """The polynomial that equals the quotient on the cell, if there is one."""
-        value = self._inverse(below).remainder(above * self._cell.ring.context.gen(0))
+        value = self._inverse(denominator).remainder(numerator * self._cell.ring.context.gen(0))
         return None if value.degrees()[0] > 0 else value
 
-    def _inverse(self, below: Polynomial) -> Ideal:
-        if (key := str(below)) not in self._inverses:
-            self._inverses[key] = self._cell.ideal.with_inverse(below)
+    def _inverse(self, denominator: Polynomial) -> Ideal:
+        if (key := str(denominator)) not in self._inverses:
+            self._inverses[key] = self._cell.ideal.with_inverse(denominator)
         return self._inverses[key]
 
 
 def _length(quotient: Quotient) -> tuple[bool, int]:
-    above, below = quotient
-    return not below.is_constant(), len(above) + len(below)
+    numerator, denominator = quotient
+    return not denominator.is_constant(), len(numerator) + len(denominator)

@@ -6,28 +6,51 @@ guards, and each of those zero sets is a smaller cell to be treated in the same 
 
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import partial
 from typing import NamedTuple
 
+import numpy as np
 import sympy
 
-from rowreduce.core.errors import LimitError
+from rowreduce.algebra.balls import Expression
+from rowreduce.algebra.budget import Budget
+from rowreduce.algebra.entry import Entry, condition, entry_of
+from rowreduce.algebra.groebner import Ideal
+from rowreduce.algebra.polynomials import Polynomial, Quotient, size
 from rowreduce.core.fields.symbolic import SYMBOLIC
-from rowreduce.core.storage.base import Storage
-from rowreduce.core.symbolic.balls import Expression
-from rowreduce.core.symbolic.budget import Budget
-from rowreduce.core.symbolic.entry import Entry, condition, entry_of
-from rowreduce.core.symbolic.groebner import Ideal
-from rowreduce.core.symbolic.polynomials import Polynomial, Quotient, size
-from rowreduce.engines.symbolic.cells import Cell
-from rowreduce.engines.symbolic.guards import branches, has_no_solution, rank_guards, reductions
+from rowreduce.core.storage.base import Array, Storage
+from rowreduce.engines.base import Outcome, ReducedForm
+from rowreduce.engines.symbolic.inequations import (
+    branches,
+    has_no_solution,
+    rank_guards,
+    reductions,
+)
+from rowreduce.engines.symbolic.locally_closed import LocallyClosedSet
 from rowreduce.engines.symbolic.merging import Region, merged
 from rowreduce.engines.symbolic.real import may_have_real_point
 from rowreduce.engines.symbolic.regular import Quotients
 from rowreduce.engines.symbolic.system import Certificate, Reduced, System, system_of
+from rowreduce.support.errors import LimitError
 
 _TIDYING_WORK = 2e4
 _MOST_REGIONS_A_CASE = 8
 """Merging lowers the count, so the search gives up only well past `max_cases`."""
+
+
+class GivenForm(ReducedForm):
+    """A reduced form whose parts are already known."""
+
+    def __init__(self, matrix: Storage, pivots: list[int], free_part: Storage) -> None:
+        super().__init__(matrix)
+        self._pivots, self._free_part = np.array(pivots, dtype=np.intp), free_part
+
+    @property
+    def pivots(self) -> Array:
+        return self._pivots
+
+    def free_part(self) -> Storage:
+        return self._free_part
 
 
 class Piece(NamedTuple):
@@ -35,11 +58,15 @@ class Piece(NamedTuple):
 
     zero: tuple[Expression, ...]
     nonzero: tuple[Expression, ...]
-    pivots: list[int]
-    free_part: Storage
+    form: ReducedForm
     sides: Storage | None
     """The right-hand sides, reduced; None if they were to be solved for and cannot be."""
     certificate: Storage | None
+
+    @property
+    def outcome(self) -> Outcome:
+        values = None if self.sides is None else self.sides.take(slice(0, self.form.rank))
+        return Outcome(values, self.certificate)
 
 
 def split(
@@ -48,8 +75,8 @@ def split(
     """Special cases first. When `solving`, "no solution" is one answer, whatever the pivots."""
     budget = Budget(seconds=seconds)
     system = system_of(matrix, sides)
-    everywhere = Cell.everywhere(system.ring, system.poles, budget)
-    splitter = _Splitter(system, solving, real)
+    everywhere = LocallyClosedSet.everywhere(system.ring, system.poles, budget)
+    splitter = _Splitter(matrix, system, solving, real)
     regions = []
     for region in splitter.regions(everywhere):
         regions.append(region)
@@ -66,13 +93,14 @@ def _require_few(count: float, max_cases: float) -> None:
 
 
 class _Splitter:
-    def __init__(self, system: System, solving: bool, real: bool) -> None:
+    def __init__(self, matrix: Storage, system: System, solving: bool, real: bool) -> None:
+        self._matrix = matrix
         self._system = system
         self._ring = system.ring
         self._solving = solving
         self._real = real
 
-    def regions(self, whole: Cell) -> Iterator[Region]:
+    def regions(self, whole: LocallyClosedSet) -> Iterator[Region]:
         for cell, reduced in reductions(self._system, whole):
             if not self.is_wanted(cell):
                 yield Region(cell, reduced, object())  # so that no other region grows over it
@@ -87,10 +115,10 @@ class _Splitter:
                 yield from self.regions(branch)
             yield Region(cell.excluding(guards), reduced, self._verdict(reduced))
 
-    def is_wanted(self, cell: Cell) -> bool:
+    def is_wanted(self, cell: LocallyClosedSet) -> bool:
         return not self._real or may_have_real_point(cell)
 
-    def _guards(self, cell: Cell, reduced: Reduced) -> list[Polynomial]:
+    def _guards(self, cell: LocallyClosedSet, reduced: Reduced) -> list[Polynomial]:
         reduction = reduced.reduction
         if reduced.is_consistent:
             return rank_guards(reduced.system.only_columns(reduction.pivots), cell, reduction)
@@ -103,24 +131,26 @@ class _Splitter:
             return reduced.reduction.pivots
         return None if self._solving else object()
 
-    def piece(self, cell: Cell, reduced: Reduced) -> Piece:
+    def piece(self, cell: LocallyClosedSet, reduced: Reduced) -> Piece:
         ring, reduction = self._ring, reduced.reduction
         conditions = (
             tuple(condition(ring, equation) for equation in _without_implied(cell)),
             tuple(condition(ring, polynomial) for polynomial in self._needed(cell)),
-            reduction.pivots,
         )
+        form = partial(GivenForm, self._matrix, reduction.pivots)
         if self._solving and not reduced.is_consistent:
             columns = reduced.free_columns()
-            general = cell.excluding([below for column in columns for _, below in column])
+            general = cell.excluding(
+                [denominator for column in columns for _, denominator in column]
+            )
             free_part = _stored(Quotients(general), columns, reduction.rank)
-            return Piece(*conditions, free_part, None, self._certificate(cell, reduced))
+            return Piece(*conditions, form(free_part), None, self._certificate(cell, reduced))
         quotients = Quotients(cell)
         free_part = _stored(quotients, reduced.free_columns(), reduction.rank)
         sides = _stored(quotients, reduced.side_columns(), len(reduction.rows))
-        return Piece(*conditions, free_part, sides, None)
+        return Piece(*conditions, form(free_part), sides, None)
 
-    def _needed(self, cell: Cell) -> list[Polynomial]:
+    def _needed(self, cell: LocallyClosedSet) -> list[Polynomial]:
         """The conditions `nonzero`, less those that the others imply."""
         kept = list(cell.nonzero)
         if cell.ideal.basis or self._real:
@@ -130,12 +160,12 @@ class _Splitter:
                     kept = others
         return sorted(kept, key=size)
 
-    def _has_zero(self, cell: Cell, polynomial: Polynomial) -> bool:
+    def _has_zero(self, cell: LocallyClosedSet, polynomial: Polynomial) -> bool:
         if self._real:
             return any(map(may_have_real_point, cell.where_zero(polynomial)))
         return cell.has_zero(polynomial)
 
-    def _certificate(self, cell: Cell, reduced: Reduced) -> Storage:
+    def _certificate(self, cell: LocallyClosedSet, reduced: Reduced) -> Storage:
         """One formula if the first serves everywhere. At times none can, and it is piecewise."""
         ring, first = self._ring, reduced.certificate
         proofs: list[tuple[list[Polynomial], Certificate]] = [([], first)]
@@ -160,7 +190,7 @@ class _Splitter:
         return SYMBOLIC.store([row], (1, len(row)))
 
 
-def _without_implied(cell: Cell) -> list[Polynomial]:
+def _without_implied(cell: LocallyClosedSet) -> list[Polynomial]:
     """The cell's equations. A Gröbner basis often has more members than its ideal needs."""
     ring, kept = cell.ring, cell.equations
     if len(cell.ideal.basis) > 2 or ring.relations:

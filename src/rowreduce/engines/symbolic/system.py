@@ -5,11 +5,8 @@ from dataclasses import dataclass, replace
 from functools import reduce
 from typing import NamedTuple
 
-from rowreduce.core.errors import UndecidableError
-from rowreduce.core.lazy import cached_property
-from rowreduce.core.storage.base import Storage
-from rowreduce.core.symbolic.entry import Entry, in_one_ring
-from rowreduce.core.symbolic.polynomials import (
+from rowreduce.algebra.entry import Entry, in_one_ring
+from rowreduce.algebra.polynomials import (
     Polynomial,
     Quotient,
     cancelled,
@@ -17,15 +14,18 @@ from rowreduce.core.symbolic.polynomials import (
     distinct,
     size,
 )
-from rowreduce.core.symbolic.ring import Ring
-from rowreduce.engines.symbolic.bareiss import Place, Reduction, awkwardness
+from rowreduce.algebra.ring import QuotientRing
+from rowreduce.core.storage.base import Storage
+from rowreduce.engines.symbolic.bareiss import Place, Reduction, pivot_cost
+from rowreduce.support.errors import UndecidableError
+from rowreduce.support.lazy import cached_property
 
 
 @dataclass(frozen=True)
 class System:
     """Row i of [A | B] is multiplied by `row_scales[i]`, and column j of B by `side_scales[j]`."""
 
-    ring: Ring
+    ring: QuotientRing
     width: int
     rows: list[list[Polynomial]]
     row_scales: list[Polynomial]
@@ -44,15 +44,20 @@ class System:
         return replace(self, rows=rows, sides=sides)
 
 
-def system_of(matrix: Storage, sides: Storage | None = None, beside: Ring | None = None) -> System:
+def system_of(
+    matrix: Storage, sides: Storage | None = None, beside: QuotientRing | None = None
+) -> System:
     (height, width), right = matrix.shape, [] if sides is None else sides.transposed().rows()
     ring, entries = in_one_ring([x for row in matrix.rows() + right for x in row], beside=beside)
     rows = [entries[i * width : (i + 1) * width] for i in range(height)]
     columns = [entries[(width + j) * height :][:height] for j in range(len(right))]
-    cleared = [_cleared(ring, [(x.above, x.below) for x in row]) for row in rows]
+    cleared = [_cleared(ring, [(x.numerator, x.denominator) for x in row]) for row in rows]
     scales = [scale for _, scale in cleared]
     cleared_sides = [
-        _cleared(ring, [cancelled(x.above * s, x.below) for x, s in zip(c, scales, strict=True)])
+        _cleared(
+            ring,
+            [cancelled(x.numerator * s, x.denominator) for x, s in zip(c, scales, strict=True)],
+        )
         for c in columns
     ]
     return System(
@@ -67,14 +72,16 @@ def system_of(matrix: Storage, sides: Storage | None = None, beside: Ring | None
 
 
 def poles_of(entries: Sequence[Entry]) -> list[Polynomial]:
-    return distinct(p for x in entries for p in (x.below, *x.poles) if not p.is_constant())
+    return distinct(p for x in entries for p in (x.denominator, *x.poles) if not p.is_constant())
 
 
-def _cleared(ring: Ring, quotients: list[Quotient]) -> tuple[list[Polynomial], Polynomial]:
-    scale = common_multiple((below for _, below in quotients), ring.one)
+def _cleared(ring: QuotientRing, quotients: list[Quotient]) -> tuple[list[Polynomial], Polynomial]:
+    scale = common_multiple((denominator for _, denominator in quotients), ring.one)
     if scale.is_one():
-        return [above for above, _ in quotients], scale
-    return [ring.reduced(above * (scale / below)) for above, below in quotients], scale
+        return [numerator for numerator, _ in quotients], scale
+    return [
+        ring.reduced(numerator * (scale / denominator)) for numerator, denominator in quotients
+    ], scale
 
 
 class Certificate(NamedTuple):
@@ -118,8 +125,10 @@ class Reduced:
         for values, scale in zip(self.carried, self.system.side_scales, strict=True):
             column = [(x, self.row_divisor(i) * scale) for i, x in enumerate(values)]
             if not forward_only:
-                below = reduction.minors[-1] * scale
-                column[:rank] = [(x, below) for x in reduction.back_substituted(values[:rank])]
+                denominator = reduction.minors[-1] * scale
+                column[:rank] = [
+                    (x, denominator) for x in reduction.back_substituted(values[:rank])
+                ]
             columns.append(column)
         return columns
 
@@ -137,7 +146,7 @@ class Reduced:
         for side in self.system.sides:
             pairs = [Certificate(y, self.place.normal(_dot(y, side, ring))) for y in relations]
             found += self._improved([pair for pair in pairs if self._is_proved(pair.witness)])
-        best = min(found, key=lambda certificate: awkwardness(ring, certificate.witness))
+        best = min(found, key=lambda certificate: pivot_cost(ring, certificate.witness))
         row = [y * scale for y, scale in zip(best.row, self.system.row_scales, strict=True)]
         leading = next(y for y in reversed(row) if not y.is_zero()).leading_coefficient()
         return Certificate([self.place.normal(y) / leading for y in row], best.witness)
@@ -183,5 +192,5 @@ class Reduced:
             return False
 
 
-def _dot(left: Sequence[Polynomial], right: Sequence[Polynomial], ring: Ring) -> Polynomial:
+def _dot(left: Sequence[Polynomial], right: Sequence[Polynomial], ring: QuotientRing) -> Polynomial:
     return sum((a * b for a, b in zip(left, right, strict=True) if not a.is_zero()), ring.zero)

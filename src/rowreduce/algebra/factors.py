@@ -1,0 +1,141 @@
+"""Lowest terms and factors in a ring with relations, where FLINT's own gcd is not the last word."""
+
+from contextlib import suppress
+
+from rowreduce.algebra.budget import Budget
+from rowreduce.algebra.groebner import Ideal
+from rowreduce.algebra.number_fields import inverse
+from rowreduce.algebra.polynomials import (
+    Polynomial,
+    Quotient,
+    cancelled,
+    coefficients_in,
+    distinct,
+    norm_and_cofactor,
+    remainder,
+    size,
+    variables_of,
+)
+from rowreduce.algebra.ring import QuotientRing
+from rowreduce.support.errors import LimitError, UndecidableError
+
+_GCD_WORK = 2e6
+_LARGEST_DEGREE_FACTORED = 400
+_MOST_TERMS_RATIONALIZED = 60
+
+
+def lowest_terms(ring: QuotientRing, numerator: Polynomial, denominator: Polynomial) -> Quotient:
+    """A quotient whose denominator is known not to be zero, in its simplest form."""
+    if ring.is_plain:
+        return cancelled(numerator, denominator)
+    with suppress(UndecidableError):
+        if ring.is_zero(numerator):
+            return ring.zero, ring.one
+    numerator, denominator = cancelled(*map(ring.reduced, cancelled(numerator, denominator)))
+    if len(ring.relations) > len(ring.tower):
+        numerator, denominator = min(_spellings(ring, numerator, denominator), key=_length)
+    if variables_of(numerator, denominator) & ring.algebraic:
+        common = _common_factor(ring, numerator, denominator)
+        if not common.is_constant():
+            numerator, denominator = (
+                _divided(ring, numerator, common),
+                _divided(ring, denominator, common),
+            )
+        scale = _normalizer(ring, denominator)
+        numerator, denominator = (
+            remainder(numerator * scale, ring.tower),
+            remainder(denominator * scale, ring.tower),
+        )
+    return numerator, denominator
+
+
+def is_factorable(polynomial: Polynomial) -> bool:
+    """FLINT cannot be interrupted, and would work for minutes on a polynomial of huge degree."""
+    degree = (polynomial / polynomial.term_content()).total_degree() if len(polynomial) else 0
+    return bool(degree <= _LARGEST_DEGREE_FACTORED)
+
+
+def vanishing_factors(ring: QuotientRing, polynomial: Polynomial) -> list[Polynomial]:
+    """The distinct factors of a non-zero polynomial that vanish for some parameters."""
+    if not is_factorable(polynomial):
+        raise LimitError(f"a condition has degree {polynomial.total_degree()}, too high to factor")
+    found = []
+    for factor, _ in remainder(polynomial, ring.tower).factor()[1]:
+        variables = variables_of(factor)
+        if not variables & ring.varying:
+            if ring.is_zero(factor):  # raises if a constant that is dropped may be zero
+                return [ring.zero]
+        elif len(factor) > 1 or not variables <= ring.units:
+            found += _split_by_norm(ring, factor) if variables & ring.algebraic else [factor]
+    return sorted(distinct(found), key=size)
+
+
+def _spellings(
+    ring: QuotientRing, numerator: Polynomial, denominator: Polynomial
+) -> list[Quotient]:
+    """With sin² + cos² = 1 or sqrt(x)² = x, a common factor may show in only one spelling."""
+    forms = [(numerator, denominator)]
+    functions = [relation for relation in ring.relations if relation not in ring.tower]
+    for relation in functions:
+        first, *others = sorted(variables_of(relation))
+        if len(others) == 1 and ring.values[others[0]].is_Function:
+            images = list(ring.context.gens())
+            images[first], images[others[0]] = images[others[0]], images[first]
+            swapped = relation.compose(*images)
+            turned = [(p.compose(*images) % swapped).compose(*images) for p in forms[-1]]
+            forms.append(cancelled(*turned))
+    roots = variables_of(denominator) & {min(variables_of(relation)) for relation in functions}
+    if 0 < len(roots) <= 2 and len(denominator) <= _MOST_TERMS_RATIONALIZED and ring.is_domain:
+        norm, cofactor = norm_and_cofactor(denominator, functions)
+        rational = cancelled(ring.reduced(numerator * cofactor), ring.reduced(norm))
+        if size(rational[1]) < size(denominator):
+            forms.append(rational)
+    return forms
+
+
+def _length(quotient: Quotient) -> tuple[bool, int, int]:
+    numerator, denominator = quotient
+    return (
+        not denominator.is_constant(),
+        len(numerator) + len(denominator),
+        int(denominator.total_degree()),
+    )
+
+
+def _common_factor(ring: QuotientRing, first: Polynomial, second: Polynomial) -> Polynomial:
+    """The gcd over the number field, from the least common multiple, which is an intersection."""
+    if variables_of(first) <= ring.algebraic or variables_of(second) <= ring.algebraic:
+        return ring.one
+    norms = [norm_and_cofactor(part, ring.tower)[0] for part in (first, second)]
+    if norms[0].gcd(norms[1]).is_constant():
+        return ring.one
+    spare = ring.context.gen(0)
+    order = ring.order.eliminating(set(range(len(ring.values))) - ring.algebraic).eliminating([0])
+    try:
+        both = Ideal(
+            [*ring.tower, spare * first, (1 - spare) * second], order, Budget(work=_GCD_WORK)
+        )
+    except LimitError:  # the quotient is right even with the factor left in
+        return ring.one
+    multiple = next(m for m in both.basis if not variables_of(m) <= ring.algebraic)
+    return _divided(ring, first * second, multiple)
+
+
+def _divided(ring: QuotientRing, multiple: Polynomial, divisor: Polynomial) -> Polynomial:
+    norm, cofactor = norm_and_cofactor(divisor, ring.tower)
+    return remainder(multiple * cofactor, ring.tower) / norm
+
+
+def _normalizer(ring: QuotientRing, polynomial: Polynomial) -> Polynomial:
+    """The algebraic number that makes a polynomial monic."""
+    for variable in sorted(variables_of(polynomial) - ring.algebraic):
+        polynomial = coefficients_in(polynomial, variable)[-1]
+    return inverse(polynomial, ring.tower)
+
+
+def _split_by_norm(ring: QuotientRing, polynomial: Polynomial) -> list[Polynomial]:
+    norm = norm_and_cofactor(polynomial, ring.tower)[0]
+    parts = [_common_factor(ring, polynomial, factor) for factor, _ in norm.factor()[1]]
+    if any(part.is_constant() for part in parts):
+        parts = [polynomial]
+    return [remainder(part * _normalizer(ring, part), ring.tower) for part in parts]

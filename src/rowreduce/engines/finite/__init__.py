@@ -1,0 +1,1 @@
+"""Dense elimination over finite fields."""

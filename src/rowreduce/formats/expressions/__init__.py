@@ -1,0 +1,1 @@
+"""From text to entries and equations, and from entries to text."""

@@ -1,0 +1,153 @@
+"""From rows of mixed entries to a Matrix over the field that they call for."""
+
+import numbers
+import operator
+from collections.abc import Callable, Sequence
+from decimal import Decimal
+from fractions import Fraction
+from itertools import chain
+from typing import Any
+
+import numpy as np
+from flint import fmpq
+
+from rowreduce.core.fields.base import Ring, Scalar
+from rowreduce.core.fields.floating import CC, RR
+from rowreduce.core.fields.rational import QQ
+from rowreduce.core.matrix import Matrix
+from rowreduce.core.storage.base import Array, Shape, Storage
+from rowreduce.core.storage.rational import RationalStorage, integer_array
+from rowreduce.formats.expressions import foreign
+from rowreduce.formats.expressions.values import Reader, is_plain_number, rounded_once
+from rowreduce.formats.messages import located, note, quoted
+from rowreduce.support.errors import InputError, RowReduceError
+from rowreduce.support.limits import require_dense_fits
+
+Place = Callable[[int, int], str]
+"""Says where the entry in a row and column stood in the input."""
+
+
+def row_and_column(row: int, column: int) -> str:
+    return f"row {row + 1}, column {column + 1}"
+
+
+def array_storage(array: Array, field: Ring | None) -> Storage:
+    """A two-dimensional array of machine numbers."""
+    return (field or {"f": RR, "c": CC}.get(array.dtype.kind, QQ)).from_array(array)
+
+
+def matrix_of_entries(
+    rows: Sequence[Sequence[Any]],
+    width: int,
+    field: Ring | None,
+    place: Place = row_and_column,
+    reader: Reader | None = None,
+) -> Matrix:
+    """Rows that all have `width` entries: numbers of any library, expressions or text."""
+    shape = (len(rows), width)
+    require_dense_fits(shape, 8)
+    kinds = set(map(type, chain.from_iterable(rows)))
+    if (
+        reader is None
+        and place is row_and_column
+        and (quick := _uniform(rows, shape, kinds, field))
+    ):
+        return Matrix(quick)
+    reader = reader or Reader()
+    if field is None and not all(issubclass(kind, str | int | float | Fraction) for kind in kinds):
+        field = foreign.field_of_entries(chain.from_iterable(rows))
+    scalars = _each(rows, lambda entry: _scalar(entry, reader), place)
+    field = field or _field_for(scalars, reader.saw_float)
+    if field == CC:
+        scalars = _each(scalars, rounded_once, place)
+    storage = field.store(_each(scalars, field.element, place), shape)
+    for doubt in list(reader.doubts)[:3]:
+        note(doubt)
+    return Matrix(storage, typed_decimals=reader.saw_decimal and field == QQ)
+
+
+def _uniform(
+    rows: Sequence[Sequence[Any]], shape: Shape, kinds: set[type], field: Ring | None
+) -> Storage | None:
+    """Quick ways for entries that are all machine numbers of one sort."""
+    if kinds <= {int}:
+        integers = integer_array(chain.from_iterable(rows), shape)
+        if field is None or field is QQ:
+            return RationalStorage(QQ, integers)
+        return field.from_array(integers)
+    if len(kinds) == 1 and issubclass(*kinds, float | complex | np.inexact):  # type: ignore[call-arg]
+        return array_storage(np.array(rows).reshape(shape), field)
+    if kinds == {int, float} and field in (None, RR):
+        try:
+            return RR.from_array(np.array(rows, float).reshape(shape))
+        except OverflowError:
+            return None
+    return None
+
+
+def _each(
+    rows: Sequence[Sequence[Any]], convert: Callable[[Any], Any], place: Place
+) -> list[list[Any]]:
+    result: list[list[Any]] = []
+    for row in rows:
+        done: list[Any] = []
+        try:
+            done.extend(map(convert, row))
+        except RowReduceError as error:
+            raise located(error, place(len(result), len(done))) from None
+        result.append(done)
+    return result
+
+
+def _scalar(entry: Any, reader: Reader) -> Scalar:
+    if isinstance(entry, str):
+        return reader.scalar(entry)
+    if type(entry) in (int, float, Fraction, complex):
+        return entry
+    if foreign.is_sympy(entry):
+        return foreign.sympy_scalar(entry)
+    if isinstance(entry, np.inexact):
+        # Through the shortest decimal, so that the single-precision 0.1 is still 0.1.
+        return (float if isinstance(entry, np.floating) else complex)(str(entry))
+    if isinstance(entry, Decimal):
+        saw_float, value = reader.saw_float, reader.scalar(str(entry))
+        reader.saw_float = saw_float  # a Decimal is exact however long it is
+        return value
+    if entry is None or entry is np.ma.masked or type(entry).__name__ in ("NAType", "NaTType"):
+        raise InputError("the entry is missing; every entry needs a number")
+    if isinstance(entry, np.ndarray) and entry.ndim == 0:
+        return _scalar(entry.item(), reader)
+    if isinstance(entry, list | tuple | np.ndarray):
+        raise InputError("the entry is itself a sequence; a matrix has two dimensions")
+    return _other_number(entry)
+
+
+def _other_number(entry: Any) -> Scalar:
+    if isinstance(entry, np.bool_) or foreign.is_residue(entry):
+        return int(entry)
+    if isinstance(entry, fmpq):
+        return QQ.to_python(entry)
+    if not isinstance(entry, np.timedelta64):
+        if hasattr(entry, "__index__"):
+            return int(operator.index(entry))
+        if isinstance(entry, numbers.Rational):
+            return Fraction(int(entry.numerator), int(entry.denominator))
+        if isinstance(entry, numbers.Complex):
+            return float(entry) if isinstance(entry, numbers.Real) else complex(entry)
+    raise InputError(f"{quoted(entry)} is a {type(entry).__name__}, not a number")
+
+
+def _field_for(scalars: list[list[Scalar]], saw_float: bool) -> Ring:
+    kinds = set(map(type, chain.from_iterable(scalars)))
+    has_floats = saw_float or float in kinds or complex in kinds
+    plain = (int, Fraction, float, complex)
+    if kinds.issubset(plain):
+        return CC if complex in kinds else RR if has_floats else QQ
+    expressions = [x for row in scalars for x in row if not isinstance(x, plain)]
+    if all(map(is_plain_number, expressions)) and (
+        has_floats or any(map(foreign.has_float, expressions))
+    ):
+        return CC
+    from rowreduce.core.fields.symbolic import SYMBOLIC
+
+    return SYMBOLIC

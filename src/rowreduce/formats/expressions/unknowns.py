@@ -1,0 +1,114 @@
+"""Which names in a set of equations are its unknowns, when the caller has not said."""
+
+from collections.abc import Callable, Collection, Sequence
+
+from rowreduce.formats.expressions.names import is_letter, stem_and_index
+from rowreduce.formats.messages import listed, note, quoted
+from rowreduce.support.errors import InputError
+
+OPTION = "unknowns= (--unknowns)"
+
+_USUAL = tuple("xyzwuv")
+_USUAL_BESIDE_THOSE = ("s", "t")
+
+NonlinearTerm = Callable[[Collection[str]], str | None]
+"""The first term that is not linear in these names."""
+
+
+def is_usual(name: str) -> bool:
+    return stem_and_index(name)[0] in _USUAL
+
+
+def nonlinear(term: str, unknowns: Sequence[str], were_given: bool) -> InputError:
+    advice = "" if were_given else f"; if some are parameters, name the others with {OPTION}"
+    return InputError(f"the term {quoted(term)} is not linear in {listed(unknowns)}{advice}")
+
+
+def choose_unknowns(
+    names: Sequence[str], on_left: Collection[str], nonlinear_term: NonlinearTerm
+) -> list[str]:
+    """`names` are in order of appearance; `on_left` are those seen before an equals sign."""
+    usual = [name for name in names if is_usual(name)]
+    if not any(name in on_left for name in usual):
+        usual = list(names)
+    if term := nonlinear_term(set(usual)):
+        raise nonlinear(term, _in_order(usual), were_given=False)
+    others = [name for name in names if not is_usual(name)] if len(usual) < len(names) else []
+    doubtful = [name for name in others if is_letter(name)]
+    chosen = set(usual)
+    if nonlinear_term(set(names)) is None:
+        chosen.update(name for name in others if name in on_left or name not in doubtful)
+    else:  # some letters must be parameters, so take all that look like one for one
+        for name in others:
+            is_likely = name not in doubtful or (_is_extra_unknown(name) and name in on_left)
+            if is_likely and nonlinear_term(chosen | {name}) is None:
+                chosen.add(name)
+    unknowns = _in_order([name for name in names if name in chosen])
+    if parameters := [name for name in names if name not in chosen]:
+        constants = (
+            f"{name} (the imaginary unit)" if name in ("I", "i") else name for name in parameters
+        )
+        note(
+            f"took {listed(unknowns)} as unknowns and {listed(constants)} as parameters; "
+            f"to choose others, pass {OPTION}"
+        )
+    elif not all(map(_is_extra_unknown, doubtful)):
+        note(f"took all of {listed(unknowns)} as unknowns; if some are parameters, pass {OPTION}")
+    return unknowns
+
+
+def _is_extra_unknown(name: str) -> bool:
+    return stem_and_index(name)[0] in _USUAL_BESIDE_THOSE
+
+
+def _in_order(names: Sequence[str]) -> list[str]:
+    """Letters in the order x, y, z and x2, x10; words in the order of their appearance."""
+    if not all(map(is_letter, names)):
+        return list(names)
+    stems = list(dict.fromkeys(stem_and_index(name)[0] for name in names))
+    first_of_xyz = next((k for k, stem in enumerate(stems) if stem in "xyz"), len(stems))
+    late = set(stems[first_of_xyz:]).difference("xyz")  # the w of x + y + z + w
+
+    def place(name: str) -> tuple[bool, str, int, str]:
+        stem, index = stem_and_index(name)
+        return stem in late, stem, len(index), index
+
+    return sorted(names, key=place)
+
+
+def products(names: Sequence[str], unknowns: Sequence[str] | None) -> dict[str, tuple[str, str]]:
+    """The names that are two run together, as kx is k·x where x is an unknown."""
+    compound = [name for name in names if not is_letter(name)]
+    if unknowns is None:
+        tails = {stem_and_index(name) for name in names if is_letter(name)}
+        suspects = [name for name in compound if _ends_in_xyz(name)]
+        if any(stem in _USUAL for stem, _ in tails):
+            tails.update(stem_and_index(tail) for name in suspects if (tail := _ends_in_xyz(name)))
+        elif len(suspects) > 1:
+            raise InputError(
+                f"{listed(suspects, 4)} could be unknowns, or products such as "
+                f"{suspects[0][0]}*{suspects[0][1:]}; name the unknowns with {OPTION}"
+            )
+        elif suspects:
+            note(f"{suspects[0]} was read as one unknown; if it is a product, pass {OPTION}")
+    else:
+        tails = set(map(stem_and_index, unknowns))
+        compound = [name for name in compound if stem_and_index(name) not in tails]
+    found = {}
+    for name in compound:
+        cuts = [(name[:k], name[k:]) for k in range(1, min(len(name), 40))]
+        ending = [cut for cut in cuts if stem_and_index(cut[1]) in tails]
+        starting = [cut for cut in cuts if unknowns and stem_and_index(cut[0]) in tails]
+        if pairs := [cut for cut in ending + starting if all(map(is_letter, cut))]:
+            found[name] = pairs[0]
+        elif any(is_usual(tail) and len(head) <= 3 and head.isalpha() for head, tail in ending):
+            note(f"{name} was read as one name; for a product, write * between its factors")
+    return found
+
+
+def _ends_in_xyz(name: str) -> str | None:
+    for k in range(1, min(len(name), 40)):
+        head, tail = name[:k], name[k:]
+        if is_letter(head) and stem_and_index(tail)[0] in ("x", "y", "z"):
+            return tail
+    return None

@@ -1,0 +1,98 @@
+"""Excel's .xlsx, read by openpyxl. Cells become text, and follow the rules for CSV."""
+
+import datetime
+import io
+import zipfile
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+from rowreduce.core.matrix import Matrix
+from rowreduce.formats.files.decoding import require_unpacked_fits, unpacking
+from rowreduce.formats.messages import listed, note, quoted
+from rowreduce.formats.options import Options
+from rowreduce.formats.tables.cells import read_table
+from rowreduce.formats.tables.layout import Record, extent
+from rowreduce.support.errors import InputError
+from rowreduce.support.limits import require_dense_fits
+
+
+def read_xlsx(data: bytes, options: Options) -> Matrix:
+    try:
+        from openpyxl import load_workbook
+    except ImportError:
+        raise InputError('reading xlsx needs openpyxl: pip install "rowreduce[excel]"') from None
+    with unpacking("xlsx"):
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            require_unpacked_fits(sum(member.file_size for member in archive.infolist()))
+        values, formulas = (
+            load_workbook(io.BytesIO(data), read_only=True, data_only=data_only)
+            for data_only in (True, False)
+        )
+        sheet = _chosen_sheet(formulas.worksheets, options.sheet)
+        records = list(_records(values[sheet.title]))
+        width = max((len(record.cells) for record in records), default=0)
+        require_dense_fits((len(records), width), 8)
+        _require_values(sheet, records)
+    if not records:
+        raise InputError(f"there is no matrix in it: the sheet {quoted(sheet.title)} is empty")
+    padded = [Record(line, cells + [""] * (width - len(cells))) for line, cells, _ in records]
+    return read_table(
+        padded, replace(options, from_file=True), "row", is_sheet=True, separator="\t"
+    )
+
+
+def _rows(sheet: Any) -> Iterator[tuple[int, tuple[Any, ...]]]:
+    sheet.reset_dimensions()  # many programs state them wrongly
+    return enumerate(sheet.iter_rows(values_only=True), 1)
+
+
+def _chosen_sheet(sheets: list[Any], wanted: str | int | None) -> Any:
+    titles = [sheet.title for sheet in sheets]
+    if wanted is None:
+        used = [s for s in sheets if any(x is not None for _, row in _rows(s) for x in row)]
+        used = [sheet for sheet in used if sheet.sheet_state == "visible"] or used or sheets[:1]
+        used.sort(key=lambda sheet: not _has_numbers(sheet))  # a cover sheet has none
+        if len(used) > 1:
+            note(
+                f"the sheet {quoted(used[0].title)} was read; choose with sheet= (--sheet) from "
+                + listed(sheet.title for sheet in used)
+            )
+        return used[0]
+    if wanted in titles:
+        return sheets[titles.index(wanted)]
+    if isinstance(wanted, int) and 0 <= wanted < len(sheets):
+        return sheets[wanted]
+    raise InputError(f"there is no sheet {quoted(wanted)}; the workbook has {listed(titles)}")
+
+
+def _has_numbers(sheet: Any) -> bool:
+    return any(isinstance(value, int | float) for _, row in _rows(sheet) for value in row)
+
+
+def _records(sheet: Any) -> Iterator[Record]:
+    for line, row in _rows(sheet):
+        cells = [_text(value) for value in row]
+        if any(cells) and not cells[0].startswith("# "):
+            yield Record(line, cells[: extent(cells)])
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, datetime.datetime):
+        return value.isoformat(" ").removesuffix(" 00:00:00")
+    if isinstance(value, float):
+        return repr(value).removesuffix(".0")
+    return "" if value is None else " ".join(str(value).split())
+
+
+def _require_values(sheet: Any, records: list[Record]) -> None:
+    """A formula that no spreadsheet program has yet worked out would pass for an empty cell."""
+    filled = {record.line: record.cells for record in records}
+    for line, row in _rows(sheet):
+        cells = filled.get(line, [])
+        for k, value in enumerate(row):
+            if str(value).startswith("=") and '""' not in str(value) and not any(cells[k : k + 1]):
+                raise InputError(
+                    f"row {line}, column {k + 1}: the formula {quoted(value)} has no stored value; "
+                    "open the workbook in a spreadsheet program and save it"
+                )

@@ -1,0 +1,132 @@
+"""Matrix Market. SciPy's reader is not used: it stops at 64-bit integers."""
+
+import re
+from fractions import Fraction
+from typing import cast, get_args
+
+import numpy as np
+
+from rowreduce.core.export import nonzero_entries
+from rowreduce.core.fields.base import Ring
+from rowreduce.core.fields.floating import CC, RR
+from rowreduce.core.fields.rational import QQ
+from rowreduce.core.matrix import Matrix
+from rowreduce.core.storage.base import Array, Shape
+from rowreduce.core.storage.sparse import SparseStorage
+from rowreduce.formats.expressions.entries import matrix_of_entries
+from rowreduce.formats.expressions.scalars import decimal_text, scalar_text
+from rowreduce.formats.files.comments import comment_lines
+from rowreduce.formats.files.triplets import (
+    Kind,
+    Lines,
+    Symmetry,
+    assembled,
+    mirrored,
+    read_entries,
+    sizes,
+)
+from rowreduce.formats.messages import cannot_hold, counted, quoted
+from rowreduce.formats.options import Options
+from rowreduce.support.errors import InputError
+from rowreduce.support.limits import require_dense_fits, require_sparse_fits
+
+_BANNER = re.compile(r"%+ *MatrixMarket(.*)", re.IGNORECASE)
+_SYNONYMS = {"double": "real", "unsigned-integer": "integer"}
+_FIELDS: dict[str, Ring] = {"real": RR, "complex": CC}
+
+
+def read(text: str, bare: str, options: Options) -> Matrix:
+    is_coordinate, kind, symmetry = _banner(text)
+    field = options.field or _FIELDS.get(kind, QQ)
+    line, words, body = Lines(bare).split_first()
+    height, width, *stated = sizes(words, ("rows", "columns", "entries")[: 2 + is_coordinate], line)
+    shape = (height, width)
+    if symmetry != "general" and height != width:
+        raise InputError(f"line {line}: a {symmetry} matrix is square, not {height}×{width}")
+    if not is_coordinate:
+        require_dense_fits(shape, 8)
+        lower = height * (height + (-1 if symmetry == "skew-symmetric" else 1)) // 2
+        stated = [height * width if symmetry == "general" else lower]
+    require_sparse_fits(shape)
+    places, values = read_entries(body, 2 * is_coordinate, kind, field)
+    if len(values) != stated[0]:
+        is_short = len(values) < stated[0]
+        raise InputError(
+            f"line {body.last if is_short else body.number_of(stated[0])}: the header on line "
+            f"{line} calls for {counted(stated[0], 'entry', 'entries')}, but the file "
+            f"{'ends after' if is_short else 'has'} {len(values)}"
+        )
+    if not is_coordinate:
+        return _dense(shape, values, symmetry, field)
+    return assembled(
+        shape,
+        places[:, 0],
+        places[:, 1],
+        values,
+        symmetry,
+        field,
+        lambda k: f"line {body.number_of(k)}",
+        may_add=kind != "pattern",
+    )
+
+
+def _banner(text: str) -> tuple[bool, Kind, Symmetry]:
+    banner = _BANNER.search(text)
+    words = banner[1].lower().split() if banner else []
+    if len(words) == 4:
+        thing, layout, kind, symmetry = words
+        kind = _SYNONYMS.get(kind, kind)
+        layouts = ("coordinate",) if kind == "pattern" else ("coordinate", "array")
+        is_known = kind in get_args(Kind) and symmetry in get_args(Symmetry)
+        if thing == "matrix" and layout in layouts and is_known:
+            return layout == "coordinate", cast(Kind, kind), cast(Symmetry, symmetry)
+    found = f", not {quoted(banner[0], 80)}" if banner else ""
+    raise InputError(
+        f"line 1: expected a banner like '%%MatrixMarket matrix coordinate real general'{found}"
+    )
+
+
+def _dense(shape: Shape, values: Array, symmetry: Symmetry, field: Ring) -> Matrix:
+    """The values run down the columns, of the lower triangle if there is a symmetry."""
+    if symmetry == "general":
+        array = values.reshape(shape[::-1]).T
+    else:
+        array = np.zeros(shape, values.dtype)
+        columns, rows = np.triu_indices(shape[0], int(symmetry == "skew-symmetric"))
+        array[columns, rows] = mirrored(values, symmetry)
+        array[rows, columns] = values
+    if array.dtype.hasobject:
+        return matrix_of_entries(array.tolist(), shape[1], field)
+    return Matrix(field.from_array(array))
+
+
+def dumps(A: Matrix) -> str:
+    if A.field.has_parameters:
+        raise cannot_hold("Matrix Market", "symbolic entries")
+    rows, columns, values = nonzero_entries(A._storage)
+    is_coordinate = isinstance(A._storage, SparseStorage) or 2 * len(rows) <= len(A) * A.shape[1]
+    numbers = (values if is_coordinate else A._storage.transposed()).to_numpy().ravel()
+    kind, texts = _value_texts(numbers)
+    size = f"{A.shape[0]} {A.shape[1]}"
+    if is_coordinate:
+        size += f" {len(rows)}"
+        texts = list(map("{} {} {}".format, (rows + 1).tolist(), (columns + 1).tolist(), texts))
+    return (
+        f"%%MatrixMarket matrix {'coordinate' if is_coordinate else 'array'} {kind} general\n"
+        + comment_lines(A, "%", field=A.field != _FIELDS.get(kind, QQ))
+        + "\n".join([size, *texts, ""])
+    )
+
+
+def _value_texts(numbers: Array) -> tuple[str, list[str]]:
+    values = numbers.tolist()
+    if numbers.dtype.kind == "c":
+        return "complex", [f"{value.real!r} {value.imag!r}" for value in values]
+    if not numbers.dtype.hasobject:
+        return "real" if numbers.dtype.kind == "f" else "integer", list(map(repr, values))
+    texts = []
+    for value in values:
+        if (text := decimal_text(Fraction(value))) is None:
+            raise cannot_hold("Matrix Market", f"the fraction {quoted(scalar_text(value))} exactly")
+        texts.append(text)
+    return "real" if any("." in text for text in texts) else "integer", texts

@@ -1,0 +1,72 @@
+"""Any text that holds a matrix or equations: what kind it is, and who reads it."""
+
+import re
+from importlib import import_module
+
+from rowreduce.core.fields.rational import QQ
+from rowreduce.core.matrix import Matrix
+from rowreduce.formats.files.comments import Comments
+from rowreduce.formats.messages import note
+from rowreduce.formats.options import Options
+from rowreduce.formats.tables.free_text import read_free_text, tidied
+from rowreduce.support.errors import InputError
+
+# Formats that announce themselves, with the module that reads each.
+_STRUCTURED = {
+    "mtx": "matrix_market",
+    "sms": "sms",
+    "alist": "alist",
+    "hb": "harwell_boeing",
+    "json": "json_format",
+}
+_BANNER = re.compile(r"\s*(?:(?:```|#).*\n\s*)*%+ *MatrixMarket", re.IGNORECASE)
+_JSON = re.compile(r'\s*(?:\[\s*)?\{\s*"')
+_HARWELL_BOEING = re.compile(
+    r"(?:```.*\n)?.*\n[ 0-9]+\n[RCPI][SUHZR][AE] [ 0-9]+\n *\(", re.IGNORECASE
+)
+_SMS = re.compile(r"\s*[0-9]+[ \t]+[0-9]+[ \t]+[MIRP] *(?:\n\s*[0-9]+[ \t]+[0-9]+[ \t]+\S|\Z)")
+_SMS_END = re.compile(r"\n[ \t]*0[ \t]+0[ \t]+0\s*\Z")
+_ALIST = re.compile(
+    r"\s*([0-9]+)[ \t]+([0-9]+)[ \t]*\n\s*[0-9]+[ \t]+[0-9]+[ \t]*\n\s*([0-9 \t]*)\s*([0-9 \t]*)"
+)
+
+
+def read_any_text(
+    text: str, options: Options, *, format: str | None = None, hint: str | None = None
+) -> Matrix:
+    """`format` is the caller's word and is obeyed; `hint` is only what the extension suggests."""
+    text = tidied(text)
+    comments = Comments(text)
+    options = comments.options(options)
+    kind = format or _recognised(text, comments.rest, options, hint)
+    if kind in _STRUCTURED:
+        module = import_module(f"rowreduce.formats.files.{_STRUCTURED[kind]}")
+        return comments.applied(module.read(text, comments.rest, options))
+    if shape := comments.empty_shape():
+        return comments.applied(Matrix((options.field or QQ).assemble(shape)))
+    if not comments.rest or comments.rest.isspace():
+        raise InputError("there is no matrix in it: it is empty")
+    result = read_free_text(comments.rest, options, (format or hint) in ("csv", "tsv"))
+    if format is None and hint in _STRUCTURED and hint != "json":
+        note(f"the file does not begin as the {hint} format does, so it was read as plain rows")
+    return comments.applied(result)
+
+
+def _recognised(text: str, bare: str, options: Options, hint: str | None) -> str | None:
+    if _BANNER.match(text):
+        return "mtx"
+    if _HARWELL_BOEING.match(text):
+        return "hb"
+    if _JSON.match(bare) or (hint == "json" and bare.lstrip().startswith("[")):
+        return "json"
+    if options.header is not None and hint not in _STRUCTURED:
+        return None  # whoever speaks of a header has a table
+    if _SMS.match(bare) and (options.from_file or _SMS_END.search(bare[-200:])):
+        return "sms"
+    if alist := _ALIST.match(bare):
+        # The third and fourth lines are as long as the first says, which plain rows cannot be.
+        lengths = (str(len(alist[3].split())), str(len(alist[4].split())))
+        fits = lengths[0] == alist[1] != "2" or lengths == (alist[1], alist[2]) != ("2", "2")
+        if fits or hint == "alist":
+            return "alist"
+    return None

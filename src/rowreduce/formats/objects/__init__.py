@@ -1,0 +1,1 @@
+"""Python containers, and the objects of other libraries."""

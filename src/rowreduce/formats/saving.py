@@ -1,0 +1,90 @@
+"""write."""
+
+import os
+import stat
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from rowreduce.core.matrix import Matrix
+from rowreduce.formats.files.paths import (
+    COMPRESSORS,
+    WRITE_FORMATS,
+    PathLike,
+    checked_path,
+    file_error,
+    format_function,
+    format_of_name,
+    known_format,
+)
+from rowreduce.formats.sources import to_matrix
+from rowreduce.support.errors import InputError
+
+_WRITERS = {
+    "text": ("writers", "text_dumps"),
+    "csv": ("writers", "csv_dumps"),
+    "tsv": ("writers", "tsv_dumps"),
+    "latex": ("writers", "latex_dumps"),
+    "json": ("json_format", "dumps"),
+    "mtx": ("matrix_market", "dumps"),
+    "sms": ("sms", "dumps"),
+    "alist": ("alist", "dumps"),
+}
+
+
+def write(A: Any, path: PathLike, *, format: str | None = None) -> None:
+    """Save a matrix in the format that `format` or the extension names.
+
+    The file appears whole or not at all. A format that cannot hold the entries is refused.
+    """
+    file = checked_path(path)
+    named = format or format_of_name(file.name) or (None if file.suffix else "text")
+    format = known_format(named or file.suffix, WRITE_FORMATS, "write")
+    matrix = to_matrix(A, None)
+    data = (
+        format_function("numpy_files", "npy_bytes")(matrix)
+        if format == "npy"
+        else dumps(matrix, format)
+    )
+    write_atomically(file, data)
+
+
+def dumps(A: Matrix, format: str) -> str:
+    """The content of a file in one of the text formats, with its final newline."""
+    format = known_format(format, tuple(_WRITERS), "write")
+    text: str = format_function(*_WRITERS[format])(A)
+    if A.field.has_parameters and not format_function("writers", "reads_back")(text, A, format):
+        raise InputError(
+            f"some of these entries would not read back from {format} as they are, because of "
+            "a parameter's name or an unusual function; rename it, or pickle the matrix"
+        )
+    return text
+
+
+def write_atomically(path: PathLike, data: bytes | str) -> None:
+    """Write beside the file and rename, packing the data if the name ends in .gz, .bz2 or .xz."""
+    file = checked_path(path)
+    content = data.encode(errors="backslashreplace") if isinstance(data, str) else data
+    if compressor := COMPRESSORS.get(file.suffix.lower()):
+        content = import_module(compressor).compress(content)
+    try:
+        if file.exists() and not file.is_file():  # a pipe or a device cannot be replaced
+            file.write_bytes(content)
+        else:
+            _replace(Path(os.path.realpath(file)), content)
+    except OSError as error:
+        raise file_error("write", file, error) from error
+
+
+def _replace(file: Path, content: bytes) -> None:
+    draft = file.with_name(f".{file.name[:50]}.{os.urandom(6).hex()}.part")
+    try:
+        with draft.open("xb") as stream:
+            if file.exists():
+                draft.chmod(stat.S_IMODE(file.stat().st_mode))
+            stream.write(content)
+            stream.flush()
+            os.fsync(stream.fileno())
+        draft.replace(file)
+    finally:
+        draft.unlink(missing_ok=True)

@@ -1,0 +1,178 @@
+"""Typed rows and bracketed lists, cut into cells."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+
+from rowreduce.core.matrix import Matrix
+from rowreduce.formats.expressions.characters import plain_characters, split_outside_brackets
+from rowreduce.formats.expressions.grammar import CLOSING
+from rowreduce.formats.options import Options
+from rowreduce.formats.tables.cells import read_table
+from rowreduce.formats.tables.layout import Record
+from rowreduce.formats.tables.numeric import numeric_matrix
+from rowreduce.support.errors import InputError
+from rowreduce.support.limits import require_within
+
+WRAPPER = re.compile(
+    r"(?:\w+\.)*(?:(?:as)?array|\w*[mM]atrix|mat|tensor|MatrixForm)\s*(?=[(\[])", re.ASCII
+)
+NUMBERS_APART = re.compile(r"[0-9.]\s+[-+]?\.?[0-9]")
+
+_BRACKET = re.compile(r"[()\[\]{}]")
+_KEYWORD = re.compile(r",\s*(?:dtype|shape)\s*=\s*(?:\([^()]*\)|[\w.'\"<>]+)")
+_NUMPY_SCALAR = re.compile(r"\b(?:np|numpy)\.(?:u?int|float|complex)[0-9]+(?=\()")
+_PADDED_COMPLEX = re.compile(r"(?<=[0-9.]) +(?=[-+] *[0-9.]+(?:e[-+][0-9]+)?j)")
+_CONTINUATION = re.compile(r"(?<=[ ,;])\.\.\. *\n")
+_TALL_BRACKETS = re.compile("[⎛-⎭┌┐└┘]")
+_COMMON_FACTOR = re.compile(r"\s*(1\.0e[-+][0-9]+) \* *\n")
+_OTHER_COMMA = re.compile(r"(?<![0-9]),|,(?![0-9])")
+_QUICK_FROM = 1000  # characters; below this the general way is as quick
+
+
+def read_rows(text: str, options: Options) -> Matrix:
+    text = _TALL_BRACKETS.sub(" ", plain_characters(text)) if not text.isascii() else text
+    if scale := _COMMON_FACTOR.match(text):
+        raise InputError(
+            f"MATLAB printed this matrix divided by {scale[1]} and rounded; "
+            "print it with mat2str, or save it to a file"
+        )
+    listed = _listed_rows(text)
+    if listed is not None:
+        options = replace(options, header=bool(options.header), labels=bool(options.labels))
+        return _read_cells(listed, options, "row", is_listed=True)
+    if ";" in text:
+        options = replace(options, header=bool(options.header), labels=bool(options.labels))
+    elif options.from_file:
+        return _read_cells(text.split("\n"), options, "line")
+    return _read_cells([row for row in re.split("[;\n]", text) if row.strip()], options, "row")
+
+
+def _read_cells(rows: list[str], options: Options, unit: str, is_listed: bool = False) -> Matrix:
+    text = "\n".join(rows)
+    by_comma = "," in text and not _commas_are_within_numbers(text, options)
+    if len(text) > _QUICK_FROM and not (options.header or options.labels or options.decimal == ","):
+        quick = numeric_matrix(text, "," if by_comma else None, options.field)
+        if quick is not None and (not is_listed or len(quick) == len(rows)):
+            return quick
+    if is_listed and not text.strip():
+        return read_table([Record(i + 1, []) for i in range(len(rows))], options, unit)
+    records = [
+        _record(i + 1, row, by_comma) for i, row in enumerate(rows) if is_listed or row.strip()
+    ]
+    return read_table(records, options, unit)
+
+
+def _commas_are_within_numbers(text: str, options: Options) -> bool:
+    """As in `1,5 2,5`: no comma has a space beside it, and spaces do part the numbers."""
+    if _OTHER_COMMA.search(text):
+        return False
+    return options.decimal == "," or bool(re.search(r"[0-9][ \t]+[-+]?[0-9]", text))
+
+
+def _record(number: int, row: str, by_comma: bool) -> Record:
+    by_comma = by_comma and len(split_outside_brackets(row, ",")) > 1
+    parts = [_cells(part, by_comma) for part in split_outside_brackets(row.strip(" |"), r"\|")]
+    cells = [cell for part in parts for cell in part]
+    # A bar between every two cells only rules the table.
+    is_ruled = len(parts) > 2 and len(parts) == len(cells)
+    after_bar = 0 if is_ruled else len(cells) - len(parts[0])
+    return Record(number, cells, after_bar)
+
+
+def _cells(text: str, by_comma: bool) -> list[str]:
+    if by_comma:
+        cells = split_outside_brackets(text.strip().removesuffix(","), ",")
+        return [_unquoted(cell.strip()) for cell in cells]
+    # As in MATLAB, `1 -2` is two entries, while `1 - 2` and `1- 2` are one.
+    groups: list[list[str]] = []
+    for piece in filter(None, split_outside_brackets(text, r"\s+")):
+        if groups and (groups[-1][-1][-1] in "+-*/^" or piece in ("+", "-") or piece[0] in "*/^"):
+            groups[-1].append(piece)
+        else:
+            groups.append([piece])
+    return [_unquoted(" ".join(group)) for group in groups]
+
+
+def _unquoted(cell: str) -> str:
+    return cell[1:-1] if len(cell) > 1 and cell[0] == cell[-1] and cell[0] in "'\"" else cell
+
+
+def _listed_rows(text: str) -> list[str] | None:
+    """The rows of MATLAB, Python, NumPy, Sage or Mathematica text; None if it is not a list."""
+    text = text.strip().removesuffix("MatrixForm").rstrip("/; \n")
+    if wrapper := WRAPPER.match(text):
+        call = _groups(_KEYWORD.sub("", text[wrapper.end() :]))
+        if call is None or len(call) != 1:
+            raise InputError(f"cannot read what follows {wrapper[0]}(...)")
+        text = call[0].strip()
+    if "np." in text or "numpy." in text:
+        text = _NUMPY_SCALAR.sub("", text)
+    outer = _groups(text) if text[:1] in CLOSING else None
+    if outer is None:
+        if wrapper:
+            raise InputError(f"{wrapper[0]}(...) must hold a list of rows and nothing else")
+        if text.startswith("["):
+            raise InputError("cannot use what stands outside the brackets; give the matrix alone")
+        return None
+    if len(outer) > 1:
+        return [row.replace("\n", " ") for row in outer]
+    inside = outer[0].strip()
+    if inner := _groups(inside):
+        if "j" in inside and "." in inside:  # NumPy pads complex numbers: 1. +2.j
+            inner = [_joined_complex(row) for row in inner]
+        return [row.replace("\n", " ") for row in inner]
+    rows = split_outside_brackets(_CONTINUATION.sub(" ", inside), "[;\n]")
+    return [row for row in rows if row.strip()]
+
+
+def _joined_complex(row: str) -> str:
+    joined = _PADDED_COMPLEX.sub("", row)
+    cells = joined.replace(",", " ").split()
+    return joined if all(cell.count("j") == 1 for cell in cells) else row
+
+
+def _groups(text: str) -> list[str] | None:
+    """What each pair of brackets holds, if the text is a series of lists and nothing else."""
+    groups, end = [], 0
+    for start, stop in _outer_brackets(text):
+        if text[end:start].strip(" \t\n,;"):
+            return None
+        groups.append(text[start + 1 : stop])
+        end = stop + 1
+    if text[end:].strip(" \t\n,;"):
+        return None
+    if text.startswith("(") and not any(map(_holds_several, groups)):
+        return None  # (k + 1) is an entry
+    return groups
+
+
+def _holds_several(group: str) -> bool:
+    is_list = group.lstrip()[:1] in ("[", "{")
+    return (
+        is_list or len(split_outside_brackets(group, "[,;]")) > 1 or len(_cells(group, False)) > 1
+    )
+
+
+def _outer_brackets(text: str) -> Iterator[tuple[int, int]]:
+    opened: list[int] = []
+    for match in _BRACKET.finditer(text):
+        if match[0] in CLOSING:
+            opened.append(match.start())
+            require_within("nesting", len(opened), "the nesting of brackets")
+        elif not opened or CLOSING[text[opened[-1]]] != match[0]:
+            raise _unmatched(text, match.start())
+        elif len(opened) == 1:
+            yield opened.pop(), match.start()
+        else:
+            opened.pop()
+    if opened:
+        raise _unmatched(text, opened[-1])
+
+
+def _unmatched(text: str, position: int) -> InputError:
+    line = text.count("\n", 0, position) + 1
+    column = position - text.rfind("\n", 0, position)
+    return InputError(
+        f"line {line}, character {column}: the bracket {text[position]} has no partner"
+    )

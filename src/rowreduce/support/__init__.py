@@ -1,0 +1,1 @@
+"""Errors, limits, warnings and the machine: what every layer needs. It knows no mathematics."""

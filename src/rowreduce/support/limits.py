@@ -1,0 +1,57 @@
+"""Limits that turn a runaway input into an error. Each can be raised."""
+
+import os
+from dataclasses import dataclass, fields
+
+from rowreduce.support.errors import LimitError, SizeLimitError
+
+
+@dataclass(slots=True)
+class Limits:
+    """Set an attribute, or the variable ROWREDUCE_MAX_<NAME> before the program starts."""
+
+    dense_bytes: int = 16 * 2**30
+    decompressed_bytes: int = 2**30
+    sparse_side: int = 10**8
+    """Rows, or columns, of a sparse matrix."""
+    nesting: int = 100
+    """Brackets within brackets."""
+    exponent: int = 100_000
+    """The n of 1e±n, and the digits of a power."""
+    degree: int = 1000
+    """The power of an entry that is not a rational number, and the digits under a root."""
+    terms: int = 100_000
+    """Of a typed entry, once it is multiplied out."""
+
+
+def _from_environment() -> Limits:
+    names = {field.name: f"ROWREDUCE_MAX_{field.name.upper()}" for field in fields(Limits)}
+    return Limits(**{k: int(float(os.environ[v])) for k, v in names.items() if v in os.environ})
+
+
+limits = _from_environment()
+
+
+def how_to_raise(name: str) -> str:
+    return f"raise rowreduce.limits.{name} or ROWREDUCE_MAX_{name.upper()}"
+
+
+def require_within(name: str, amount: float, what: str) -> None:
+    """`what` says what is too large, and `name` by which limit."""
+    if amount > (limit := getattr(limits, name)):
+        raise LimitError(f"{what} is past the limit of {limit:,}; {how_to_raise(name)} to allow it")
+
+
+def require_dense_fits(shape: tuple[int, int], bytes_per_entry: float) -> None:
+    needed = int(shape[0]) * int(shape[1]) * bytes_per_entry
+    if needed > limits.dense_bytes:
+        raise SizeLimitError(
+            f"a dense {shape[0]}×{shape[1]} matrix needs {needed / 2**30:,.1f} GiB, past the limit "
+            f"of {limits.dense_bytes / 2**30:,.1f} GiB; {how_to_raise('dense_bytes')} "
+            "if the machine has the memory"
+        )
+
+
+def require_sparse_fits(shape: tuple[int, int]) -> None:
+    """Even with no entries, a matrix costs a few words for each row and column."""
+    require_within("sparse_side", max(shape), f"a side of a {shape[0]}×{shape[1]} matrix")

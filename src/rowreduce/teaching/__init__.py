@@ -1,0 +1,1 @@
+"""Row reduction shown, replayed, checked and set as an exercise."""

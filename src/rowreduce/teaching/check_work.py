@@ -1,0 +1,194 @@
+"""check_work: where a row reduction done by hand first goes wrong.
+
+One matrix follows from another, by any number of row operations, exactly when their rows span
+the same space: each new row is a combination of the old ones, and the rank has not dropped.
+"""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from functools import reduce
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+from rowreduce.core.convert import common_field
+from rowreduce.core.fields.naming import FieldLike
+from rowreduce.core.matrix import Matrix
+from rowreduce.core.steps import Combination, Step, Steps, WorkReport
+from rowreduce.formats.files.decoding import decoded, decompressed
+from rowreduce.formats.files.reading import file_content
+from rowreduce.linalg.inputs import in_field, read_matrix
+from rowreduce.support.errors import InputError
+from rowreduce.teaching.infer_operation import (
+    Agreement,
+    Fit,
+    Row,
+    exact_fit,
+    independent_count,
+    likeliest_fit,
+)
+from rowreduce.teaching.operation_text import is_statement, split_statements
+
+_ROW_NAME = re.compile(r"\bswap\b|(?<![A-Za-z])[Rr][_{0-9₀-₉]")
+_LEADING_FACTOR = re.compile(r"(?:^\s?|\s\s|\t)[-−]?\s?\S+\s?$")
+
+
+def check_work(matrices: Any, *, field: FieldLike = None, tol: float | None = None) -> WorkReport:
+    """Find the first matrix that does not follow from the one before by row operations.
+
+    `matrices` is a sequence, or text or a Path with a blank line between matrices.
+
+    >>> report = check_work(["1 2 3; 2 5 7", "1 2 3; 0 1 2"])
+    >>> report.first_error, report.row, report.column, report.expected
+    (1, 1, 2, Fraction(1, 1))
+    """
+    work = _read_all(matrices, field, tol)
+    agreement = Agreement(work[0].field, tol)
+    tables = _without_noise(work, agreement)
+    report = WorkReport(tuple(work), *_form(tables[-1], work[-1], agreement), ())
+    for index, (old, new) in enumerate(pairwise(tables), 1):
+        before, after = work[index - 1].shape[1], work[index].shape[1]
+        if before == after:
+            report = _compared(report, old, new, work[index], agreement)
+        else:
+            reason = f"it has {after} columns where the one before has {before}"
+            report = replace(report, reason=reason)
+        if report.reason is not None:
+            return replace(report, first_error=index)
+    width = work[0].shape[1]
+    spans_all = independent_count(tables[0], width, agreement) == width > 0
+    return replace(report, _is_blind=spans_all and len(work) > 1)
+
+
+def _read_all(matrices: Any, field: FieldLike, tol: float | None) -> list[Matrix]:
+    if isinstance(matrices, Path):
+        matrices = file_content(matrices)
+    if isinstance(matrices, bytes):
+        matrices = decoded(decompressed(matrices), None)
+    if isinstance(matrices, str):
+        matrices = _paragraphs(matrices)
+    if isinstance(matrices, Steps):
+        matrices = [matrices.start, *matrices]
+    if not isinstance(matrices, Iterable) or isinstance(matrices, Matrix):
+        raise InputError(
+            f"check_work takes a sequence of matrices, not one {type(matrices).__name__}"
+        )
+    work = []
+    for number, data in enumerate(matrices, 1):
+        try:
+            work.append(read_matrix(data.matrix if isinstance(data, Step) else data, field, tol))
+        except InputError as error:
+            raise InputError(f"matrix {number}: {error}") from None
+    if not work:
+        raise InputError("there is no matrix to check")
+    shared = reduce(common_field, (matrix.field for matrix in work))
+    return [in_field(matrix, shared) for matrix in work]
+
+
+def _paragraphs(text: str) -> list[str]:
+    """The text of each matrix. A line of row operations separates them as a blank line does."""
+    paragraphs: list[list[str]] = [[]]
+    for line in text.splitlines():
+        if line.lstrip().startswith(("#", "%")):
+            continue
+        if entries := _without_operations(line).strip():
+            paragraphs[-1].append(entries)
+        else:
+            paragraphs.append([])
+    return ["\n".join(lines) for lines in paragraphs if lines]
+
+
+def _without_operations(line: str) -> str:
+    """An operation starts at its first row, or at a factor before it that a wide gap sets off."""
+    if row := _ROW_NAME.search(line):
+        factor = _LEADING_FACTOR.search(line, 0, row.start())
+        for start in (factor.start() if factor else row.start(), row.start()):
+            if all(map(is_statement, split_statements(line[start:]))):
+                return line[:start]
+    return line
+
+
+def _without_noise(work: list[Matrix], agreement: Agreement) -> list[list[Row]]:
+    """The rows of each matrix, with 0 for a row of floats that cancelled to rounding noise."""
+    tables: list[list[Row]] = [list(matrix._storage.rows()) for matrix in work]
+    if agreement.field.is_exact:
+        return tables
+    noise: list[Row] = []
+    for old, new in pairwise(tables):
+        for i, (before, row) in enumerate(zip(old, new, strict=False)):
+            if row in noise or (len(before) == len(row) and _has_cancelled(row, old, i, agreement)):
+                noise.append(row)
+                new[i] = [agreement.field.zero] * len(row)
+    return tables
+
+
+def _has_cancelled(row: Row, old: list[Row], own: int, agreement: Agreement) -> bool:
+    """Whether the row is as nothing beside the terms that made it, and not just scaled down."""
+    size = agreement.size(row)
+    if not agreement.is_zero(size, agreement.size(old[own])):
+        return False
+    fit = exact_fit(row, old, own, agreement)
+    return fit is None or agreement.is_zero(size, fit.size)
+
+
+def _compared(
+    report: WorkReport, old: list[Row], new: list[Row], after: Matrix, agreement: Agreement
+) -> WorkReport:
+    """The report, with how the new rows arise or with the reason why they do not."""
+    changed = [i for i, row in enumerate(new) if i >= len(old) or row != old[i]]
+    changes = []
+    for i in changed:
+        if (fit := exact_fit(new[i], old, i, agreement)) is None:
+            return _with_wrong_row(report, after, i, likeliest_fit(new[i], old, i, agreement))
+        if fit.multiples != {i: after.field.one}:
+            changes.append(_combination(after, i, fit))
+    ranks = [independent_count(rows, after.shape[1], agreement) for rows in (old, new)]
+    if ranks[1] < ranks[0]:
+        reason = f"the rank drops from {ranks[0]} to {ranks[1]}"
+        row = _redundant_row(new, changed, agreement)
+        if row is not None:
+            reason += f", since row {row + 1} has lost what set it apart from the others"
+        return replace(report, reason=reason, row=row)
+    return replace(report, _changes=(*report._changes, tuple(changes)))
+
+
+def _combination(matrix: Matrix, row: int, fit: Fit) -> Combination:
+    order = sorted(fit.multiples, key=lambda i: (i != row, fit.multiples[i] != matrix.field.one, i))
+    return Combination(row, tuple((matrix.field.to_python(fit.multiples[i]), i) for i in order))
+
+
+def _with_wrong_row(report: WorkReport, matrix: Matrix, row: int, fit: Fit | None) -> WorkReport:
+    reason = f"row {row + 1} is not a combination of the rows of the matrix before"
+    report = replace(report, reason=reason, row=row)
+    if fit is None:
+        return report
+    field = matrix.field
+    meant_row = matrix._with(field.store([fit.row], (1, len(fit.row))), None, matrix.columns)
+    report = replace(report, _meant=_combination(matrix, row, fit), _meant_row=meant_row)
+    if len(fit.misses) > 1:
+        return report
+    return replace(report, column=fit.misses[0], expected=field.to_python(fit.row[fit.misses[0]]))
+
+
+def _redundant_row(rows: Sequence[Row], changed: list[int], agreement: Agreement) -> int | None:
+    """The last changed row that is a combination of the others."""
+    for i in reversed(changed):
+        others = [*rows[:i], *rows[i + 1 :]]
+        if exact_fit(rows[i], others, len(others), agreement) is not None:
+            return i
+    return None
+
+
+def _form(rows: list[Row], matrix: Matrix, agreement: Agreement) -> tuple[bool, bool]:
+    """Whether the rows are in echelon form, and whether in reduced form, up to the bar."""
+    width = matrix.shape[1] - matrix._right_hand_sides
+    zeros = [agreement.zeros(row) for row in rows]
+    leads = [min(set(range(width)) - places, default=width) for places in zeros]
+    if not all(upper < lower or lower == width for upper, lower in pairwise(leads)):
+        return False, False
+    return True, all(
+        agreement.holds(matrix.field.one, rows[i][j], 0) and all(j in above for above in zeros[:i])
+        for i, j in enumerate(leads)
+        if j < width
+    )
