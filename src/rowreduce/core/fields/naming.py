@@ -1,4 +1,4 @@
-"""From what users write for a field to the field."""
+"""From what users write for a field or a ring to the object."""
 
 import operator
 import re
@@ -10,15 +10,17 @@ from flint import fmpz, fmpz_mod_poly_ctx
 from rowreduce.core.fields.base import Ring
 from rowreduce.core.fields.finite import ExtensionField, FiniteField, PrimeField, default_modulus
 from rowreduce.core.fields.floating import CC, RR
+from rowreduce.core.fields.integers import ZZ, ResidueRing
 from rowreduce.core.fields.rational import QQ
 from rowreduce.support.errors import InputError
 
 FieldLike: TypeAlias = Ring | str | None
 
-_NAMED: dict[str, Ring] = {"QQ": QQ, "RR": RR, "CC": CC}
-_FINITE = re.compile(
-    r"GF\((?P<base>\d+)(?:(?:\^|\*\*)(?P<power>\d{1,9}))?(?P<offset>[-+]\d+)?"
-    r"(?:,(?:modulus=)?(?P<modulus>.+))?\)",
+_NAMED: dict[str, Ring] = {"QQ": QQ, "RR": RR, "CC": CC, "ZZ": ZZ, "Z": ZZ, "ℤ": ZZ}
+_ORDER = r"(?P<base>\d+)(?:(?:\^|\*\*)(?P<power>\d{1,9}))?(?P<offset>[-+]\d+)?"
+_FINITE = re.compile(rf"GF\({_ORDER}(?:,(?:modulus=)?(?P<modulus>.+))?\)", re.IGNORECASE | re.ASCII)
+_RESIDUES = re.compile(
+    rf"(?:(?:ZZ?|ℤ)/|Zmod|mod)(?P<bracket>\()?{_ORDER}(?(bracket)\))(?:ZZ?|ℤ)?",
     re.IGNORECASE | re.ASCII,
 )
 _TERM = re.compile(r"([-+]?)(\d{1,4000})?\*?(?:([a-zα])(?:\^(\d{1,9}))?)?", re.ASCII)
@@ -47,6 +49,22 @@ def GF(order: int, *, modulus: Any = None) -> FiniteField:
     return _finite_field(prime, degree, _checked_modulus(modulus, prime, degree))
 
 
+def Zmod(n: int) -> ResidueRing | FiniteField:
+    """The integers modulo `n`, of any size; `n` is never factored. For a prime it is `GF(n)`.
+
+    >>> Zmod(26), Zmod(2**32), Zmod(7)
+    (Z/26, Z/4294967296, GF(7))
+    """
+    try:
+        n = operator.index(n)
+    except TypeError:
+        raise InputError(f"the modulus of Z/n is an integer, not {n!r}") from None
+    if n < 2:
+        hint = "; for the integers themselves use ZZ" if n == 0 else ""
+        raise InputError(f"the modulus of Z/n must be 2 or more, not {fmpz(n)}{hint}")
+    return _residue_ring(n)
+
+
 def as_field(field: FieldLike) -> Ring | None:
     if field is None or isinstance(field, Ring):
         return field
@@ -59,15 +77,33 @@ def as_field(field: FieldLike) -> Ring | None:
 
             return SYMBOLIC
         if match := _FINITE.fullmatch(name):
-            base, power = int(fmpz(match["base"])), int(match["power"] or 1)
-            if (base.bit_length() - 1) * power > _LARGEST_NAMED_ORDER_BITS:
-                raise InputError(
-                    f"a field named in text has at most 2^{_LARGEST_NAMED_ORDER_BITS} elements; "
-                    "build a larger one with rowreduce.GF"
-                )
-            offset = int(fmpz((match["offset"] or "0").lstrip("+")))
-            return GF(base**power + offset, modulus=match["modulus"])
-    raise InputError(f"unknown field {field!r}; use QQ, RR, CC, GF(p), GF(p^k) or symbolic")
+            return GF(_named_order(match, "field", "GF"), modulus=match["modulus"])
+        if match := _RESIDUES.fullmatch(name):
+            return Zmod(_named_order(match, "ring", "Zmod"))
+    raise InputError(
+        f"unknown field {field!r}; use QQ, RR, CC, GF(p), GF(p^k) or symbolic, "
+        "or one of the rings ZZ and Z/n"
+    )
+
+
+def _named_order(match: re.Match[str], kind: str, constructor: str) -> int:
+    base, power = int(fmpz(match["base"])), int(match["power"] or 1)
+    if (base.bit_length() - 1) * power > _LARGEST_NAMED_ORDER_BITS:
+        raise InputError(
+            f"a {kind} named in text has at most 2^{_LARGEST_NAMED_ORDER_BITS} elements; "
+            f"build a larger one with rowreduce.{constructor}"
+        )
+    return int(base**power + fmpz((match["offset"] or "0").lstrip("+")))
+
+
+@lru_cache(maxsize=256)
+def _residue_ring(modulus: int) -> ResidueRing | FiniteField:
+    return _finite_field(modulus, 1, None) if _is_prime(fmpz(modulus)) else ResidueRing(modulus)
+
+
+def _is_prime(number: Any) -> bool:
+    provable = number.bit_length() <= _PROVED_PRIME_BITS
+    return bool(number > 1 and (number.is_prime() if provable else number.is_probable_prime()))
 
 
 @lru_cache(maxsize=256)
@@ -86,11 +122,12 @@ def _prime_power(order: int) -> tuple[int, int]:
             base, degree = root, degree * root_degree
         else:
             root_degree += 1
-    provable = base.bit_length() <= _PROVED_PRIME_BITS
-    if base < 2 or not (base.is_prime() if provable else base.is_probable_prime()):
+    if not _is_prime(base):
+        name = fmpz(order)
+        ring = f'; for the integers modulo {name} use "Z/{name}"' if order > 1 else ""
         raise InputError(
-            f"GF({fmpz(order)}) does not exist: the order of a finite field is a prime or a "
-            f"prime power, and {fmpz(order)} is neither"
+            f"GF({name}) does not exist: the order of a finite field is a prime or a "
+            f"prime power, and {name} is neither{ring}"
         )
     return int(base), degree
 
