@@ -11,7 +11,7 @@ from rowreduce.core.matrix import Matrix, Vector
 from rowreduce.formats.expressions import foreign
 from rowreduce.formats.expressions.entries import matrix_of_entries
 from rowreduce.formats.messages import quoted
-from rowreduce.formats.objects.containers import as_matrix, as_vector, read_object
+from rowreduce.formats.objects.containers import as_matrix, as_vector, is_container, read_object
 from rowreduce.formats.objects.labelled import from_mapping
 from rowreduce.support.errors import InputError
 
@@ -56,6 +56,16 @@ def to_matrix_or_vector(data: Any, field: Ring | None) -> Matrix | Vector:
         if result.shape[0] == 1:
             return as_vector(result)
     return result
+
+
+def is_readable(data: Any) -> bool:
+    """Whether `data` is of a kind that is read as a matrix or vector, and so is no scalar."""
+    return isinstance(data, str | os.PathLike) or is_container(data)
+
+
+def to_operand(data: Any, beside: Ring) -> Matrix | Vector:
+    """Beside a named ring, entries belong to it, unless they carry a ring of their own."""
+    return to_matrix_or_vector(data, None if beside.is_inferred else beside)
 
 
 def _listed(labels: Iterable[Hashable] | None, axis: str) -> list[Hashable] | None:

@@ -30,6 +30,19 @@ def object_matrix(data: Any, field: Ring | None, unknowns: Sequence[Any] | None 
     return as_matrix(read_object(data, field, unknowns))
 
 
+def is_container(data: Any) -> bool:
+    if foreign.is_sympy(data):
+        return bool(getattr(data, "is_Matrix", False)) or isinstance(data, Iterable)
+    if isinstance(data, str | bytes | bytearray) or getattr(data, "ndim", None) == 0:
+        return False
+    return (
+        isinstance(data, Iterable)
+        or hasattr(data, "__array__")
+        or hasattr(data, "tolist")
+        or (foreign.is_instance(data, "sympy.polys.matrices", "DomainMatrix"))
+    )
+
+
 def as_matrix(source: Matrix | Vector) -> Matrix:
     if isinstance(source, Matrix):
         return source
