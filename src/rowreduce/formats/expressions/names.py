@@ -44,6 +44,15 @@ def is_letter(name: str) -> bool:
     return (len(stem) == 1 and stem.isalpha()) or stem in GREEK.values()
 
 
+def is_name(text: str) -> bool:
+    """Whether this can stand in a formula as one unknown.
+
+    >>> all(map(is_name, ["x₁", "a[1,2]", "u'(t)"])), is_name("2 kg")
+    (True, False)
+    """
+    return bool(re.fullmatch(rf"{NAME.pattern}'*(?:\[[-+\w, ]+\]|\([-+\w, ()]+\))*", text))
+
+
 def has_word(text: str) -> bool:
     """Whether there is a run of letters that reads as prose rather than mathematics."""
     return any(
