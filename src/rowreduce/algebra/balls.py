@@ -1,4 +1,4 @@
-"""Complex balls that are certain to hold an expression's value: they can prove it non-zero."""
+"""Ball arithmetic (Arb; Johansson, 2017): an enclosure that excludes 0 proves a value non-zero."""
 
 import math
 import random

@@ -109,9 +109,9 @@ def in_one_ring(
     rings = {entry.ring for entry in entries} | ({beside} if beside else set())
     atoms = frozenset().union(*(ring.atoms for ring in rings))
     ring = beside if beside and beside.atoms == atoms else ring_over(atoms)
-    strangers = [entry for entry in entries if entry.ring is not ring and not entry.ring.is_plain]
-    if strangers:  # a result is written in generators, which need not be among its ring's atoms
-        ring = ring_over(atoms | ring_of(entry.source for entry in strangers).atoms)
+    foreign = [entry for entry in entries if entry.ring is not ring and not entry.ring.is_plain]
+    if foreign:  # a result is written in generators, which need not be among its ring's atoms
+        ring = ring_over(atoms | ring_of(entry.source for entry in foreign).atoms)
     return ring, [entry.moved_to(ring) for entry in entries]
 
 

@@ -13,9 +13,9 @@ _LONGEST_QUOTATION = 200
 
 def quoted(expression: Expression) -> str:
     """For a message. SymPy orders terms by their values, which may be too large to compute."""
-    is_tame = all(enclosure(leaf).is_finite() for leaf in leaves(expression) if leaf.is_number)
+    is_bounded = all(enclosure(leaf).is_finite() for leaf in leaves(expression) if leaf.is_number)
     try:
-        text: str = sympy.sstr(expression, order=None if is_tame else "none")
+        text: str = sympy.sstr(expression, order=None if is_bounded else "none")
     except ValueError:  # Python refuses to print very long integers
         return "an expression with very long numbers"
     return text if len(text) <= _LONGEST_QUOTATION else text[:_LONGEST_QUOTATION] + "..."

@@ -1,4 +1,4 @@
-"""Lowest terms and factors in a ring with relations, where FLINT's own gcd is not the last word."""
+"""Lowest terms and factors in a ring with relations, where FLINT's gcd can miss a factor."""
 
 from contextlib import suppress
 
@@ -33,7 +33,7 @@ def lowest_terms(ring: QuotientRing, numerator: Polynomial, denominator: Polynom
             return ring.zero, ring.one
     numerator, denominator = cancelled(*map(ring.reduced, cancelled(numerator, denominator)))
     if len(ring.relations) > len(ring.tower):
-        numerator, denominator = min(_spellings(ring, numerator, denominator), key=_length)
+        numerator, denominator = min(_representatives(ring, numerator, denominator), key=_length)
     if variables_of(numerator, denominator) & ring.algebraic:
         common = _common_factor(ring, numerator, denominator)
         if not common.is_constant():
@@ -70,10 +70,10 @@ def vanishing_factors(ring: QuotientRing, polynomial: Polynomial) -> list[Polyno
     return sorted(distinct(found), key=size)
 
 
-def _spellings(
+def _representatives(
     ring: QuotientRing, numerator: Polynomial, denominator: Polynomial
 ) -> list[Quotient]:
-    """With sin² + cos² = 1 or sqrt(x)² = x, a common factor may show in only one spelling."""
+    """With sin² + cos² = 1 or sqrt(x)² = x, a common factor may show in only one representative."""
     forms = [(numerator, denominator)]
     functions = [relation for relation in ring.relations if relation not in ring.tower]
     for relation in functions:
@@ -103,18 +103,16 @@ def _length(quotient: Quotient) -> tuple[bool, int, int]:
 
 
 def _common_factor(ring: QuotientRing, first: Polynomial, second: Polynomial) -> Polynomial:
-    """The gcd over the number field, from the least common multiple, which is an intersection."""
+    """The gcd over the number field, from the lcm: (f) ∩ (g) = (t f, (1 − t) g) ∩ K[x]."""
     if variables_of(first) <= ring.algebraic or variables_of(second) <= ring.algebraic:
         return ring.one
     norms = [norm_and_cofactor(part, ring.tower)[0] for part in (first, second)]
     if norms[0].gcd(norms[1]).is_constant():
         return ring.one
-    spare = ring.context.gen(0)
+    t = ring.context.gen(0)
     order = ring.order.eliminating(set(range(len(ring.values))) - ring.algebraic).eliminating([0])
     try:
-        both = Ideal(
-            [*ring.tower, spare * first, (1 - spare) * second], order, Budget(work=_GCD_WORK)
-        )
+        both = Ideal([*ring.tower, t * first, (1 - t) * second], order, Budget(work=_GCD_WORK))
     except LimitError:  # the quotient is right even with the factor left in
         return ring.one
     multiple = next(m for m in both.basis if not variables_of(m) <= ring.algebraic)
@@ -134,6 +132,7 @@ def _normalizer(ring: QuotientRing, polynomial: Polynomial) -> Polynomial:
 
 
 def _split_by_norm(ring: QuotientRing, polynomial: Polynomial) -> list[Polynomial]:
+    """Factors over the number field, as gcds with the factors of the norm."""
     norm = norm_and_cofactor(polynomial, ring.tower)[0]
     parts = [_common_factor(ring, polynomial, factor) for factor, _ in norm.factor()[1]]
     if any(part.is_constant() for part in parts):

@@ -50,10 +50,10 @@ def leaves(expression: Expression) -> Iterator[Expression]:
 
 
 class Generators:
-    """`found`, each after those it depends on, and `recipes` for the atoms in their terms."""
+    """`found`, each after those it depends on, and `definitions` for the atoms in their terms."""
 
     def __init__(self, atoms: Iterable[Expression]) -> None:
-        self.recipes: dict[Expression, Expression] = {}
+        self.definitions: dict[Expression, Expression] = {}
         self._found: dict[Expression, Generator] = {}
         self._angles: dict[Expression, _Angle] = {}
         for atom in sorted(atoms, key=sympy.default_sort_key):
@@ -67,11 +67,11 @@ class Generators:
             for multiple, direction in terms:
                 self._multiples[_Angle(angle.base, direction)].add(abs(multiple))
         for atom, angle in list(self._angles.items()):
-            self.recipes[atom] = self._recipe(atom, angle)
+            self.definitions[atom] = self._definition(atom, angle)
         self.found = sorted(self._found.values(), key=_dependency_order)
 
     def _register(self, atom: Expression) -> None:
-        if atom in self.recipes or atom in self._angles:
+        if atom in self.definitions or atom in self._angles:
             return
         if (angle := _angle_of(atom)) is not None:
             self._angles[atom] = angle
@@ -80,11 +80,11 @@ class Generators:
                     self._register(leaf)
         elif atom is sympy.GoldenRatio:
             self._register(sympy.sqrt(5))
-            self.recipes[atom] = (1 + sympy.sqrt(5)) / 2
+            self.definitions[atom] = (1 + sympy.sqrt(5)) / 2
         elif isinstance(atom, sympy.CRootOf):
-            self.recipes[atom] = self._root(atom, atom.poly.all_coeffs())
+            self.definitions[atom] = self._root(atom, atom.poly.all_coeffs())
         else:
-            self.recipes[atom] = self._generator(atom)
+            self.definitions[atom] = self._generator(atom)
 
     def _separate_radicands(self) -> None:
         """Beside sqrt(2), sqrt(6) is sqrt(2) sqrt(3): roots of coprime integers are independent."""
@@ -99,8 +99,8 @@ class Generators:
                     for _ in range(sympy.multiplicity(base, root.base))
                 ]
                 del self._angles[root]
-                self.recipes[root] = sympy.Mul(*parts, evaluate=False)
-                for leaf in leaves(self.recipes[root]):
+                self.definitions[root] = sympy.Mul(*parts, evaluate=False)
+                for leaf in leaves(self.definitions[root]):
                     self._register(leaf)
 
     def _keep_lone_tangents(self) -> None:
@@ -108,7 +108,7 @@ class Generators:
             others = [other for other in self._angles if other != atom]
             related = any(other.free_symbols & atom.free_symbols for other in others)
             if isinstance(atom, _TANGENTS) and angle.argument.free_symbols and not related:
-                self.recipes[atom] = self._generator(atom)
+                self.definitions[atom] = self._generator(atom)
                 del self._angles[atom]
 
     def _prefer_exponentials(self) -> None:
@@ -147,7 +147,7 @@ class Generators:
         is_small = is_radical and abs(multiple.p) <= _LARGEST_MULTIPLE
         return sympy.Rational(1, multiple.q) if is_small else abs(multiple)
 
-    def _recipe(self, atom: Expression, angle: _Angle) -> Expression:
+    def _definition(self, atom: Expression, angle: _Angle) -> Expression:
         base, terms = angle.base, self._terms[angle]
         if base in (_CIRCLE, _HYPERBOLA):
             sign = -1 if base is _CIRCLE else 1

@@ -1,4 +1,4 @@
-"""Gröbner bases: Buchberger's algorithm over FLINT's reduction.
+"""Gröbner bases: Buchberger's algorithm (1965) over FLINT's reduction.
 
 FLINT has a loop of its own, but it skips no pairs and cannot be interrupted.
 """
@@ -95,14 +95,14 @@ class Ideal:
         return Ideal(generators, self.order, self.budget, basis=self.basis) if generators else self
 
     def with_inverse(self, polynomial: Polynomial) -> "Ideal":
-        """With the spare variable 0 as 1 / polynomial, in an order that eliminates it."""
+        """The Rabinowitsch trick: variable 0 as 1 / polynomial, in an order that eliminates it."""
         inverse = self.order.context.gen(0) * polynomial - 1
         return Ideal([inverse], self.order.eliminating([0]), self.budget, basis=self.basis)
 
     def saturating(self, polynomial: Polynomial) -> list[Polynomial]:
-        """What must join the ideal to remove the components on which `polynomial` vanishes.
+        """The further generators of the saturation I : polynomial^∞.
 
-        By Bayer's method: all is made homogeneous, and a last variable z stands for a root of the
+        Bayer's method (1982): homogenize, and let a last variable z stand for a root of the
         polynomial. In this order, the members of a basis that z divides can be divided by it.
         """
         context, degree = self.order.context, int(polynomial.total_degree())
@@ -143,7 +143,7 @@ class _Pair(NamedTuple):
 
 
 class _Buchberger:
-    """Pairs are taken by least sugar, and pruned by the criteria of Gebauer and Möller."""
+    """The sugar strategy (Giovini et al., 1991), with the criteria of Gebauer and Möller (1988)."""
 
     def __init__(self, order: Order, budget: Budget) -> None:
         self._order = order

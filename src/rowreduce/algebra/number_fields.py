@@ -22,8 +22,9 @@ _LARGEST_DEGREE_FACTORED = 48
 def minimal_relation(
     relation: Polynomial, tower: Sequence[Polynomial], values: Callable[[int], list[balls.Ball]]
 ) -> Polynomial | None:
-    """The irreducible factor of `relation` that its first variable satisfies, by Trager's method.
+    """The irreducible factor of `relation` that its first variable satisfies.
 
+    Trager's algorithm (1976): shift until the norm is squarefree, and factor that over QQ.
     `values(bits)` encloses the generators. None means that the field would be too large.
     """
     context, variable = relation.context(), min(variables_of(relation))
@@ -65,7 +66,7 @@ def inverse(number: Polynomial, tower: Sequence[Polynomial]) -> Polynomial:
 
 
 def coprime_basis(numbers: Iterable[int]) -> list[int]:
-    """Pairwise coprime integers of which each of these is a product, found without factoring."""
+    """Factor refinement (Bach, Driscoll and Shallit, 1993): a coprime base, without factoring."""
     basis: list[int] = []
     waiting = list(numbers)
     while waiting:
@@ -81,7 +82,7 @@ def coprime_basis(numbers: Iterable[int]) -> list[int]:
 
 
 def _are_independent_radicals(relations: Sequence[Polynomial]) -> bool:
-    """Besicovitch's theorem: real roots of coprime integers that are no powers, and perhaps I."""
+    """Besicovitch (1940): real roots of coprime integers, none a perfect power, and perhaps I."""
     radicands = []
     for relation in relations:
         constant = relation.subs({min(variables_of(relation)): 0})

@@ -92,8 +92,8 @@ def remainder(polynomial: Polynomial, relations: Sequence[Polynomial]) -> Polyno
 def norm_and_cofactor(element: Polynomial, relations: Sequence[Polynomial]) -> Quotient:
     """N, free of the relations' first variables, and c with element · c = N modulo them.
 
-    By Cayley and Hamilton, if z^n + ... + c1 z + c0 is the characteristic polynomial of a,
-    then a (a^(n−1) + ... + c1) = −c0. Variable 0 is spare, and stands for z.
+    By Cayley–Hamilton, if z^n + ... + c1 z + c0 is the characteristic polynomial of a,
+    then a (a^(n−1) + ... + c1) = −c0. Variable 0 is auxiliary, and stands for z.
     """
     context = element.context()
     cofactor = context.constant(1)

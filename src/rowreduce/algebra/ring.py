@@ -33,16 +33,16 @@ _MOST_TERMS_REWRITTEN = 500
 
 
 class QuotientRing:
-    """Variable 0 is spare. The others run from those with relations down to algebraic numbers.
+    """Variable 0 is auxiliary. The others run from those with relations down to algebraic numbers.
 
     A polynomial whose remainder is zero is proved zero. The converse holds among the
-    `independent` variables; elsewhere a proof has to come from balls.
+    `independent` variables; elsewhere a proof comes from ball arithmetic.
     """
 
     def __init__(self, atoms: frozenset[Expression]) -> None:
         self.atoms = atoms
         generators = Generators(atoms)
-        self._recipes = generators.recipes
+        self._definitions = generators.definitions
         ordered = _lexicographic(generators)
         self.context = fmpq_mpoly_ctx.get(("v", len(ordered) + 1), "lex")
         self.zero, self.one = self.context.constant(0), self.context.constant(1)
@@ -89,24 +89,22 @@ class QuotientRing:
             return self.context.constant(fmpq(expression.p, expression.q)), self.one
         if expression in self._quotients:
             return self._quotients[expression]
-        if expression in self._recipes:
-            return self.quotient(self._recipes[expression], poles)
+        if expression in self._definitions:
+            return self.quotient(self._definitions[expression], poles)
         if expression.is_Pow:
             return self._power(expression, poles)
         (numerator, denominator), *others = (self.quotient(part, poles) for part in expression.args)
-        for top, bottom in others:
+        for p, q in others:
             if expression.is_Mul:
-                _require_moderate(len(numerator) * len(top) // 100, 0)
+                _require_within_limits(len(numerator) * len(p) // 100, 0)
                 numerator, denominator = (
-                    self.reduced(numerator * top),
-                    self.reduced(denominator * bottom),
+                    self.reduced(numerator * p),
+                    self.reduced(denominator * q),
                 )
-            elif bottom == denominator:
-                numerator = numerator + top
+            elif q == denominator:
+                numerator = numerator + p
             else:
-                numerator, denominator = cancelled(
-                    numerator * bottom + top * denominator, denominator * bottom
-                )
+                numerator, denominator = cancelled(numerator * q + p * denominator, denominator * q)
                 numerator, denominator = self.reduced(numerator), self.reduced(denominator)
         return numerator, denominator
 
@@ -194,10 +192,10 @@ class QuotientRing:
             numerator, denominator, exponent = denominator, numerator, -exponent
         for part in (numerator, denominator):
             degree = max(int(part.total_degree()), 0) * exponent
-            _require_moderate(0, max(degree, exponent * (not part.is_one())))
+            _require_within_limits(0, max(degree, exponent * (not part.is_one())))
             by_terms = math.comb(exponent + max(len(part), 1) - 1, exponent)
             by_degree = math.comb(degree + len(variables_of(part)), degree)
-            _require_moderate(min(by_terms, by_degree), degree)
+            _require_within_limits(min(by_terms, by_degree), degree)
         return self.reduced(numerator**exponent), self.reduced(denominator**exponent)
 
     def _relate(self, variable: int, generator: Generator) -> None:
@@ -224,7 +222,7 @@ class QuotientRing:
         self.relations.append(relation if minimal is None else minimal)
 
     def _is_new_radical(self, radicand: Polynomial) -> bool:
-        """Eisenstein's test: a simple factor that no earlier relation has met."""
+        """Eisenstein's criterion: a simple factor that is coprime to every earlier relation."""
         if variables_of(radicand) & {min(variables_of(r)) for r in self.relations}:
             return False
         earlier = [r.subs({min(variables_of(r)): 0}) for r in self.relations]
@@ -260,12 +258,12 @@ def _lexicographic(generators: Generators) -> list[Generator]:
 def _placeholders(expression: Expression, generators: Generators) -> set[Expression]:
     found = set()
     for leaf in leaves(expression):
-        recipe = generators.recipes.get(leaf)
-        found |= {leaf} if recipe is None else _placeholders(recipe, generators)
+        definition = generators.definitions.get(leaf)
+        found |= {leaf} if definition is None else _placeholders(definition, generators)
     return found
 
 
-def _require_moderate(terms: int, degree: int) -> None:
+def _require_within_limits(terms: int, degree: int) -> None:
     if terms > _MOST_TERMS or degree > _LARGEST_DEGREE:
         raise LimitError(
             f"an entry is too large to multiply out: the limits are degree {_LARGEST_DEGREE:,} "

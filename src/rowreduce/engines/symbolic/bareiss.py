@@ -1,4 +1,6 @@
-"""Fraction-free elimination (Bareiss). Every entry is a minor, so every division is exact.
+"""Fraction-free elimination (Bareiss, 1968).
+
+By Sylvester's identity every entry is a minor, so every division is exact.
 
 The arithmetic ignores the relations among the variables, and only the zero test knows them. So
 one loop serves the generic answer and each special case, and it never divides in a quotient ring.
@@ -16,8 +18,8 @@ from rowreduce.algebra.ring import QuotientRing
 from rowreduce.support.errors import UndecidableError
 
 
-class Place(Protocol):
-    """Where the parameters range, which settles what counts as zero."""
+class Locus(Protocol):
+    """Where the parameters range, which decides what counts as zero."""
 
     @property
     def ring(self) -> QuotientRing: ...
@@ -30,7 +32,7 @@ class Place(Protocol):
     def vanishes(self, polynomial: Polynomial) -> bool: ...
 
 
-class Everywhere:
+class GenericPoint:
     def __init__(self, ring: QuotientRing) -> None:
         self.ring = ring
         self.budget = Budget()
@@ -42,7 +44,7 @@ class Everywhere:
         return self.ring.is_zero(polynomial)
 
 
-class Formally(Everywhere):
+class FreeRing(GenericPoint):
     """Nothing is zero but the zero polynomial. That is enough for a determinant."""
 
     def vanishes(self, polynomial: Polynomial) -> bool:
@@ -60,16 +62,16 @@ class Reduction:
         self,
         rows: Sequence[Sequence[Polynomial]],
         width: int,
-        place: Place,
+        locus: Locus,
         order: Sequence[int] | None = None,
     ) -> None:
         self.order = list(range(len(rows)) if order is None else order)
         self.rows = [list(rows[i]) for i in self.order]
         self.width = width
-        self.place = place
+        self.locus = locus
         self.pivots: list[int] = []
-        self.minors = [place.ring.one]
-        self._divisions = [self._division_by(place.ring.one)]
+        self.minors = [locus.ring.one]
+        self._divisions = [self._division_by(locus.ring.one)]
         for column in range(width):
             if (chosen := self._choose(column, first=order is not None)) is not None:
                 self._eliminate(chosen, column)
@@ -85,18 +87,18 @@ class Reduction:
     def carried(self, column: Sequence[Polynomial]) -> list[Polynomial]:
         """Another column after the same operations. Past the rank, it is times the last minor."""
         values = [column[i] for i in self.order]
-        for top, place in enumerate(self.pivots):
-            self.place.budget.spend()
+        for top, pivot_column in enumerate(self.pivots):
+            self.locus.budget.spend()
             pivot, divided = self.minors[top + 1], self._divisions[top]
             for i in range(top + 1, len(values)):
-                values[i] = divided(pivot * values[i] - self.rows[i][place] * values[top])
+                values[i] = divided(pivot * values[i] - self.rows[i][pivot_column] * values[top])
         return values
 
     def back_substituted(self, values: Sequence[Polynomial]) -> list[Polynomial]:
         """The solution of the first k = len(values) equations, times `minors[k]`."""
         count, solution = len(values), list(values)
         for i in reversed(range(count - 1)):
-            self.place.budget.spend()
+            self.locus.budget.spend()
             total, row = self.minors[count] * values[i], self.rows[i]
             for later in range(i + 1, count):
                 total -= row[self.pivots[later]] * solution[later]
@@ -107,17 +109,17 @@ class Reduction:
         return bisect(self.pivots, column)
 
     def _choose(self, column: int, *, first: bool) -> int | None:
-        place, denominator = self.place, range(self.rank, len(self.rows))
+        locus, remaining = self.locus, range(self.rank, len(self.rows))
         entries = {
-            i: place.normal(x) for i in denominator if not (x := self.rows[i][column]).is_zero()
+            i: locus.normal(x) for i in remaining if not (x := self.rows[i][column]).is_zero()
         }
         candidates: Iterable[int] = entries
         if not first and len(entries) > 1:
-            candidates = sorted(entries, key=lambda i: pivot_cost(place.ring, entries[i]))
+            candidates = sorted(entries, key=lambda i: pivot_cost(locus.ring, entries[i]))
         undecided = None
         for i in candidates:
             try:
-                if not place.vanishes(self.rows[i][column]):
+                if not locus.vanishes(self.rows[i][column]):
                     return i
             except UndecidableError as error:
                 where = f"row {self.order[i] + 1}, column {column + 1}"
@@ -134,7 +136,7 @@ class Reduction:
         rest = self.rows[top][column + 1 :]
         for row in self.rows[top + 1 :]:
             factor = row[column]
-            self.place.budget.spend(len(rest) * (2 + len(pivot) * (1 + len(factor)) / 50))
+            self.locus.budget.spend(len(rest) * (2 + len(pivot) * (1 + len(factor)) / 50))
             if not (factor.is_zero() and pivot == self.minors[top]):
                 pairs = zip(row[column + 1 :], rest, strict=True)
                 row[column + 1 :] = [divided(pivot * a - factor * b) for a, b in pairs]
@@ -143,7 +145,7 @@ class Reduction:
         self._divisions.append(self._division_by(pivot))
 
     def _division_by(self, minor: Polynomial) -> Callable[[Polynomial], Polynomial]:
-        ring = self.place.ring
+        ring = self.locus.ring
         if ring.tower and len(ring.tower) == len(ring.values) - 1:
             reciprocal = inverse(minor, ring.tower)
             return lambda multiple: ring.reduced(ring.reduced(multiple) * reciprocal)

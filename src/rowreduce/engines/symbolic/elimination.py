@@ -11,8 +11,8 @@ from rowreduce.algebra.entry import Entry, conditions
 from rowreduce.algebra.polynomials import Polynomial, Quotient, product
 from rowreduce.core.storage.base import Array, Element, Storage
 from rowreduce.engines.base import Elimination, Form, Outcome, permutation_sign
-from rowreduce.engines.symbolic.bareiss import Everywhere, Formally, Reduction
-from rowreduce.engines.symbolic.inequations import rank_guards
+from rowreduce.engines.symbolic.bareiss import FreeRing, GenericPoint, Reduction
+from rowreduce.engines.symbolic.inequations import rank_inequations
 from rowreduce.engines.symbolic.locally_closed import LocallyClosedSet
 from rowreduce.engines.symbolic.system import Reduced, System, poles_of, system_of
 from rowreduce.support.errors import LimitError, UndecidableError
@@ -104,7 +104,7 @@ class SymbolicElimination(Elimination):
 
     def determinant(self) -> Element:
         system, ring = self._system, self._ring
-        reduction = Reduction(system.rows, system.width, Formally(ring))
+        reduction = Reduction(system.rows, system.width, FreeRing(ring))
         if reduction.rank < system.width:
             return self.field.zero
         numerator = reduction.minors[-1] * permutation_sign(np.array(reduction.order))
@@ -120,7 +120,12 @@ class SymbolicElimination(Elimination):
             return Outcome(values, assumes=_assumed(reduced, answers, reduced.reduction.pivots))
         row, witness = reduced.certificate
         entries = [Entry.of_quotient(ring, y, ring.one) for y in row]
-        assumed = [witness, *reduced.system.poles, *poles_of(entries), *_doubtful_minors(reduced)]
+        assumed = [
+            witness,
+            *reduced.system.poles,
+            *poles_of(entries),
+            *_possible_zero_divisors(reduced),
+        ]
         return Outcome(None, self.field.store([entries], (1, len(row))), conditions(ring, assumed))
 
     def assumptions(
@@ -168,15 +173,15 @@ def _leaves_remainder(reduced: Reduced) -> bool:
 
 
 def _reduced(system: System, order: Sequence[int] | None = None) -> Reduced:
-    place = Everywhere(system.ring)
-    return Reduced(system, Reduction(system.rows, system.width, place, order))
+    locus = GenericPoint(system.ring)
+    return Reduced(system, Reduction(system.rows, system.width, locus, order))
 
 
 def _entries(answers: Iterable[Storage]) -> list[Entry]:
     return [x for answer in answers for row in answer.rows() for x in row]
 
 
-def _doubtful_minors(reduced: Reduced) -> list[Polynomial]:
+def _possible_zero_divisors(reduced: Reduced) -> list[Polynomial]:
     """With sqrt(x²), a product may vanish though no factor does; then every pivot matters."""
     reduction = reduced.reduction
     is_safe = (
@@ -192,13 +197,15 @@ def _assumed(
     system, reduction, ring = reduced.system, reduced.reduction, reduced.system.ring
     own = [
         *system.poles,
-        *_doubtful_minors(reduced),
+        *_possible_zero_divisors(reduced),
         *poles_of([x for x in defined if x.ring is ring]),
     ]
     if columns is not None and ring.varying:
         try:
-            cell = LocallyClosedSet.everywhere(ring, own, Budget(work=_SEARCH_WORK))
-            own = cell.nonzero + rank_guards(system.only_columns(columns), cell, reduction)
+            stratum = LocallyClosedSet.everywhere(ring, own, Budget(work=_SEARCH_WORK))
+            own = stratum.nonzero + rank_inequations(
+                system.only_columns(columns), stratum, reduction
+            )
         except (LimitError, UndecidableError):
             own.append(reduction.minors[-1])
     found = conditions(ring, own)

@@ -17,27 +17,27 @@ _LONGEST_CANDIDATE = 150
 
 
 def reductions(
-    system: System, cell: LocallyClosedSet
+    system: System, stratum: LocallyClosedSet
 ) -> Iterator[tuple[LocallyClosedSet, Reduced]]:
-    """The system reduced at a general point of the cell, or of each part if its parts differ."""
-    local = system.mapped(cell.simplest)
-    reduction = Reduction(local.rows, local.width, cell)
+    """The system reduced at a generic point of the stratum, or of each component if they differ."""
+    local = system.mapped(stratum.simplest)
+    reduction = Reduction(local.rows, local.width, stratum)
     # A column was found to have no pivot by minors that border these, so they must be regular.
     counts = {reduction.pivots_before(j) for j in reduction.free} | {reduction.rank}
     for count in sorted(counts):
-        if (parts := cell.separated_by(reduction.minors[count])) is not None:
+        if (parts := stratum.split_by_zero_divisor(reduction.minors[count])) is not None:
             for part in parts:
                 yield from reductions(system, part)
             return
-    yield cell, Reduced(local, reduction)
+    yield stratum, Reduced(local, reduction)
 
 
 def branches(
-    cell: LocallyClosedSet, polynomials: Sequence[Polynomial]
+    stratum: LocallyClosedSet, polynomials: Sequence[Polynomial]
 ) -> Iterator[LocallyClosedSet]:
-    """Disjoint cells that make up the part of this one where any of the polynomials vanishes."""
+    """Disjoint strata that make up the part of this one where any of the polynomials vanishes."""
     for i, polynomial in enumerate(polynomials):
-        yield from cell.excluding(polynomials[:i]).where_zero(polynomial)
+        yield from stratum.excluding(polynomials[:i]).where_zero(polynomial)
 
 
 @dataclass(frozen=True)
@@ -46,15 +46,15 @@ class Claim:
 
     system: System
     witness: Callable[[Reduced], Polynomial | None]
-    """From the system reduced on a cell; None if the claim is false all over that cell."""
+    """From the system reduced on a stratum; None if the claim is false all over that stratum."""
 
     def proofs(
-        self, cell: LocallyClosedSet
+        self, stratum: LocallyClosedSet
     ) -> Iterator[tuple[LocallyClosedSet, Reduced, Polynomial | None]]:
-        """Ever smaller cells, until each point has a witness or lies in a cell that has none."""
-        for part, reduced in reductions(self.system, cell):
+        """Ever smaller strata, until each point has a witness or lies in one that has none."""
+        for part, reduced in reductions(self.system, stratum):
             witness = self.witness(reduced)
-            if witness is not None and (parts := part.separated_by(witness)) is not None:
+            if witness is not None and (parts := part.split_by_zero_divisor(witness)) is not None:
                 smaller = iter(parts)
             else:
                 yield part, reduced, witness
@@ -62,18 +62,18 @@ class Claim:
             for branch in smaller:
                 yield from self.proofs(branch)
 
-    def fails_throughout(self, cell: LocallyClosedSet, polynomial: Polynomial) -> bool:
+    def fails_throughout(self, stratum: LocallyClosedSet, polynomial: Polynomial) -> bool:
         return all(
             self.witness(reduced) is None
-            for part in cell.where_zero(polynomial)
+            for part in stratum.where_zero(polynomial)
             for _, reduced in reductions(self.system, part)
         )
 
-    def guards(self, cell: LocallyClosedSet, witness: Polynomial) -> list[Polynomial]:
+    def inequations(self, stratum: LocallyClosedSet, witness: Polynomial) -> list[Polynomial]:
         """Few polynomials, with as few zeros as can be, away from which the claim holds."""
-        factors = cell.factors(witness)
-        chosen = [factor for factor in factors if self.fails_throughout(cell, factor)]
-        rest = cell.excluding(chosen)
+        factors = stratum.factors(witness)
+        chosen = [factor for factor in factors if self.fails_throughout(stratum, factor)]
+        rest = stratum.excluding(chosen)
         failures = [
             part
             for branch in branches(rest, [factor for factor in factors if factor not in chosen])
@@ -83,23 +83,23 @@ class Claim:
         while failures:
             chosen.append(self._cover(rest, failures, factors))
             failures = [part for part in failures if not part.vanishes(chosen[-1])]
-        return cell.factors(*chosen)
+        return stratum.factors(*chosen)
 
     def _cover(
-        self, cell: LocallyClosedSet, failures: list[LocallyClosedSet], factors: list[Polynomial]
+        self, stratum: LocallyClosedSet, failures: list[LocallyClosedSet], factors: list[Polynomial]
     ) -> Polynomial:
         """A polynomial that vanishes on the first of the failures, and if it can be, only on them.
 
         It cannot be if they are too small: a = b = 0 is not the zero set of one polynomial.
         """
         first = failures[0]
-        equations = [cell.simplest(p) for p in first.equations if not cell.vanishes(p)]
-        candidates = distinct([*cell.factors(*equations), *factors, *equations])
+        equations = [stratum.simplest(p) for p in first.equations if not stratum.vanishes(p)]
+        candidates = distinct([*stratum.factors(*equations), *factors, *equations])
         candidates = sorted(filter(first.vanishes, candidates), key=length)
-        if cell.ideal.basis or cell.nonzero:
+        if stratum.ideal.basis or stratum.nonzero:
             for candidate in candidates[:_CANDIDATES_TRIED]:
                 is_short = length(candidate)[1] <= _LONGEST_CANDIDATE
-                if is_short and self.fails_throughout(cell, candidate):
+                if is_short and self.fails_throughout(stratum, candidate):
                     return candidate
         return max(candidates, key=lambda p: sum(part.vanishes(p) for part in failures))
 
@@ -117,9 +117,11 @@ def has_no_solution(system: System) -> Claim:
     return Claim(system, lambda x: None if x.is_consistent else x.certificate.witness)
 
 
-def rank_guards(system: System, cell: LocallyClosedSet, reduction: Reduction) -> list[Polynomial]:
+def rank_inequations(
+    system: System, stratum: LocallyClosedSet, reduction: Reduction
+) -> list[Polynomial]:
     """What keeps `system`, which has the reduction's pivot columns, at the reduction's rank."""
     rows = [row for row in system.rows if not all(entry.is_zero() for entry in row)]
     if len(rows) == system.width == reduction.rank:  # there is only the one minor
-        return cell.factors(reduction.minors[-1])
-    return has_rank(system, reduction.rank).guards(cell, reduction.minors[-1])
+        return stratum.factors(reduction.minors[-1])
+    return has_rank(system, reduction.rank).inequations(stratum, reduction.minors[-1])

@@ -1,8 +1,9 @@
-"""Sets of parameter values: some polynomials vanish and others do not.
+"""Locally closed sets of parameter values: the solutions of some equations and inequations.
 
-A cell is never empty, and its ideal is saturated by the polynomials that do not vanish. It is
-split wherever a factor shows, which nearly always leaves it irreducible. Nothing relies on that:
-`separated_by` finds the components that were missed, when they come to matter.
+They are the strata of a case split. A stratum is never empty, and its ideal is saturated by its
+inequations. The factorizing Gröbner algorithm (Czapor, 1989) nearly always leaves it irreducible.
+Nothing relies on that: a component that was missed is split off when a zero divisor reveals it, as
+in dynamic evaluation (Della Dora, Dicrescenzo and Duval, 1985).
 """
 
 from __future__ import annotations
@@ -23,7 +24,7 @@ from rowreduce.algebra.polynomials import (
     variables_of,
 )
 from rowreduce.algebra.ring import QuotientRing
-from rowreduce.engines.symbolic.zero_dimensional import Points
+from rowreduce.engines.symbolic.zero_dimensional import QuotientAlgebra
 
 _MOST_POINTS_MADE_TRIANGULAR = 6
 
@@ -33,7 +34,7 @@ class LocallyClosedSet:
     ring: QuotientRing
     budget: Budget
     solved: dict[int, Polynomial]
-    """Variables that are polynomials in the others. They occur nowhere else in the cell."""
+    """Variables that are polynomials in the others. They occur nowhere else in the stratum."""
     ideal: Ideal
     nonzero: list[Polynomial]
     is_prime: bool = False
@@ -41,7 +42,7 @@ class LocallyClosedSet:
     is_finite: bool = False
     """Whether it is known to be one set of conjugate points, where all but 0 is invertible."""
     _zero_sets: dict[str, list[LocallyClosedSet]] = field(default_factory=dict)
-    _separations: dict[str, list[LocallyClosedSet] | None] = field(default_factory=dict)
+    _splits: dict[str, list[LocallyClosedSet] | None] = field(default_factory=dict)
 
     @classmethod
     def everywhere(
@@ -70,7 +71,7 @@ class LocallyClosedSet:
         return self.ideal.remainder(self.substituted(polynomial))
 
     def simplest(self, polynomial: Polynomial) -> Polynomial:
-        """A short polynomial with the same values on the cell."""
+        """A short polynomial with the same values on the stratum."""
         return min(self.normal(polynomial), self.substituted(polynomial), key=length)
 
     def vanishes(self, polynomial: Polynomial) -> bool:
@@ -78,7 +79,7 @@ class LocallyClosedSet:
         return bool(normal.is_zero()) or self.ring.is_zero(normal)
 
     def factors(self, *polynomials: Polynomial) -> list[Polynomial]:
-        """Their factors, less those that plainly vanish nowhere on the cell."""
+        """Their factors, less those that plainly vanish nowhere on the stratum."""
         if self.is_finite:
             return []
         found = (f for p in polynomials for f in vanishing_factors(self.ring, self.simplest(p)))
@@ -90,17 +91,17 @@ class LocallyClosedSet:
         return self.with_nonzero([*self.nonzero, *new]) if new else self
 
     def with_nonzero(self, nonzero: list[Polynomial]) -> LocallyClosedSet:
-        return replace(self, nonzero=nonzero, _zero_sets={}, _separations={})
+        return replace(self, nonzero=nonzero, _zero_sets={}, _splits={})
 
     def where_zero(self, *polynomials: Polynomial) -> list[LocallyClosedSet]:
-        """Disjoint cells that make up the part of this one where the polynomials vanish."""
+        """Disjoint strata that make up the part of this one where the polynomials vanish."""
         key = str(polynomials)
         if key not in self._zero_sets:
             self._zero_sets[key] = list(self._refined([self.normal(p) for p in polynomials]))
         return self._zero_sets[key]
 
     def has_zero(self, polynomial: Polynomial) -> bool:
-        """Whether `where_zero` would find any cell, without the cost of taking the zeros apart."""
+        """Whether `where_zero` would find any stratum, without decomposing the zero set."""
         if self.ring.units or not _constants(self.ring) <= self.ring.algebraic:
             return bool(self.where_zero(polynomial))
         ideal = self.ideal.extended([self.normal(polynomial)])
@@ -111,20 +112,20 @@ class LocallyClosedSet:
                 ideal = ideal.extended(ideal.saturating(normal))
         return not ideal.is_everything
 
-    def separated_by(self, polynomial: Polynomial) -> list[LocallyClosedSet] | None:
-        """The cell in smaller parts, if a polynomial that is not zero on it is a zero divisor."""
+    def split_by_zero_divisor(self, polynomial: Polynomial) -> list[LocallyClosedSet] | None:
+        """Smaller strata, if a polynomial that is not zero on this one is a zero divisor."""
         if self.is_prime or (normal := self.normal(polynomial)).is_constant():
             return None
         key = str(normal)
-        if key not in self._separations:
+        if key not in self._splits:
             parts = None
             if new := self.ideal.saturating(normal):
-                divider = min(new, key=length)
-                parts = [*self._refined([divider]), *self._refined([], [divider])]
-                if divider.is_constant():
+                splitter = min(new, key=length)
+                parts = [*self._refined([splitter]), *self._refined([], [splitter])]
+                if splitter.is_constant():
                     parts = self.where_zero(normal)
-            self._separations[key] = parts
-        return self._separations[key]
+            self._splits[key] = parts
+        return self._splits[key]
 
     def _refined(
         self, equations: Sequence[Polynomial], nonzero: Sequence[Polynomial] = ()
@@ -132,10 +133,10 @@ class LocallyClosedSet:
         return self._with(self.ideal.extended(equations), [*self.nonzero, *nonzero])
 
     def _with(self, ideal: Ideal, nonzero: list[Polynomial]) -> Iterator[LocallyClosedSet]:
-        return LocallyClosedSet(self.ring, self.budget, self.solved, ideal, nonzero)._settled()
+        return LocallyClosedSet(self.ring, self.budget, self.solved, ideal, nonzero)._decomposed()
 
-    def _settled(self) -> Iterator[LocallyClosedSet]:
-        """Proper cells, from conditions that may be contradictory, reducible or unsaturated."""
+    def _decomposed(self) -> Iterator[LocallyClosedSet]:
+        """Proper strata, from conditions that may be contradictory, reducible or unsaturated."""
         ring = self.ring
         avoided = self.nonzero + [self.substituted(ring.context.gen(i)) for i in ring.units]
         if self.ideal.is_everything or any(map(self.ideal.contains, avoided)):
@@ -144,14 +145,14 @@ class LocallyClosedSet:
         if parts is not None:
             yield from parts
             return
-        cell = self.with_nonzero([]).excluding(self.nonzero)
+        stratum = self.with_nonzero([]).excluding(self.nonzero)
         basis = self.ideal.basis
         inside = variables_of(*basis)
         is_surface = len(basis) == 1 and len(inside) > 1 and not ring.relations
         if inside <= ring.algebraic or is_surface:
-            yield replace(cell, is_prime=True)
+            yield replace(stratum, is_prime=True)
         else:
-            yield from cell._as_points() or cell._saturated(avoided)
+            yield from stratum._zero_dimensional_components() or stratum._saturated(avoided)
 
     def _solved_further(self) -> Iterator[LocallyClosedSet] | None:
         for equation in sorted(self.unsolved, key=size):
@@ -172,7 +173,7 @@ class LocallyClosedSet:
         ideal = Ideal(equations, self.ring.order, self.budget)
         return LocallyClosedSet(
             self.ring, self.budget, solved | {variable: value}, ideal, nonzero
-        )._settled()
+        )._decomposed()
 
     def _factored(self) -> Iterator[LocallyClosedSet] | None:
         for equation in self.unsolved:
@@ -180,25 +181,25 @@ class LocallyClosedSet:
             factors = vanishing_factors(self.ring, equation)
             if not any(map(self.ideal.contains, factors)):
                 parts = (self._refined([f], factors[:i]) for i, f in enumerate(factors))
-                return (cell for part in parts for cell in part)
+                return (stratum for part in parts for stratum in part)
         return None
 
-    def _as_points(self) -> Iterator[LocallyClosedSet] | None:
+    def _zero_dimensional_components(self) -> Iterator[LocallyClosedSet] | None:
         """Finitely many values, in sets of conjugates."""
-        if (points := Points.of(self.ideal)) is None:
+        if (algebra := QuotientAlgebra.of(self.ideal)) is None:
             return None
-        for form in points.linear_forms(self.ring.varying):
-            matrix = points.multiplication(form)
+        for form in algebra.linear_forms(self.ring.varying):
+            matrix = algebra.multiplication(form)
             factors = matrix.charpoly().factor()[1]
-            if factors[0][0].degree() == points.count:
-                return self._as_field(form, points.count)
-            ideals = [points.where_zero(factor, matrix) for factor, _ in factors]
+            if factors[0][0].degree() == algebra.count:
+                return self._as_field(form, algebra.count)
+            ideals = [algebra.where_zero(factor, matrix) for factor, _ in factors]
             if ideals[0].basis != self.ideal.basis:
-                return (cell for ideal in ideals for cell in self._with(ideal, self.nonzero))
+                return (stratum for ideal in ideals for stratum in self._with(ideal, self.nonzero))
         return None
 
     def _as_field(self, form: Polynomial, count: int) -> Iterator[LocallyClosedSet]:
-        """If one variable tells a few points apart, the others are written in it."""
+        """The shape lemma: if one variable separates a few points, the others are written in it."""
         ring, inside = self.ring, variables_of(*self.ideal.basis)
         others = (inside & ring.varying) - variables_of(form)
         if others and count <= _MOST_POINTS_MADE_TRIANGULAR:
@@ -208,11 +209,11 @@ class LocallyClosedSet:
             value = ideal.remainder(ring.context.gen(max(others)))
             yield from self._with_solved(max(others), value, ideal.basis)
             return
-        # With parameters left over, the cell is not finite, but its ideal is prime all the same.
-        cell = replace(self, is_prime=True)
+        # With parameters left over, the stratum is not finite, but its ideal is prime all the same.
+        stratum = replace(self, is_prime=True)
         if ring.varying <= inside | set(self.solved) and ring.independent >= _constants(ring):
-            cell = replace(cell, nonzero=[], is_finite=True)
-        yield cell
+            stratum = replace(stratum, nonzero=[], is_finite=True)
+        yield stratum
 
     def _saturated(self, avoided: list[Polynomial]) -> Iterator[LocallyClosedSet]:
         for polynomial in avoided:

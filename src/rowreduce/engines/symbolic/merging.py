@@ -1,4 +1,4 @@
-"""Joins cases that were parted only by the order in which the conditions were met."""
+"""Joins cases that were separated only by the order in which the conditions were met."""
 
 from dataclasses import dataclass
 
@@ -11,7 +11,7 @@ from rowreduce.engines.symbolic.system import Reduced
 class Region:
     """A case before its answer is written out."""
 
-    cell: LocallyClosedSet
+    stratum: LocallyClosedSet
     reduced: Reduced
     verdict: object
     """Equal in two regions if the answer in one continues the answer in the other."""
@@ -23,21 +23,23 @@ def merged(regions: list[Region], poles: list[Polynomial]) -> list[Region]:
     while is_changed:
         is_changed = False
         for region in regions:
-            for boundary in region.cell.nonzero if region in remaining else ():
-                wider = region.cell.with_nonzero([p for p in region.cell.nonzero if p != boundary])
+            for boundary in region.stratum.nonzero if region in remaining else ():
+                wider = region.stratum.with_nonzero(
+                    [p for p in region.stratum.nonzero if p != boundary]
+                )
                 others = [other for other in remaining if other is not region]
                 inside = [
                     other
                     for other in others
-                    if other.verdict == region.verdict and _lies_in(other.cell, wider, boundary)
+                    if other.verdict == region.verdict and _lies_in(other.stratum, wider, boundary)
                 ]
-                outside = [other.cell for other in others if other not in inside]
+                outside = [other.stratum for other in others if other not in inside]
                 if inside and not any(
                     any(part.vanishes(pole) or part.has_zero(pole) for pole in poles)
-                    or any(_may_meet(part, cell) for cell in outside)
+                    or any(_may_meet(part, stratum) for stratum in outside)
                     for part in wider.where_zero(boundary)
                 ):
-                    region.cell, is_changed = wider, True
+                    region.stratum, is_changed = wider, True
                     remaining = [other for other in remaining if other not in inside]
     return remaining
 

@@ -1,4 +1,4 @@
-"""Proofs that a cell has no real point. Where none is found, the cell is kept."""
+"""Proofs that a stratum has no real point. Where none is found, the stratum is kept."""
 
 from collections.abc import Iterator
 from itertools import combinations
@@ -16,31 +16,31 @@ from rowreduce.algebra.polynomials import (
 )
 from rowreduce.algebra.ring import QuotientRing
 from rowreduce.engines.symbolic.locally_closed import LocallyClosedSet
-from rowreduce.engines.symbolic.zero_dimensional import Points
+from rowreduce.engines.symbolic.zero_dimensional import QuotientAlgebra
 
 _HIGHEST_DEGREE_SEARCHED = 4
 
 
-def may_have_real_point(cell: LocallyClosedSet) -> bool:
-    ring = cell.ring
+def may_have_real_point(stratum: LocallyClosedSet) -> bool:
+    ring = stratum.ring
     parameters = {i for i in ring.varying if ring.values[i].is_symbol}
-    usable = [p for p in cell.equations if variables_of(p) <= parameters | ring.independent]
+    usable = [p for p in stratum.equations if variables_of(p) <= parameters | ring.independent]
     for equation in usable:
         if _has_no_real_root(ring, equation):
             return False
         for consequence in _consequences(ring, equation):
-            if not cell.vanishes(consequence):
-                return any(map(may_have_real_point, cell.where_zero(consequence)))
-    basis = cell.ideal.basis
+            if not stratum.vanishes(consequence):
+                return any(map(may_have_real_point, stratum.where_zero(consequence)))
+    basis = stratum.ideal.basis
     if not basis or not variables_of(*basis) <= parameters | ring.algebraic:
         return True
-    if (points := Points.of(cell.ideal)) is not None:
+    if (algebra := QuotientAlgebra.of(stratum.ideal)) is not None:
         return all(
-            _real_roots(points.multiplication(form).charpoly())
-            for form in points.linear_forms(parameters)
+            _real_roots(algebra.multiplication(form).charpoly())
+            for form in algebra.linear_forms(parameters)
             if variables_of(form) <= parameters
         )
-    return len(basis) > 1 or _has_nearest_point(cell, basis[0])
+    return len(basis) > 1 or _has_critical_point(stratum, basis[0])
 
 
 def _real_roots(polynomial: Any) -> list[balls.Ball]:
@@ -88,9 +88,12 @@ def _is_semidefinite(quadratic: Polynomial, variables: list[int]) -> bool:
     return any(all(c >= 0 for c in (fmpq_mat(rows) * s).charpoly().coeffs()) for s in (1, -1))
 
 
-def _has_nearest_point(cell: LocallyClosedSet, surface: Polynomial) -> bool:
-    """If a surface has real points, then at the one nearest to c, its gradient is along x − c."""
-    degree, context = surface.total_degree(), cell.ring.context
+def _has_critical_point(stratum: LocallyClosedSet, surface: Polynomial) -> bool:
+    """The critical point method (Seidenberg, 1954).
+
+    If a surface has real points, then at the one nearest to c, its gradient is along x − c.
+    """
+    degree, context = surface.total_degree(), stratum.ring.context
     if degree % 2 or degree > _HIGHEST_DEGREE_SEARCHED or any(d == 1 for d in surface.degrees()):
         return True
     offsets = {i: context.gen(i) - fmpq(i * i, i + 2) for i in variables_of(surface)}
@@ -98,6 +101,6 @@ def _has_nearest_point(cell: LocallyClosedSet, surface: Polynomial) -> bool:
         offsets[i] * surface.derivative(j) - offsets[j] * surface.derivative(i)
         for i, j in combinations(offsets, 2)
     ]
-    if all(map(cell.vanishes, minors)):
+    if all(map(stratum.vanishes, minors)):
         return True
-    return any(map(may_have_real_point, cell.with_nonzero([]).where_zero(*minors)))
+    return any(map(may_have_real_point, stratum.with_nonzero([]).where_zero(*minors)))

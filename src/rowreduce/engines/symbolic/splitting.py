@@ -1,7 +1,8 @@
-"""Every special case of an elimination.
+"""Every special case of an elimination: a stratification of the parameter space.
 
-The system is reduced at a general point of a cell. That answer is one case, less the zeros of its
-guards, and each of those zero sets is a smaller cell to be treated in the same way.
+The system is reduced at a generic point of a stratum. That answer is one case, less the zeros of
+its inequations, and each of those zero sets is a smaller stratum to be treated in the same way.
+This is the recursion of a comprehensive Gröbner system (Suzuki and Sato, 2006), for linear systems.
 """
 
 from collections.abc import Iterator
@@ -23,17 +24,17 @@ from rowreduce.engines.base import Outcome, ReducedForm
 from rowreduce.engines.symbolic.inequations import (
     branches,
     has_no_solution,
-    rank_guards,
+    rank_inequations,
     reductions,
 )
 from rowreduce.engines.symbolic.locally_closed import LocallyClosedSet
 from rowreduce.engines.symbolic.merging import Region, merged
 from rowreduce.engines.symbolic.real import may_have_real_point
-from rowreduce.engines.symbolic.regular import Quotients
+from rowreduce.engines.symbolic.regular import RegularFunctions
 from rowreduce.engines.symbolic.system import Certificate, Reduced, System, system_of
 from rowreduce.support.errors import LimitError
 
-_TIDYING_WORK = 2e4
+_REDUNDANCY_WORK = 2e4
 _MOST_REGIONS_A_CASE = 8
 """Merging lowers the count, so the search gives up only well past `max_cases`."""
 
@@ -82,9 +83,9 @@ def split(
         regions.append(region)
         _require_few(len(regions) / _MOST_REGIONS_A_CASE, max_cases)
     regions = merged(regions, everywhere.nonzero)
-    wanted = [region for region in regions if splitter.is_wanted(region.cell)]
+    wanted = [region for region in regions if splitter.is_wanted(region.stratum)]
     _require_few(len(wanted), max_cases)
-    return [splitter.piece(region.cell, region.reduced) for region in wanted]
+    return [splitter.piece(region.stratum, region.reduced) for region in wanted]
 
 
 def _require_few(count: float, max_cases: float) -> None:
@@ -101,75 +102,77 @@ class _Splitter:
         self._real = real
 
     def regions(self, whole: LocallyClosedSet) -> Iterator[Region]:
-        for cell, reduced in reductions(self._system, whole):
-            if not self.is_wanted(cell):
-                yield Region(cell, reduced, object())  # so that no other region grows over it
+        for stratum, reduced in reductions(self._system, whole):
+            if not self.is_wanted(stratum):
+                yield Region(stratum, reduced, object())  # so that no other region grows over it
                 continue
-            guards = self._guards(cell, reduced)
-            separations = (cell.separated_by(guard) for guard in guards)
-            if (parts := next((x for x in separations if x is not None), None)) is not None:
+            inequations = self._inequations(stratum, reduced)
+            splits = (stratum.split_by_zero_divisor(inequation) for inequation in inequations)
+            if (parts := next((x for x in splits if x is not None), None)) is not None:
                 for part in parts:
                     yield from self.regions(part)
                 continue
-            for branch in branches(cell, guards):
+            for branch in branches(stratum, inequations):
                 yield from self.regions(branch)
-            yield Region(cell.excluding(guards), reduced, self._verdict(reduced))
+            yield Region(stratum.excluding(inequations), reduced, self._verdict(reduced))
 
-    def is_wanted(self, cell: LocallyClosedSet) -> bool:
-        return not self._real or may_have_real_point(cell)
+    def is_wanted(self, stratum: LocallyClosedSet) -> bool:
+        return not self._real or may_have_real_point(stratum)
 
-    def _guards(self, cell: LocallyClosedSet, reduced: Reduced) -> list[Polynomial]:
+    def _inequations(self, stratum: LocallyClosedSet, reduced: Reduced) -> list[Polynomial]:
         reduction = reduced.reduction
         if reduced.is_consistent:
-            return rank_guards(reduced.system.only_columns(reduction.pivots), cell, reduction)
+            return rank_inequations(
+                reduced.system.only_columns(reduction.pivots), stratum, reduction
+            )
         if self._solving:
-            return has_no_solution(self._system).guards(cell, reduced.certificate.witness)
-        return cell.factors(reduction.minors[-1])  # the leftover rows depend on the rows chosen
+            return has_no_solution(self._system).inequations(stratum, reduced.certificate.witness)
+        return stratum.factors(reduction.minors[-1])  # the leftover rows depend on the rows chosen
 
     def _verdict(self, reduced: Reduced) -> object:
         if reduced.is_consistent:
             return reduced.reduction.pivots
         return None if self._solving else object()
 
-    def piece(self, cell: LocallyClosedSet, reduced: Reduced) -> Piece:
+    def piece(self, stratum: LocallyClosedSet, reduced: Reduced) -> Piece:
         ring, reduction = self._ring, reduced.reduction
         conditions = (
-            tuple(condition(ring, equation) for equation in _without_implied(cell)),
-            tuple(condition(ring, polynomial) for polynomial in self._needed(cell)),
+            tuple(condition(ring, equation) for equation in _without_implied(stratum)),
+            tuple(condition(ring, polynomial) for polynomial in self._needed(stratum)),
         )
         form = partial(GivenForm, self._matrix, reduction.pivots)
         if self._solving and not reduced.is_consistent:
             columns = reduced.free_columns()
-            general = cell.excluding(
+            general = stratum.excluding(
                 [denominator for column in columns for _, denominator in column]
             )
-            free_part = _stored(Quotients(general), columns, reduction.rank)
-            return Piece(*conditions, form(free_part), None, self._certificate(cell, reduced))
-        quotients = Quotients(cell)
+            free_part = _stored(RegularFunctions(general), columns, reduction.rank)
+            return Piece(*conditions, form(free_part), None, self._certificate(stratum, reduced))
+        quotients = RegularFunctions(stratum)
         free_part = _stored(quotients, reduced.free_columns(), reduction.rank)
         sides = _stored(quotients, reduced.side_columns(), len(reduction.rows))
         return Piece(*conditions, form(free_part), sides, None)
 
-    def _needed(self, cell: LocallyClosedSet) -> list[Polynomial]:
+    def _needed(self, stratum: LocallyClosedSet) -> list[Polynomial]:
         """The conditions `nonzero`, less those that the others imply."""
-        kept = list(cell.nonzero)
-        if cell.ideal.basis or self._real:
+        kept = list(stratum.nonzero)
+        if stratum.ideal.basis or self._real:
             for polynomial in sorted(kept, key=size, reverse=True):
                 others = [other for other in kept if other != polynomial]
-                if not self._has_zero(cell.with_nonzero(others), polynomial):
+                if not self._has_zero(stratum.with_nonzero(others), polynomial):
                     kept = others
         return sorted(kept, key=size)
 
-    def _has_zero(self, cell: LocallyClosedSet, polynomial: Polynomial) -> bool:
+    def _has_zero(self, stratum: LocallyClosedSet, polynomial: Polynomial) -> bool:
         if self._real:
-            return any(map(may_have_real_point, cell.where_zero(polynomial)))
-        return cell.has_zero(polynomial)
+            return any(map(may_have_real_point, stratum.where_zero(polynomial)))
+        return stratum.has_zero(polynomial)
 
-    def _certificate(self, cell: LocallyClosedSet, reduced: Reduced) -> Storage:
+    def _certificate(self, stratum: LocallyClosedSet, reduced: Reduced) -> Storage:
         """One formula if the first serves everywhere. At times none can, and it is piecewise."""
         ring, first = self._ring, reduced.certificate
         proofs: list[tuple[list[Polynomial], Certificate]] = [([], first)]
-        for branch in branches(cell, cell.factors(first.witness)):
+        for branch in branches(stratum, stratum.factors(first.witness)):
             for part, there, _ in has_no_solution(self._system).proofs(branch):
                 if self.is_wanted(part):
                     proofs.append((part.equations, there.certificate))
@@ -190,19 +193,19 @@ class _Splitter:
         return SYMBOLIC.store([row], (1, len(row)))
 
 
-def _without_implied(cell: LocallyClosedSet) -> list[Polynomial]:
-    """The cell's equations. A Gröbner basis often has more members than its ideal needs."""
-    ring, kept = cell.ring, cell.equations
-    if len(cell.ideal.basis) > 2 or ring.relations:
-        budget = Budget(work=_TIDYING_WORK)
+def _without_implied(stratum: LocallyClosedSet) -> list[Polynomial]:
+    """The stratum's equations. A Gröbner basis often has more members than its ideal needs."""
+    ring, kept = stratum.ring, stratum.equations
+    if len(stratum.ideal.basis) > 2 or ring.relations:
+        budget = Budget(work=_REDUNDANCY_WORK)
         with suppress(LimitError):
-            for equation in reversed(cell.unsolved):
+            for equation in reversed(stratum.unsolved):
                 others = [other for other in kept if other != equation]
                 if Ideal(others + ring.relations, ring.order, budget).contains(equation):
                     kept = others
     return kept
 
 
-def _stored(quotients: Quotients, columns: list[list[Quotient]], height: int) -> Storage:
+def _stored(quotients: RegularFunctions, columns: list[list[Quotient]], height: int) -> Storage:
     entries = [[quotients.entry(*quotient) for quotient in column] for column in columns]
     return SYMBOLIC.store(entries, (len(columns), height)).transposed()

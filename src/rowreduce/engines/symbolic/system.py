@@ -16,7 +16,7 @@ from rowreduce.algebra.polynomials import (
 )
 from rowreduce.algebra.ring import QuotientRing
 from rowreduce.core.storage.base import Storage
-from rowreduce.engines.symbolic.bareiss import Place, Reduction, pivot_cost
+from rowreduce.engines.symbolic.bareiss import Locus, Reduction, pivot_cost
 from rowreduce.support.errors import UndecidableError
 from rowreduce.support.lazy import cached_property
 
@@ -97,7 +97,7 @@ class Reduced:
     def __init__(self, system: System, reduction: Reduction) -> None:
         self.system = system
         self.reduction = reduction
-        self.place: Place = reduction.place
+        self.locus: Locus = reduction.locus
 
     @cached_property
     def carried(self) -> list[list[Polynomial]]:
@@ -108,7 +108,7 @@ class Reduced:
         rank = self.reduction.rank
         leftovers = [x for column in self.carried for x in column[rank:]]
         # One leftover that is proved non-zero settles it, even if another is undecidable.
-        return not any(map(self._is_proved, leftovers)) and all(map(self.place.vanishes, leftovers))
+        return not any(map(self._is_proved, leftovers)) and all(map(self.locus.vanishes, leftovers))
 
     def free_columns(self) -> list[list[Quotient]]:
         reduction, ring, columns = self.reduction, self.system.ring, []
@@ -144,12 +144,12 @@ class Reduced:
         ring, relations = self.system.ring, self._row_relations()
         found = []
         for side in self.system.sides:
-            pairs = [Certificate(y, self.place.normal(_dot(y, side, ring))) for y in relations]
+            pairs = [Certificate(y, self.locus.normal(_dot(y, side, ring))) for y in relations]
             found += self._improved([pair for pair in pairs if self._is_proved(pair.witness)])
         best = min(found, key=lambda certificate: pivot_cost(ring, certificate.witness))
         row = [y * scale for y, scale in zip(best.row, self.system.row_scales, strict=True)]
         leading = next(y for y in reversed(row) if not y.is_zero()).leading_coefficient()
-        return Certificate([self.place.normal(y) / leading for y in row], best.witness)
+        return Certificate([self.locus.normal(y) / leading for y in row], best.witness)
 
     def _row_relations(self) -> list[list[Polynomial]]:
         """For each row without a pivot, its relation to the pivot rows, with no common factor."""
@@ -187,7 +187,7 @@ class Reduced:
 
     def _is_proved(self, witness: Polynomial) -> bool:
         try:
-            return not self.place.vanishes(witness)
+            return not self.locus.vanishes(witness)
         except UndecidableError:
             return False
 

@@ -1,4 +1,4 @@
-"""Ideals with finitely many zeros, taken apart by linear algebra in their quotient ring."""
+"""Zero-dimensional ideals, decomposed by linear algebra in their quotient algebra."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -11,8 +11,8 @@ from rowreduce.algebra.polynomials import Polynomial, variables_of
 _COMBINATIONS_TRIED = 4
 
 
-class Points:
-    """The quotient ring by such an ideal, in the variables that the ideal holds."""
+class QuotientAlgebra:
+    """The quotient by such an ideal, in its own variables, with the standard monomials as basis."""
 
     def __init__(self, ideal: Ideal, monomials: list[Monomial]) -> None:
         self._ideal = ideal
@@ -23,7 +23,7 @@ class Points:
         """How many zeros there are, with their multiplicities."""
 
     @classmethod
-    def of(cls, ideal: Ideal) -> "Points | None":
+    def of(cls, ideal: Ideal) -> "QuotientAlgebra | None":
         variables, leads = variables_of(*ideal.basis), ideal.leading_monomials
         if not variables or not all(any(0 < m[i] == sum(m) for m in leads) for i in variables):
             return None
@@ -37,14 +37,14 @@ class Points:
         return cls(ideal, found)
 
     def linear_forms(self, parameters: set[int]) -> Iterator[Polynomial]:
-        """Each parameter, then sums of all the variables; nearly any one tells the zeros apart."""
+        """Each parameter, then sums of all the variables; nearly any one separates the zeros."""
         generators = self._context.gens()
         yield from (generators[i] for i in self._variables if i in parameters)
         for step in range(1, _COMBINATIONS_TRIED + 1):
             yield sum((-step) ** power * generators[i] for power, i in enumerate(self._variables))
 
     def multiplication(self, form: Polynomial) -> Any:
-        """The matrix of multiplying by `form`, whose eigenvalues are its values at the zeros."""
+        """The matrix whose eigenvalues are the values at the zeros (Stickelberger)."""
         terms = (self._context.from_dict({m: 1}) for m in self._monomials)
         products = [self._ideal.remainder(form * term) for term in terms]
         return fmpq_mat([[product[m] for m in self._monomials] for product in products])
