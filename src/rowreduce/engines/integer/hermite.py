@@ -1,0 +1,154 @@
+"""The Hermite form of a dense integer matrix, from its elimination over QQ.
+
+If the reduced form is [I X] on the pivot columns, the Hermite form is T [I X], with T the Hermite
+basis of the lattice L that the rows span in those columns (Pernet and Stein, "Fast computation of
+Hermite normal forms of random integer matrices", 2010).
+
+T is found as a product of triangles (Pauderis and Storjohann, "Computing the invariant structure of
+integer matrices", 2013). Each spans a lattice that holds L, and the rows are then rewritten in its
+basis. A proved multiple D of the index of L is divided by each triangle's determinant, and at D = 1
+the rows span everything. So chance decides only how many triangles it takes: usually two.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from rowreduce import _native
+from rowreduce.core.storage.array import filled
+from rowreduce.core.storage.base import Array
+from rowreduce.core.storage.rational import integer_product, largest_size, narrowed, to_flint
+from rowreduce.engines.base import Elimination, leading_columns
+from rowreduce.engines.integer.diophantine import DiophantineSystem
+from rowreduce.engines.integer.howell import ModularEchelon
+from rowreduce.engines.integer.lattices import Lattice, exact_quotient, in_lowest_terms
+from rowreduce.engines.integer.over_rationals import eliminated, over_one_denominator, solved
+from rowreduce.engines.integer.residues import LARGEST_WORD_MODULUS, coprime_part
+from rowreduce.support.limits import require_dense_fits
+
+_MOST_PIVOTS_IN_WORDS = 12
+_MOST_ENTRIES_IN_WORDS = 2**16
+_LARGEST_SIDE_FOR_FLINT = 40
+_MOST_WORK_FOR_FLINT = 10**8  # in products of machine words, since it cannot be interrupted
+_MOST_PROJECTIONS = 8
+
+
+class RowForm(NamedTuple):
+    """An echelon form of an array, and perhaps a U with U A = `rows`."""
+
+    rows: Array
+    pivots: list[int]
+    transform: Array | None = None
+
+
+def fits_one_native_call(integers: Array) -> bool:
+    return (
+        min(integers.shape) <= _MOST_PIVOTS_IN_WORDS
+        and integers.size <= _MOST_ENTRIES_IN_WORDS
+        and not integers.dtype.hasobject
+    )
+
+
+def hermite_form(integers: Array, transform: bool = False) -> RowForm:
+    if transform:
+        return _with_transform(integers)
+    if fits_one_native_call(integers):
+        rows = integers.copy()
+        if (pivots := _native.small_hermite(rows)) is not None:
+            return RowForm(rows, pivots)
+    return by_flint(integers) if is_brief_for_flint(integers) else by_projections(integers)
+
+
+def form_modulo(integers: Array, modulus: int, transform: bool, *, howell: bool) -> RowForm:
+    height, width = integers.shape
+    if transform:
+        integers = np.hstack([integers, np.eye(height, dtype=np.int64)])
+    form = ModularEchelon(integers, modulus, width, howell=howell)
+    rows = form.rows()
+    return RowForm(rows[:, :width], form.pivots, rows[:, width:] if transform else None)
+
+
+def is_brief_for_flint(integers: Array) -> bool:
+    if max(integers.shape) > _LARGEST_SIDE_FOR_FLINT:
+        return False
+    side = min(integers.shape)
+    bits = largest_size(integers).bit_length() if integers.dtype.hasobject else 62
+    return bool(integers.size * side * (1 + side * bits / 64) ** 1.6 <= _MOST_WORK_FOR_FLINT)
+
+
+def by_flint(integers: Array) -> RowForm:
+    entries, width = list(map(int, to_flint(integers).hnf().entries())), integers.shape[1]
+    rank = min(integers.shape)
+    while rank and not any(entries[(rank - 1) * width : rank * width]):
+        rank -= 1
+    pivots = leading_columns(lambda i, j: entries[i * width + j], rank).tolist()
+    return RowForm(narrowed(np.array(entries, object)).reshape(integers.shape), pivots)
+
+
+def by_projections(integers: Array) -> RowForm:
+    elimination = eliminated(integers)
+    pivots, free, rank = elimination.pivots, elimination.free, elimination.rank
+    if not rank:
+        return RowForm(integers.copy(), [])
+    if integers.shape == (rank, rank):
+        lattice = _row_lattice(integers, elimination)
+    else:
+        independent_first = integers[:, pivots]
+        if rank < len(integers):
+            independent_first = independent_first[elimination.row_order]
+        lattice = _row_lattice(independent_first, eliminated(independent_first[:rank]))
+    numerators, denominator = over_one_denominator(elimination.free_part())
+    free_part = exact_quotient(lattice.times(numerators), denominator)
+    rows = filled(integers.shape, 0, np.result_type(lattice.columns, free_part))
+    rows[np.arange(rank), pivots] = 1
+    rows[:rank, pivots[lattice.places]] = lattice.columns
+    rows[:rank, free] = free_part
+    return RowForm(rows, pivots.tolist())
+
+
+def _row_lattice(rows: Array, square: Elimination) -> Lattice:
+    """The span of rows whose top square B is invertible, and has been eliminated."""
+    size, random = rows.shape[1], np.random.default_rng(0)
+    index = abs(int(square.determinant()))
+    if len(rows) > size:
+        # One more row e divides the index by the denominator of e B⁻¹.
+        extra = integer_product(random.integers(-99, 100, (1, len(rows) - size)), rows[size:])
+        index //= in_lowest_terms(*solved(eliminated(rows[:size].T), extra.T))[1]
+    lattice = Lattice.whole(size)
+    while index > LARGEST_WORD_MODULUS:
+        if len(lattice.places):
+            square = eliminated(rows[:size])
+        y, denominator = in_lowest_terms(*solved(square, random.integers(-999, 1000, (size, 1))))
+        modulus = math.gcd(denominator, index)  # most likely the largest invariant factor
+        step = Lattice.whole(size)
+        if LARGEST_WORD_MODULUS < modulus and index.bit_length() < _MOST_PROJECTIONS * modulus.bit_length():
+            # Over this denominator, y has a whole product with every row.
+            denominator //= in_lowest_terms(integer_product(rows[size:], y), denominator)[1]
+            step = Lattice.of_relations(y, denominator)
+        if not len(step.places) and modulus > 1:
+            step = Lattice.spanned(rows, modulus)
+        if len(step.places):
+            lattice, rows = lattice.sublattice(step), step.coordinates(rows)
+            index //= math.prod(step.diagonal)
+        else:  # the rows span everything modulo each prime of the modulus
+            index = coprime_part(index, modulus)
+    return lattice.sublattice(Lattice.spanned(rows, index)) if index > 1 else lattice
+
+
+def _with_transform(integers: Array) -> RowForm:
+    """Any rows that give the form, over a basis of the left kernel, make a unimodular matrix."""
+    height = len(integers)
+    require_dense_fits((height, height), _bytes_per_transform_entry(integers))
+    rows, pivots, _ = hermite_form(integers)
+    system = DiophantineSystem.of_arrays(integers[:, pivots].T, rows[: len(pivots), pivots].T)
+    return RowForm(rows, pivots, np.vstack([system.solutions(), system.kernel()]))
+
+
+def _bytes_per_transform_entry(integers: Array) -> float:
+    """About min(m, n) of its columns hold minors, whose length Hadamard's bound estimates."""
+    if not integers.size:
+        return 8
+    side, terms = min(integers.shape), np.count_nonzero(integers) / max(integers.shape)
+    bits = side * (math.log2(largest_size(integers) or 1) + math.log2(max(1, terms)) / 2)
+    return 8 + bits / 8 * side / len(integers)
