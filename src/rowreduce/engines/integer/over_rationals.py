@@ -8,6 +8,7 @@ from rowreduce.core.storage.base import Array, Storage
 from rowreduce.core.storage.rational import RationalStorage, narrowed
 from rowreduce.engines.base import Elimination
 from rowreduce.engines.choose import eliminate
+from rowreduce.engines.integer.lattices import exact_quotient
 
 
 def eliminated(integers: Array) -> Elimination:
@@ -21,6 +22,11 @@ def over_one_denominator(matrix: Storage) -> tuple[Array, int]:
     if (by_column != denominator).any():
         numerators = numerators * (denominator // by_column)
     return narrowed(numerators), denominator
+
+
+def whole(matrix: Storage) -> Array:
+    """The entries of a matrix that is known to be whole."""
+    return exact_quotient(*over_one_denominator(matrix))
 
 
 def solved(square: Elimination, columns: Array) -> tuple[Array, int]:
