@@ -46,7 +46,10 @@ class Smith(Displayed):
     @cached_property
     def matrix(self) -> Matrix:
         """The factors on the diagonal of a matrix of A's shape."""
-        values, places = self.field.from_scalars([self.factors], (1, self.rank)), np.arange(self.rank)
+        values, places = (
+            self.field.from_scalars([self.factors], (1, self.rank)),
+            np.arange(self.rank),
+        )
         if self._shape[0] * self._shape[1] <= _MOST_ENTRIES_HELD_DENSELY:
             return Matrix(values.scatter(self._shape, places, places))
         return Matrix(SparseStorage.of_coordinates(self._shape, places, places, values))

@@ -51,7 +51,9 @@ def smith(A: Any, *, transform: bool = False, field: FieldLike = None) -> Smith:
     source = read_over_ring(A, field)
     storage, ring = source._storage, source._storage.field
     if not transform:
-        factors = [1] * eliminate_for_rank(storage).rank if ring.is_field else smith_factors(storage)
+        factors = (
+            [1] * eliminate_for_rank(storage).rank if ring.is_field else smith_factors(storage)
+        )
         return Smith(tuple(factors), ring, storage.shape)
     if ring.is_field:
         require_dense_fits((max(storage.shape),) * 2, 1)

@@ -83,7 +83,9 @@ def inv(source: Matrix) -> Matrix:
         elimination = eliminate(converted(source._storage, QQ))
         determinant, known_rank = int(elimination.determinant()), elimination.rank
         if ring.is_unit(determinant):
-            return Matrix(ring.of_integers(whole(elimination.transform())), source.columns, source.rows)
+            return Matrix(
+                ring.of_integers(whole(elimination.transform())), source.columns, source.rows
+            )
         advice = '; it has one with field="QQ"' if determinant else ""
     raise SingularMatrixError(
         f"the matrix has no inverse over {ring}: its determinant, {_brief(determinant)}, "
@@ -92,7 +94,9 @@ def inv(source: Matrix) -> Matrix:
     )
 
 
-def _system(matrix: Storage, sides: Storage | None = None) -> "CongruenceSystem | DiophantineSystem":
+def _system(
+    matrix: Storage, sides: Storage | None = None
+) -> "CongruenceSystem | DiophantineSystem":
     from rowreduce.engines.integer.congruences import CongruenceSystem
     from rowreduce.engines.integer.diophantine import DiophantineSystem
 

@@ -177,3 +177,12 @@ class ResidueRing(IntegerQuotient):
 
 
 ZZ = Integers()
+
+
+def require_field(ring: Ring, what: str = "this") -> None:
+    if not ring.is_field:
+        fractions = "" if ring.characteristic else '; for fractions pass field="QQ"'
+        raise InputError(
+            f"{what} needs a field, and {ring} is only a ring: use hermite for its echelon form, "
+            f"smith for its diagonal form, and solve for a system{fractions}"
+        )

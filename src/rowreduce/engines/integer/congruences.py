@@ -30,7 +30,9 @@ class CongruenceSystem:
         if not self.is_solvable:
             return 0
         unbound = self._ring.characteristic ** (self._width - self._rank)
-        return int((unbound * math.prod(self._form.divisors)) ** (self._whole.shape[1] - self._width))
+        return int(
+            (unbound * math.prod(self._form.divisors)) ** (self._whole.shape[1] - self._width)
+        )
 
     def solutions(self) -> Array:
         """A row for each right-hand side."""
@@ -43,7 +45,9 @@ class CongruenceSystem:
     def certificate(self) -> Storage:
         """One row y with y A = 0 and y B ≠ 0: the combination that gives a row [0 | c]."""
         row = self._form.rows()[self._rank : self._rank + 1]
-        return self._ring.of_integers(CongruenceSystem(self._ring, self._whole.T, row.T).solutions())
+        return self._ring.of_integers(
+            CongruenceSystem(self._ring, self._whole.T, row.T).solutions()
+        )
 
     @cached_property
     def _lattice(self) -> Array:

@@ -81,7 +81,9 @@ class DiophantineSystem:
         y = self._fractional_relation() if self._contradiction is None else self._halved_relation()
         numerators, denominator = over_one_denominator(y)
         # A and B are whole, so only the fractional part of y matters.
-        return RationalStorage.over(QQ, narrowed(numerators.astype(object) % denominator), denominator)
+        return RationalStorage.over(
+            QQ, narrowed(numerators.astype(object) % denominator), denominator
+        )
 
     def _halved_relation(self) -> Storage:
         """y A = 0, scaled so that an entry of y B is 1/2."""

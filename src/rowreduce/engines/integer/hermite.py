@@ -122,7 +122,10 @@ def _row_lattice(rows: Array, square: Elimination) -> Lattice:
         y, denominator = in_lowest_terms(*solved(square, random.integers(-999, 1000, (size, 1))))
         modulus = math.gcd(denominator, index)  # most likely the largest invariant factor
         step = Lattice.whole(size)
-        if LARGEST_WORD_MODULUS < modulus and index.bit_length() < _MOST_PROJECTIONS * modulus.bit_length():
+        if (
+            LARGEST_WORD_MODULUS < modulus
+            and index.bit_length() < _MOST_PROJECTIONS * modulus.bit_length()
+        ):
             # Over this denominator, y has a whole product with every row.
             denominator //= in_lowest_terms(integer_product(rows[size:], y), denominator)[1]
             step = Lattice.of_relations(y, denominator)

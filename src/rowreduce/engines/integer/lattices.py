@@ -30,7 +30,9 @@ class Lattice(NamedTuple):
     def spanned(cls, rows: Array, modulus: int) -> Self:
         """The span of these rows and of modulus · Z^r."""
         form, size = ModularEchelon(rows, modulus), rows.shape[1]
-        places = complement([j for j, g in zip(form.pivots, form.divisors, strict=True) if g == 1], size)
+        places = complement(
+            [j for j, g in zip(form.pivots, form.divisors, strict=True) if g == 1], size
+        )
         columns = filled((size, len(places)), 0, np.dtype(object))
         columns[places, np.arange(len(places))] = modulus
         columns[form.pivots] = form.rows()[: len(form.pivots), places]
@@ -84,7 +86,9 @@ class Lattice(NamedTuple):
         """rows · T⁻¹, for rows that lie in the lattice."""
         others = complement(self.places, len(self.columns))
         known = integer_product(rows[:, others], self.columns[others])
-        quotients = divide_by_triangle(narrowed(rows[:, self.places] - known), self.columns[self.places])[0]
+        quotients = divide_by_triangle(
+            narrowed(rows[:, self.places] - known), self.columns[self.places]
+        )[0]
         result = rows.astype(np.result_type(rows, quotients))
         result[:, self.places] = quotients
         return narrowed(result)

@@ -72,7 +72,9 @@ def invariant_factors(integers: Array, modulus: int = 0) -> list[int]:
     return [factor for factor in _divisibility_chain(diagonal) if factor != modulus]
 
 
-def smith_with_transforms(integers: Array, modulus: int, first: RowForm | None = None) -> tuple[list[int], Array, Array]:
+def smith_with_transforms(
+    integers: Array, modulus: int, first: RowForm | None = None
+) -> tuple[list[int], Array, Array]:
     """The factors and the left and right transforms. `first` is a first turn that has been taken already."""
     sides = _Operations(integers.shape, modulus)
     lines = [np.arange(size) for size in integers.shape]

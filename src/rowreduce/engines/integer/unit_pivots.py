@@ -40,9 +40,7 @@ class UnitForm(NamedTuple):
     transform: Array | None
 
     @classmethod
-    def of(
-        cls, matrix: Storage, *, leftmost: bool = False, transform: bool = False
-    ) -> "UnitForm":
+    def of(cls, matrix: Storage, *, leftmost: bool = False, transform: bool = False) -> "UnitForm":
         """The pivots' columns are cleared. If neither option needs them, so are their rows."""
         (height, width), entries = matrix.shape, SparseStorage.of(matrix)
         values = ZZ.of_integers(_signed_values(entries))
@@ -64,7 +62,9 @@ class UnitForm(NamedTuple):
         return rows, columns, integers_of(self.rows.take(rows, columns))
 
 
-def hermite_by_unit_pivots(matrix: Storage, transform: bool) -> tuple[Storage, list[int], Array | None]:
+def hermite_by_unit_pivots(
+    matrix: Storage, transform: bool
+) -> tuple[Storage, list[int], Array | None]:
     """The form, sparse, with its pivots and its transform.
 
     A row that starts with ±1 gives a row of the Hermite form, once the core's form has reduced it.
@@ -91,11 +91,15 @@ def hermite_by_unit_pivots(matrix: Storage, transform: bool) -> tuple[Storage, l
     operations = units.transform
     if operations is not None and core.transform is not None:
         combined = narrowed(integer_product(core.transform, operations[rows]))
-        above_rows = narrowed(operations[touched] - integer_product(quotients, combined[: len(basis)]))
+        above_rows = narrowed(
+            operations[touched] - integer_product(quotients, combined[: len(basis)])
+        )
         operations = operations.astype(np.result_type(operations, combined, above_rows))
         operations[rows], operations[touched] = combined, above_rows
         used = np.append(np.arange(count), rows[: len(basis)])
-        operations = operations[np.append(used[pivots.argsort()], complement(used, len(operations)))]
+        operations = operations[
+            np.append(used[pivots.argsort()], complement(used, len(operations)))
+        ]
     form = SparseStorage.assembled(ZZ, matrix.shape, blocks, None)
     return form, sorted(pivots.tolist()), operations
 
