@@ -3,13 +3,17 @@
 import os
 import re
 import sys
+import threading
 from argparse import Namespace
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import rowreduce as rr
 from rowreduce import render
-from rowreduce.cli.messages import encodable, note
+from rowreduce.cli.case_search import CaseSearch, Remark
+from rowreduce.cli.messages import encodable, note, say
+from rowreduce.cli.progress import progress_hidden
 from rowreduce.render import Answer
 
 _MATRIX_FORMATS = ("csv", "tsv", "mtx", "sms", "alist", "npy")
@@ -18,6 +22,8 @@ _OTHER_NAMES = {"txt": "text", "md": "markdown", "tex": "latex", "htm": "html"}
 _TEXT_EXTENSIONS = ("", "out", "log")
 _ELLIPSIS = re.compile(r"[⋯⋮]|\.\.\.| : |not shown")
 _KEYS_OF_WORK = ("goal", "start", "steps", "steps_assume")
+_PATIENCE_SECONDS = 2.0
+_CASES_MISSING = "This is the generic answer; the special cases are missing."
 
 
 class Destination:
@@ -25,10 +31,17 @@ class Destination:
 
     def __init__(self, options: Namespace) -> None:
         self._path = None if options.output in (None, "-") else Path(options.output)
-        self._format = _chosen_format(options.format, self._path)
+        is_practice = options.command == "practice" or getattr(options, "practice", False)
+        self._format = _chosen_format(options.format, self._path, "html" if is_practice else "text")
+        self._failure: BaseException | None = None
+        self._has_shown_generic = False
         self._is_screen = self._path is None and sys.stdout is not None and sys.stdout.isatty()
         if self._path is not None:
             _require_writable(self._path)
+        if is_practice and self._format != "html":
+            raise rr.InputError(f"a practice page is HTML, not {self._format}")
+        if is_practice and self._is_screen:
+            raise rr.InputError("name a file for the page, as in -o practice.html")
         if self._format == "npy" and self._is_screen:
             raise rr.InputError("npy is a binary format; name a file with -o")
         if not self.is_page and (surplus := _more_than_a_matrix(options)):
@@ -42,6 +55,10 @@ class Destination:
         return self._format not in _MATRIX_FORMATS
 
     def prepare(self, parts: list[Any]) -> str | bytes:
+        if isinstance(parts[-1], CaseSearch):
+            return self._after_search(parts[:-1], parts[-1])
+        if isinstance(parts[-1], str):  # a finished page
+            return parts[-1]
         if self._format == "json":
             return _json(parts)
         if not self.is_page:
@@ -69,6 +86,52 @@ class Destination:
         return page + "\n"
 
     def deliver(self, content: str | bytes) -> None:
+        """Writes the content, and then raises what kept it from being complete."""
+        self._write(content)
+        if self._failure is not None:
+            raise self._failure
+
+    def _after_search(self, work: list[Any], search: CaseSearch) -> str | bytes:
+        """The cases. The generic answer goes ahead if they are slow, and stays if they fail."""
+        is_stream = self._path is None or (self._path.exists() and not self._path.is_file())
+        can_follow = self._path is None and self._format in ("text", "markdown")
+        timer = threading.Timer(_PATIENCE_SECONDS, self._show_generic, [search.generic])
+        if self.is_page and (can_follow or not is_stream):
+            timer.start()
+        parts = None
+        try:
+            parts = search.parts(work)
+        except rr.LimitError as error:
+            self._failure = rr.LimitError(
+                f"the special cases are missing: {error}; --no-cases skips the search"
+            )
+        except (KeyboardInterrupt, MemoryError, rr.UndecidableError) as error:
+            self._failure = error
+        finally:
+            timer.cancel()
+            if timer.is_alive():
+                timer.join()
+        if self._has_shown_generic and can_follow:
+            return "\n" + str(self.prepare(parts[-1:] if parts else [Remark(_CASES_MISSING)]))
+        return self.prepare(parts or self._incomplete(search.generic))
+
+    def _incomplete(self, generic: list[Any]) -> list[Any]:
+        return [*generic, Remark(_CASES_MISSING)] if self._format in render.FORMATS else generic
+
+    def _show_generic(self, generic: list[Any]) -> None:
+        with suppress(OSError, rr.RowReduceError):  # the last write meets it too, and reports it
+            content = self.prepare(self._incomplete(generic) if self._path else generic)
+            with progress_hidden():
+                self._write(content)
+                self._has_shown_generic = True
+                if self._path is None:
+                    sys.stdout.flush()
+                where = (
+                    f"the generic answer is in {self._path}" if self._path else "that is generic"
+                )
+                say(f"note: {where}; still looking for the special cases (Ctrl-C stops)")
+
+    def _write(self, content: str | bytes) -> None:
         if self._path is not None:
             from rowreduce.formats.saving import write_atomically
 
@@ -90,14 +153,14 @@ def _write_out(content: str | bytes) -> None:
         rest = rest[sys.stdout.buffer.write(rest) :]
 
 
-def _chosen_format(asked: str | None, path: Path | None) -> str:
+def _chosen_format(asked: str | None, path: Path | None, default: str) -> str:
     choices = f"the formats are {', '.join(_FORMATS)}"
     if asked is not None:
         if (format := _OTHER_NAMES.get(asked.lower(), asked.lower())) not in _FORMATS:
             raise rr.InputError(f"there is no output format {asked!r}; {choices}")
         return format
     if path is None:
-        return "text"
+        return default
     from rowreduce.formats.files.paths import format_of_name
 
     extension = path.suffix[1:].lower()
@@ -106,7 +169,7 @@ def _chosen_format(asked: str | None, path: Path | None) -> str:
         raise rr.InputError(
             f"cannot write a {path.suffix} file; {choices}, named by the extension or by --format"
         )
-    return format if format in _FORMATS else "text"
+    return format if format in _FORMATS else default
 
 
 def _require_writable(path: Path) -> None:
@@ -121,6 +184,8 @@ def _require_writable(path: Path) -> None:
 def _more_than_a_matrix(options: Namespace) -> str | None:
     if options.command in ("lu", "check", "factor"):
         return str(options.command)
+    if (getattr(options, "count", None) or 1) > 1:
+        return "--count"
     flags = (f"--{name}" for name in ("steps", "transform", "cases") if getattr(options, name))
     return next(flags, None)
 

@@ -12,6 +12,7 @@ from rowreduce.support.notify import listening
 _QUIET_SECONDS = 1.0
 _REDRAW_SECONDS = 0.2
 _BAR_LENGTH = 20
+_TERMINAL = threading.Lock()
 
 
 class _ProgressLine(threading.Thread):
@@ -20,6 +21,7 @@ class _ProgressLine(threading.Thread):
     def __init__(self) -> None:
         super().__init__(daemon=True)
         self.finished = threading.Event()
+        self.width = 0
         self._status = "working"
 
     def update(self, stage: str, share_done: float) -> None:
@@ -31,10 +33,24 @@ class _ProgressLine(threading.Thread):
         with suppress(OSError):
             while not self.finished.wait(_REDRAW_SECONDS if width else _QUIET_SECONDS):
                 line = f"{self._status} {time.monotonic() - start:.0f} s"
-                width = max(width, len(line))
-                print(f"\r{line:{width}}", end="", file=sys.stderr, flush=True)
-            if width:  # two cells more, for the ^C that the terminal may have echoed
-                print(f"\r{'':{width + 2}}\r", end="", file=sys.stderr, flush=True)
+                with _TERMINAL:
+                    width = self.width = max(width, len(line))
+                    print(f"\r{line:{width}}", end="", file=sys.stderr, flush=True)
+            self.erase()
+
+    def erase(self) -> None:
+        if self.width:  # two columns more, for the ^C that the terminal may have echoed
+            print(f"\r{'':{self.width + 2}}\r", end="", file=sys.stderr, flush=True)
+
+
+@contextmanager
+def progress_hidden() -> Iterator[None]:
+    """Clears the terminal's last line for other output."""
+    with _TERMINAL:
+        for thread in threading.enumerate():
+            if isinstance(thread, _ProgressLine):
+                thread.erase()
+        yield
 
 
 @contextmanager

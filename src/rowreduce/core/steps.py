@@ -52,6 +52,8 @@ class Steps(Displayed, Sequence[Step]):
     """The columns that have a bar on their left."""
     _headings: tuple[Hashable, ...] | None = None
     """What stands over each column. Unlike labels these may repeat, as in [A | I]."""
+    _find_cases: Callable[..., CaseWork | None] | None = None
+    """With parameters, the work in the special cases; None from it if that is too much."""
 
     @property
     def field(self) -> Ring:
@@ -71,6 +73,13 @@ class Steps(Displayed, Sequence[Step]):
     def _last_matrix(self) -> Matrix:
         return self._steps[-1].matrix if self._steps else self.start
 
+    @cached_property
+    def _cases(self) -> CaseWork | None:
+        return self._find_cases() if self._find_cases else None
+
+    def __getstate__(self) -> dict[str, Any]:
+        return self.__dict__ | {"_cases": self._cases, "_find_cases": None}
+
     def __len__(self) -> int:
         return len(self._steps)
 
@@ -83,6 +92,32 @@ class Steps(Displayed, Sequence[Step]):
     def __getitem__(self, index: slice) -> Sequence[Step]: ...
     def __getitem__(self, index: int | slice) -> Step | Sequence[Step]:
         return self._steps[index]
+
+
+class Conditions(NamedTuple):
+    """The values of the parameters at which all of `zero` vanish and none of `nonzero` does."""
+
+    zero: tuple[Any, ...]
+    nonzero: tuple[Any, ...]
+
+
+class CaseSplit(NamedTuple):
+    """A place in the work that some values of the parameters cannot pass."""
+
+    position: int
+    """How many steps come before it."""
+    entries: tuple[Any, ...]
+    """The pivots that may vanish, or the right-hand sides of the rows 0 = c."""
+    is_consistency: bool
+    special: tuple[tuple[Conditions, Steps], ...]
+    rest: Conditions
+    """Where the work goes on; after a test of consistency, less the special cases."""
+
+
+class CaseWork(NamedTuple):
+    splits: tuple[CaseSplit, ...]
+    defined: tuple[Any, ...]
+    """What the input divides by."""
 
 
 class Combination(NamedTuple):

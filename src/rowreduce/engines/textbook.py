@@ -17,6 +17,16 @@ def checked_pivoting(rule: str) -> Pivoting:
     raise InputError(f"pivoting must be one of {', '.join(get_args(Pivoting))}, not {rule!r}")
 
 
+def chosen_pivot(field: Field, entries: dict[int, Element], pivoting: Pivoting) -> int:
+    """The row that a rule picks from the non-zero entries of a column. The first wins a tie."""
+    if pivoting == "partial":
+        return max(entries, key=lambda row: field.magnitude(entries[row]))
+    if pivoting == "simple":
+        values = list(entries.values())
+        return min(entries, key=lambda row: field.pivot_cost(entries[row], values))
+    return next(iter(entries))
+
+
 class Operation(NamedTuple):
     """swap: `row` ↔ `other`; scale: `row` times `factor`; add: `row` + `factor` · `other`."""
 
@@ -106,14 +116,7 @@ class Worksheet:
         entries = {row: self.rows[row][column] for row in self.candidates(column)}
         if not entries:
             return
-        if pivoting == "partial":
-            chosen = max(entries, key=lambda row: self.field.magnitude(entries[row]))
-        elif pivoting == "simple":
-            values = list(entries.values())
-            chosen = min(entries, key=lambda row: self.field.pivot_cost(entries[row], values))
-        else:
-            chosen = next(iter(entries))
-        top = len(self.pivots)
+        chosen, top = chosen_pivot(self.field, entries, pivoting), len(self.pivots)
         self.pivots.append(column)
         # The stable rule lifts its row one place at a time, so the others keep their order.
         stops = range(chosen - 1, top - 1, -1) if pivoting == "stable" else [top] * (chosen != top)

@@ -72,11 +72,11 @@ class HtmlWriter:
         frames = self._frames(flat[1:] if top else flat)
         body = "\n".join(f"<section>\n{frame}</section>" for frame in frames)
         if len(frames) > 1:
-            body = f"{_CONTROLS}\n{body}\n<script>\n{_asset('page.js')}</script>"
+            body = f"{_CONTROLS}\n{body}\n<script>\n{asset('page.js')}</script>"
         return (
             '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">\n'
             '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
-            f"<title>{escape(title)}</title>\n<style>\n{_asset('page.css')}</style>\n"
+            f"<title>{escape(title)}</title>\n<style>\n{asset('page.css')}</style>\n"
             f"</head>\n<body>\n{top}\n{body}\n</body>\n</html>"
         )
 
@@ -154,5 +154,5 @@ class HtmlWriter:
         return '<table class="matrix">\n' + "\n".join(rows) + "\n</table>"
 
 
-def _asset(name: str) -> str:
+def asset(name: str) -> str:
     return files("rowreduce.render").joinpath(name).read_text(encoding="utf-8")

@@ -8,6 +8,9 @@ from typing import Any, TypeAlias
 
 from rowreduce.core.fields.base import Scalar
 
+PART, BRANCH, MINOR = 1, 2, 3
+"""Levels of headings. A part starts a new page; a branch is one case or one problem."""
+
 
 @dataclass(frozen=True)
 class Name:
@@ -64,6 +67,7 @@ class Heading:
     """The first line of a result, or of a part of it."""
 
     line: Line
+    level: int = MINOR
 
 
 @dataclass(eq=False, repr=False)
@@ -101,7 +105,7 @@ class Stage:
 
 @dataclass(eq=False, repr=False)
 class Branch:
-    """A line, and what belongs under it: one of several cases."""
+    """A line, and what belongs under it: one of several cases or problems."""
 
     line: Line
     blocks: Sequence[Block]
@@ -116,7 +120,7 @@ def flattened(
     """For formats that do not indent: each case is a heading and what follows it."""
     for block in blocks:
         if isinstance(block, Branch):
-            yield Heading(block.line)
+            yield Heading(block.line, BRANCH)
             yield from flattened(block.blocks)
         else:
             yield block

@@ -102,9 +102,13 @@ def _derived(goal: str, source: Matrix, identity: Matrix, tol: float | None) -> 
     return {"inv": inv, "det": det, "nullspace": nullspace}[goal](source, tol=tol)
 
 
-def _check_options(goal: str, order: str, given: dict[str, bool]) -> None:
+def check_goal(goal: str) -> None:
     if not isinstance(goal, str) or goal not in _OPTIONS_OF_GOALS:
         raise InputError(f"goal must be one of {', '.join(_OPTIONS_OF_GOALS)}, not {goal!r}")
+
+
+def _check_options(goal: str, order: str, given: dict[str, bool]) -> None:
+    check_goal(goal)
     if order not in _ORDERS:
         raise InputError(f"order must be {' or '.join(_ORDERS)}, not {order!r}")
     for option, is_given in given.items():
