@@ -4,10 +4,10 @@ from itertools import groupby
 
 from rowreduce.core.fields.base import Ring
 from rowreduce.core.matrix import Matrix, Vector
-from rowreduce.core.results import Echelon, Solution
+from rowreduce.core.results import Solution
 from rowreduce.core.smith import Smith
 from rowreduce.render.formulas import counted, linear_sum, listed, over, subscripted
-from rowreduce.render.grids import MOST_ON_SCREEN, as_row, grid_of, shown_places
+from rowreduce.render.grids import MOST_ON_SCREEN, grid_of, shown_places
 from rowreduce.render.page import (
     Block,
     Equations,
@@ -25,14 +25,6 @@ _SHORTEST_RUN_COUNTED = 4
 
 def form_name(ring: Ring) -> str:
     return "Howell form" if ring.characteristic else "Hermite form"
-
-
-def pivot_line(form: Echelon, abbreviate: bool) -> Line:
-    """Over Z/n the number of pivots is no rank."""
-    places = shown_places(form.rank, abbreviate)
-    columns = ", ".join("..." if i is None else str(form.pivots[i] + 1) for i in places)
-    where = f"pivot in column {columns}" if form.rank == 1 else f"pivots in columns {columns}"
-    return [where if form.pivots else "no pivots"]
 
 
 def basis_line(title: str, basis: Matrix) -> Line:
@@ -102,10 +94,6 @@ def parametric_solution(x: Vector, nullspace: Matrix, abbreviate: bool) -> list[
     return blocks
 
 
-def divisibility_certificate(y: Vector, combination: Line, abbreviate: bool) -> list[Block]:
-    """Over ZZ. `combination` names the sum of the equations with the factors y."""
-    return [
-        Paragraph([*combination, " has whole coefficients but a fraction on the right."]),
-        Paragraph(["Its factors, one for each equation, are the certificate:"]),
-        Figure(grid_of(as_row(y), abbreviate)),
-    ]
+def no_inverse_blocks(ring: Ring) -> list[Block]:
+    words = f"The left half is not the identity, so the determinant is not a unit in {ring}."
+    return [Heading(["No inverse"]), Paragraph([words])]

@@ -19,6 +19,10 @@ from rowreduce.core.storage.rational import integer_product, narrowed
 from rowreduce.support.errors import InputError
 from rowreduce.support.limits import require_dense_fits
 
+_RING_FUNCTIONS = (
+    "use hermite for an echelon form, smith for a diagonal one, and solve for a system"
+)
+
 
 def plain_integers(integers: Array) -> Array:
     """int64 if it will do, else `int` objects in place of any `fmpz`."""
@@ -179,10 +183,7 @@ class ResidueRing(IntegerQuotient):
 ZZ = Integers()
 
 
-def require_field(ring: Ring, what: str = "this") -> None:
+def require_field(ring: Ring, what: str = "this", advice: str = _RING_FUNCTIONS) -> None:
     if not ring.is_field:
         fractions = "" if ring.characteristic else '; for fractions pass field="QQ"'
-        raise InputError(
-            f"{what} needs a field, and {ring} is only a ring: use hermite for its echelon form, "
-            f"smith for its diagonal form, and solve for a system{fractions}"
-        )
+        raise InputError(f"{what} needs a field, and {ring} is only a ring: {advice}{fractions}")

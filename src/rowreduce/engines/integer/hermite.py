@@ -123,7 +123,7 @@ def _row_lattice(rows: Array, square: Elimination) -> Lattice:
         modulus = math.gcd(denominator, index)  # most likely the largest invariant factor
         step = Lattice.whole(size)
         if (
-            LARGEST_WORD_MODULUS < modulus
+            modulus > LARGEST_WORD_MODULUS
             and index.bit_length() < _MOST_PROJECTIONS * modulus.bit_length()
         ):
             # Over this denominator, y has a whole product with every row.

@@ -23,10 +23,7 @@ def lll(basis: Array) -> Array | None:
     """An LLL-reduced basis whose vectors each end in a positive entry, if it is affordable."""
     if not is_affordable((len(basis), basis.shape[1]), largest_size(basis).bit_length()):
         return None
-    if len(basis) <= 1:
-        reduced = basis
-    else:
-        reduced = narrowed(from_flint(to_flint(basis).lll()))
+    reduced = basis if len(basis) <= 1 else narrowed(from_flint(to_flint(basis).lll()))
     signs = [1 if row[row.nonzero()[0][-1]] > 0 else -1 for row in reduced]
     return reduced * np.array(signs, np.int64)[:, None]
 

@@ -25,7 +25,7 @@ def coprime_part(n: int, other: int) -> int:
 def stabilizer(a: int, b: int, n: int) -> int:
     """A c with gcd(a + c·b, n) = gcd(a, b, n)."""
     shared = gcd(a, b, n)
-    return coprime_part(n // shared, a // shared)
+    return 1 if gcd(a + b, n) == shared else coprime_part(n // shared, a // shared)
 
 
 def normalizing_unit(a: int, n: int) -> int:

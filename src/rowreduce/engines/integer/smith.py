@@ -49,15 +49,10 @@ class Split(NamedTuple):
 
 def invariant_factors(integers: Array, modulus: int = 0) -> list[int]:
     """Those that are not zero, over Z/modulus or for 0 over ZZ."""
-    if not modulus and fits_one_native_call(integers):
-        if (found := _native.small_diagonal(integers)) is not None:
-            return _divisibility_chain(found)
+    if not modulus and (found := _small_diagonal(integers)) is not None:
+        return _divisibility_chain(found)
     diagonal: list[int] = []
     core = residues(integers, modulus) if modulus else integers
-    if not modulus and len(core) == core.shape[1] and is_brief_for_flint(core):
-        if (square := to_flint(core)).det():  # FLINT then works modulo the determinant
-            form = square.snf()
-            return [int(form[i, i]) for i in range(len(core))]
     if len(core) < core.shape[1]:  # a tall form has fewer entries beside its pivots
         core = core.T
     while core.any():
@@ -75,7 +70,7 @@ def invariant_factors(integers: Array, modulus: int = 0) -> list[int]:
 def smith_with_transforms(
     integers: Array, modulus: int, first: RowForm | None = None
 ) -> tuple[list[int], Array, Array]:
-    """The factors and the left and right transforms. `first` is a first turn that has been taken already."""
+    """The factors, and the left and right transforms. `first` is a turn already taken."""
     sides = _Operations(integers.shape, modulus)
     lines = [np.arange(size) for size in integers.shape]
     places: list[list[int]] = [[], []]
@@ -146,6 +141,19 @@ class _Operations:
         self._sides[side] = matrix.astype(np.result_type(matrix, values), copy=False)
         self._sides[side][rows] = values
         self._is_identity[side] = False
+
+
+def _small_diagonal(integers: Array) -> list[int] | None:
+    if fits_one_native_call(integers) and (found := _native.small_diagonal(integers)) is not None:
+        return found
+    height, width = integers.shape
+    if height != width or not is_brief_for_flint(integers):
+        return None
+    square = to_flint(integers)
+    if not square.det():  # FLINT's entries are bounded only if it can work modulo the determinant
+        return None
+    form = square.snf()
+    return [int(form[i, i]) for i in range(height)]
 
 
 def _echelon(integers: Array, modulus: int, *, transform: bool) -> RowForm:
