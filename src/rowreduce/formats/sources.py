@@ -2,18 +2,29 @@
 
 import os
 import re
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+import sys
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from typing import Any
+
+import numpy as np
 
 from rowreduce.core.fields.base import Ring
 from rowreduce.core.labels import checked_labels
 from rowreduce.core.matrix import Matrix, Vector
 from rowreduce.formats.expressions import foreign
 from rowreduce.formats.expressions.entries import matrix_of_entries
-from rowreduce.formats.messages import quoted
-from rowreduce.formats.objects.containers import as_matrix, as_vector, is_container, read_object
-from rowreduce.formats.objects.labelled import from_mapping
-from rowreduce.support.errors import InputError
+from rowreduce.formats.messages import collecting_notes, quoted
+from rowreduce.formats.numbers.rings import MixedRingsError, carried_ring, one_ring
+from rowreduce.formats.objects.containers import (
+    as_matrix,
+    as_vector,
+    from_mapping,
+    is_container,
+    is_mapping,
+    read_object,
+)
+from rowreduce.formats.objects.systems import expressions_of, read_system
+from rowreduce.support.errors import InputError, RowReduceError
 
 _SHORT = 500  # characters
 _NESTED_TEXT = re.compile(r"[\[{]\s*[\[{]")
@@ -31,7 +42,7 @@ def to_matrix(
     if rows is None and columns is None:
         return as_matrix(_read(data, field, unknowns))
     rows, columns = _listed(rows, "row"), _listed(columns, "column")
-    if isinstance(data, Mapping) and not foreign.is_scipy_sparse(data):  # DOK is a dict
+    if is_mapping(data):
         return as_matrix(from_mapping(data, field, rows, columns))
     result = as_matrix(_read(data, field, unknowns, columns))
     if result.shape == (0, 0) and columns:
@@ -65,7 +76,39 @@ def is_readable(data: Any) -> bool:
 
 def to_operand(data: Any, beside: Ring) -> Matrix | Vector:
     """Beside a named ring, entries belong to it, unless they carry a ring of their own."""
-    return to_matrix_or_vector(data, None if beside.is_inferred else beside)
+    if beside.is_inferred:
+        return to_matrix_or_vector(data, None)
+    if isinstance(data, Iterator | list | tuple):  # it is read twice
+        data = [list(item) if isinstance(item, Iterator) else item for item in data]
+    return to_matrix_or_vector(data, _own_ring(data) or beside)
+
+
+def to_system(data: Any, field: Ring | None, unknowns: Sequence[Any] | None) -> Matrix:
+    """A system with its right-hand side: an augmented matrix, equations or expressions."""
+    if "sympy" in sys.modules and (items := expressions_of(data, unknowns)) is not None:
+        return read_system(items, field, unknowns)
+    result = to_matrix(data, field, unknowns=unknowns)
+    if result.shape[1] == 1 and result.field.has_parameters and not result._right_hand_sides:
+        items = expressions_of(result.tolist(), unknowns)
+        return result if items is None else read_system(items, field, unknowns)
+    return result
+
+
+def _own_ring(data: Any) -> Ring | None:
+    """The ring that has to be named, if a reading with none given arrives at one."""
+    if type(data) is list and set(map(type, data)) <= {int}:
+        return None
+    if isinstance(dtype := getattr(data, "dtype", None), np.dtype) and not dtype.hasobject:
+        return carried_ring(getattr(data, "_meta", data))  # a Dask array has a sample there
+    if isinstance(data, os.PathLike) and not os.path.isfile(data):  # a pipe is read only once
+        return None
+    try:
+        with collecting_notes():
+            return one_ring([_read(data, None, None).field])
+    except MixedRingsError:
+        raise
+    except RowReduceError:
+        return None
 
 
 def _listed(labels: Iterable[Hashable] | None, axis: str) -> list[Hashable] | None:
@@ -86,8 +129,8 @@ def _read(
         from rowreduce.formats.files.reading import read
 
         return read(data, field=field, unknowns=unknowns)
-    if hasattr(type(data), "__dask_graph__") and hasattr(data, "chunks"):
-        if data.ndim == 2:  # it stays where it is
+    if hasattr(type(data), "__dask_graph__"):
+        if foreign.is_instance(data, "dask.array", "Array") and data.ndim == 2:  # it stays there
             from rowreduce.formats.objects.dask_arrays import from_dask
 
             return Matrix(from_dask(data, field))
@@ -99,7 +142,9 @@ def read_text(text: str, field: Ring | None, unknowns: Sequence[Any] | None = No
     """Typed or pasted text. It is never taken for a path."""
     if len(text) < _SHORT:
         # The commonest input of all needs none of the other readers, whose import takes a while.
-        if re.fullmatch(r"(?: *+-?[0-9]++(?!-) *+;?)++", text):
+        if re.fullmatch(r"(?: *+-?(?!0[0-9])[0-9]++(?!-) *+;?)++", text) and not (
+            field and 0 < field.characteristic < 11 and re.search("[0-9]{2}", text)  # digit strings
+        ):
             rows = [list(map(int, row.split())) for row in text.removesuffix(";").split(";")]
             if len(set(map(len, rows))) == 1:
                 return matrix_of_entries(rows, len(rows[0]), field)

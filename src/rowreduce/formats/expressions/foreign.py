@@ -1,4 +1,4 @@
-"""What the objects of SymPy, python-flint and galois hold. None of them is imported to ask."""
+"""Which library an object belongs to. None of them is imported to ask."""
 
 import sys
 from collections.abc import Iterable
@@ -12,12 +12,11 @@ from rowreduce.core.fields.naming import GF
 from rowreduce.formats.messages import quoted
 from rowreduce.support.errors import InputError
 
-FLINT_MATRICES = (flint.fmpz_mat, flint.fmpq_mat, flint.nmod_mat, flint.fmpz_mod_mat)
 
-
-def is_instance(data: Any, module: str, name: str) -> bool:
+def is_instance(data: Any, module: str, *names: str) -> bool:
     """An object cannot be of a library that was never imported."""
-    return isinstance(data, getattr(sys.modules.get(module), name, ()))
+    library = sys.modules.get(module)
+    return library is not None and any(isinstance(data, getattr(library, n, ())) for n in names)
 
 
 def is_sympy(data: Any) -> bool:
@@ -29,11 +28,38 @@ def is_galois(data: Any) -> bool:
 
 
 def is_scipy_sparse(data: Any) -> bool:
-    return any(is_instance(data, "scipy.sparse", kind) for kind in ("sparray", "spmatrix"))
+    return is_instance(data, "scipy.sparse", "sparray", "spmatrix")
 
 
-def is_residue(entry: Any) -> bool:
-    return isinstance(entry, flint.nmod | flint.fmpz_mod)
+def is_sage(data: Any) -> bool:
+    return is_instance(data, "sage.structure.element", "Element")
+
+
+def domain_and_element(entry: Any) -> tuple[Any, Any] | None:
+    """A scalar of SymPy's `polys` module, with the domain that gives it its meaning."""
+    if "sympy" not in sys.modules:
+        return None
+    if is_instance(entry, "sympy", "Poly") and entry.domain.characteristic():
+        domain = entry.domain[entry.gens]
+        return domain, domain.ring(entry.rep.to_dict())
+    if is_instance(entry, "sympy.polys.matrices.domainscalar", "DomainScalar"):
+        return entry.domain, entry.element
+    if is_instance(entry, "sympy.polys.domains.domainelement", "DomainElement"):
+        return entry.parent(), entry
+    return None
+
+
+def refuse_lossy(data: Any) -> None:
+    """These would pass for plain numbers or rows, with another meaning than they have."""
+    has_unit = is_instance(data, "pint", "Quantity") or is_instance(data, "unyt", "unyt_array")
+    if has_unit or is_instance(data, "astropy.units", "Quantity"):
+        unit = str(data.units if has_unit else data.unit)
+        if unit not in ("", "dimensionless"):
+            raise InputError(f"the unit {quoted(unit)} would be lost; give the plain numbers")
+    if is_instance(data, "networkx", "Graph"):
+        raise InputError("a graph has several matrices; give its adjacency or incidence matrix")
+    if is_instance(data, "cypari2.gen", "Gen") and data.type() not in ("t_INT", "t_VEC", "t_COL"):
+        raise InputError(f"PARI's {data.type()} cannot be read; give rows of Python numbers")
 
 
 def sympy_scalar(entry: Any) -> Scalar:
@@ -57,6 +83,10 @@ def has_float(expression: Any) -> bool:
     import sympy
 
     return bool(expression.has(sympy.Float))
+
+
+def is_residue(entry: Any) -> bool:
+    return isinstance(entry, flint.nmod | flint.fmpz_mod)
 
 
 def carried_field(data: Any) -> Ring | None:

@@ -19,7 +19,7 @@ from rowreduce.formats.files.paths import (
 )
 from rowreduce.formats.files.recognition import read_any_text
 from rowreduce.formats.messages import located
-from rowreduce.formats.options import Options
+from rowreduce.formats.options import Options, reads_text
 from rowreduce.support.errors import InputError, RowReduceError, SizeLimitError
 
 _BINARY_READERS = {
@@ -30,6 +30,7 @@ _BINARY_READERS = {
 }
 
 
+@reads_text
 def read(
     path: PathLike,
     *,
@@ -43,13 +44,24 @@ def read(
     sheet: str | int | None = None,
     encoding: str | None = None,
     unknowns: Iterable[Any] | None = None,
+    imaginary: str | None = None,
 ) -> Matrix:
     """The matrix in a file, whose format is told by its content unless `format` names it.
 
     `variable` picks an array from a .mat, .npz or JSON file, and `sheet` a sheet by name or
     position. `rows_first` is for an alist file that gives its rows before its columns. `header`
     and `labels` say whether a table's first row and first column are labels, `decimal` is its
-    decimal mark, "." or ",", and `encoding` its code page. `unknowns` is for equations.
+    decimal mark, "." or ",", and `encoding` its code page. `unknowns` is for equations,
+    and `imaginary` is the letter of the imaginary unit in text: "i", "j", "I" or "none".
+
+    >>> from pathlib import Path
+    >>> from tempfile import TemporaryDirectory
+    >>> with TemporaryDirectory() as folder:
+    ...     path = Path(folder, "prices.csv")
+    ...     _ = path.write_text("apples;pears\\n1,5;2\\n3;4,25\\n")
+    ...     A = read(path)
+    >>> A.columns, A[1, "pears"]
+    (('apples', 'pears'), Fraction(17, 4))
     """
     file = checked_path(path)
     data = file_content(file)

@@ -10,8 +10,16 @@ from rowreduce.core.storage.base import Array, Shape
 from rowreduce.core.storage.rational import largest_size
 from rowreduce.core.storage.sparse import SparseStorage
 from rowreduce.formats.expressions.entries import array_storage, matrix_of_entries, row_and_column
+from rowreduce.formats.objects.arrays import holds_machine_numbers
 from rowreduce.support.errors import InputError
 from rowreduce.support.limits import require_sparse_fits
+
+_LARGEST_DENSE = 10_000  # entries
+
+
+def is_worth_sparse(shape: Shape, count: int) -> bool:
+    """For entries that come one by one: whether the matrix is large and mostly zeros."""
+    return shape[0] * shape[1] > max(_LARGEST_DENSE, 10 * count)
 
 
 def sparse_matrix(
@@ -19,7 +27,7 @@ def sparse_matrix(
 ) -> Matrix:
     """Coordinates are distinct and in range; values are machine numbers or any entries."""
     require_sparse_fits(shape)
-    if not values.dtype.hasobject:
+    if holds_machine_numbers(values):
         try:
             row = array_storage(values[None, :], field)
         except InputError:
@@ -27,7 +35,10 @@ def sparse_matrix(
         else:
             return Matrix(SparseStorage.of_coordinates(shape, rows, columns, row))
     entries = matrix_of_entries(
-        [values.tolist()], len(values), field, lambda _, k: row_and_column(rows[k], columns[k])
+        [list(values) if values.dtype.kind in "fc" else values.tolist()],
+        len(values),
+        field,
+        lambda _, k: row_and_column(rows[k], columns[k]),
     )
     storage = SparseStorage.of_coordinates(shape, rows, columns, entries._storage)
     return entries._with(storage, None, None)

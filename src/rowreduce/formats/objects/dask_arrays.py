@@ -22,7 +22,7 @@ from rowreduce.engines.distributed.storage import (
 )
 from rowreduce.engines.distributed.tasks import Held, Task, computed, task
 from rowreduce.engines.distributed.tiles import errors_located
-from rowreduce.formats.expressions.foreign import carried_field
+from rowreduce.formats.numbers.rings import carried_ring
 from rowreduce.formats.objects.containers import object_matrix
 from rowreduce.support.errors import InputError
 
@@ -31,7 +31,7 @@ def from_dask(array: Any, field: Ring | None) -> Storage:
     """A two-dimensional Dask array. Over a finite field the result is distributed."""
     if any(map(math.isnan, array.shape)):
         array = array.copy().compute_chunk_sizes()
-    field = field or carried_field(array._meta)
+    field = field or carried_ring(array._meta)
     if not array.size:
         return object_matrix(np.empty(array.shape, array.dtype), field)._storage
     if isinstance(field, FiniteField):

@@ -1,0 +1,1 @@
+"""The numbers of other libraries: their values, their rings and their precision."""
