@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "block.h"
+#include "small/reduction.h"
 
 namespace rowreduce {
 
@@ -31,6 +32,9 @@ struct Kernels {
     void (*put_bit_columns)(Block source, Columns columns, Block target);
     void (*transpose_bits)(Block source, Block target);
     void (*multiply_vector)(Block integers, const double* vector, double* product);
+    void (*reduce_bits)(Block cells, Reduction& reduction);
+    void (*reduce_residues)(Block cells, Reduction& reduction, SmallPrime field);
+    void (*reduce_bytes)(Block cells, Reduction& reduction, const ByteTables& tables);
 };
 
 namespace portable {
@@ -48,5 +52,7 @@ extern const Kernels kernels;
 
 // The sets that this processor can run, slowest first.
 std::vector<const Kernels*> supported_kernels();
+// The set in use.
+const Kernels& active_kernels();
 
 }  // namespace rowreduce

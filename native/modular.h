@@ -11,14 +11,17 @@ inline Word multiply_modulo(Word a, Word b, Word p) { return Word(DoubleWord(a) 
 
 inline Word subtract_modulo(Word a, Word b, Word p) { return a - b + (a < b ? p : 0); }
 
+// The extended Euclidean algorithm. Dividing 32-bit words is several times quicker.
 inline Word invert_modulo(Word a, Word p) {
-    Word remainder = p, next_remainder = a;
     std::int64_t factor = 0, next_factor = 1;  // at most p/2 in size
-    while (next_remainder > 1) {
-        const Word quotient = remainder / next_remainder;
-        remainder = std::exchange(next_remainder, remainder - quotient * next_remainder);
+    const auto step = [&](auto& remainder, auto& next_remainder) {
+        const auto quotient = remainder / next_remainder;
+        remainder = std::exchange(next_remainder, remainder % next_remainder);
         factor = std::exchange(next_factor, factor - std::int64_t(quotient) * next_factor);
-    }
+    };
+    Word remainder = p;
+    while (a > 1 && remainder >> 32) step(remainder, a);
+    for (std::uint32_t large = remainder, small = a; small > 1;) step(large, small);
     return next_factor < 0 ? next_factor + p : next_factor;
 }
 

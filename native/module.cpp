@@ -11,7 +11,11 @@
 
 namespace rowreduce {
 
+void bind_arrays(nb::module_& module);
+void bind_small_finite(nb::module_& module);
+void bind_small_integers(nb::module_& module);
 void bind_digits(nb::module_& module);
+void bind_integers(nb::module_& module);
 void bind_long_primes(nb::module_& module);
 void bind_sparse(nb::module_& module);
 
@@ -189,6 +193,9 @@ void select_simd_path(const std::string& name) {
 }
 
 }  // namespace
+
+const Kernels& active_kernels() { return *active.load(); }
+
 }  // namespace rowreduce
 
 NB_MODULE(_native, module) {
@@ -210,7 +217,11 @@ NB_MODULE(_native, module) {
     module.def("select_simd_path", select_simd_path);
     module.def("thread_count", thread_count);
     module.def("set_thread_count", set_thread_count);
+    bind_arrays(module);
+    bind_small_finite(module);
+    bind_small_integers(module);
     bind_digits(module);
+    bind_integers(module);
     bind_long_primes(module);
     bind_sparse(module);
 }

@@ -4,6 +4,7 @@ from pathlib import Path
 import pytest
 
 from rowreduce import _native
+from rowreduce.engines import choose
 
 
 @pytest.fixture(scope="session")
@@ -22,3 +23,13 @@ def simd_path(request):
     _native.select_simd_path(request.param)
     yield request.param
     _native.select_simd_path(before)
+
+
+_OF_GENERAL_ENGINES = {"finite", "rational", "sparse", "distributed", "test_kernels.py"}
+
+
+@pytest.fixture(autouse=True)
+def _engines_under_test(request, monkeypatch):
+    """Tests of the general engines use small matrices, which would otherwise never reach them."""
+    if _OF_GENERAL_ENGINES & set(request.path.parts[-2:]):
+        monkeypatch.setattr(choose, "small_engine", lambda field: (None, 0))

@@ -25,6 +25,9 @@ namespace {
 #include "substitution.h"
 // Integers
 #include "integer_vector.h"
+// Whole small matrices
+#include "gauss_jordan.h"
+#include "small_rows.h"
 
 }  // namespace
 
@@ -40,6 +43,9 @@ const Kernels kernels = {
     put_bit_columns,
     transpose_bits,
     multiply_vector,
+    reduce_bits,
+    reduce_residues,
+    reduce_bytes,
 };
 
 }  // namespace rowreduce::PATH

@@ -12,6 +12,7 @@ from rowreduce.core.fields.rational import QQ
 from rowreduce.core.hooks import hooks as _hooks
 from rowreduce.core.matrix import Matrix, Vector
 from rowreduce.core.results import LU, Case, Echelon, Solution
+from rowreduce.formats.sources import is_readable as _is_readable
 from rowreduce.linalg.echelon import lu, ref, rref
 from rowreduce.linalg.inputs import matrix
 from rowreduce.linalg.inputs import read_operand as _read_operand
@@ -114,8 +115,8 @@ _LATE = {
 if not _TYPE_CHECKING:  # a checker would take any misspelt name for valid
 
     def __getattr__(name: str) -> _Any:
-        if name == "factoring":
-            return _import_module("rowreduce.factoring")
+        if name in ("batch", "factoring"):
+            return _import_module(f"rowreduce.{name}")
         if name not in _LATE:
             raise AttributeError(f"module 'rowreduce' has no attribute {name!r}")
         globals()[name] = getattr(_import_module(f"rowreduce.{_LATE[name]}"), name)
@@ -123,7 +124,7 @@ if not _TYPE_CHECKING:  # a checker would take any misspelt name for valid
 
 
 def __dir__() -> list[str]:
-    return [*__all__, "__version__", "factoring"]
+    return [*__all__, "__version__", "batch", "factoring"]
 
 
 def _display(value: object, purpose: str) -> str:
@@ -139,3 +140,4 @@ def _to_dask(storage: _Any) -> _Any:
 
 
 _hooks.display, _hooks.read_operand, _hooks.to_dask = _display, _read_operand, _to_dask
+_hooks.is_readable, _hooks.inverse = _is_readable, inv

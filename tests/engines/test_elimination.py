@@ -6,7 +6,7 @@ import pytest
 from samples import scattered_rank
 
 import rowreduce as rr
-from rowreduce.engines.choose import eliminate
+from rowreduce.engines.choose import eliminate, eliminate_generally
 
 QUESTIONS = {
     "pivots": lambda e: e.pivots.tolist(),
@@ -31,10 +31,11 @@ MATRICES = {
 
 
 @pytest.mark.parametrize("name", MATRICES)
-def test_the_order_of_calls_does_not_matter(name):
+@pytest.mark.parametrize("engine", [eliminate, eliminate_generally])
+def test_the_order_of_calls_does_not_matter(name, engine):
     storage = MATRICES[name]._storage
-    alone = {question: ask(eliminate(storage)) for question, ask in QUESTIONS.items()}
+    alone = {question: ask(engine(storage)) for question, ask in QUESTIONS.items()}
     for seed in range(3):
-        elimination = eliminate(storage)
+        elimination = engine(storage)
         for question in random.Random(seed).sample(sorted(QUESTIONS), len(QUESTIONS)):
             assert QUESTIONS[question](elimination) == alone[question], question

@@ -10,6 +10,7 @@ from rowreduce.cli.commands import answer
 from rowreduce.cli.messages import notes_shown, say, with_flags
 from rowreduce.cli.output import Destination
 from rowreduce.cli.progress import progress_shown
+from rowreduce.formats.options import imaginary_unit
 from rowreduce.support.errors import InputError, RowReduceError, SingularMatrixError
 
 __all__ = ["main"]
@@ -46,7 +47,8 @@ def _run(argv: Sequence[str]) -> None:
     failure = None
     with notes_shown(), progress_shown(wanted=not is_typed_in(options)):
         try:
-            parts = answer(options)
+            with imaginary_unit(options.imaginary):
+                parts = answer(options)
         except SingularMatrixError as error:
             if error.steps is None or not destination.is_page:
                 raise

@@ -48,6 +48,10 @@ OPTIONS: dict[str, dict[str, Any]] = {
     "header": _YES_OR_NO | {"help": "whether the first row holds column labels"},
     "labels": _YES_OR_NO | {"help": "whether the first column holds row labels"},
     "decimal": {"metavar": "MARK", "help": "the decimal mark: . or ,"},
+    "imaginary": {
+        "choices": ["i", "j", "I", "none"],
+        "help": "the letter that is the imaginary unit; the others are parameters",
+    },
     "encoding": {"help": "the encoding of a text file, such as cp1251"},
     "sheet": {"action": "append", "metavar": "NAME", "help": "the sheet of a workbook"},
     "variable": {"action": "append", "metavar": "NAME", "help": "the array in a .mat or .npz file"},
@@ -75,7 +79,7 @@ class Command(NamedTuple):
 
 
 def _with(*own: str, steps: tuple[str, ...] = _STEPS) -> dict[str, tuple[str, ...]]:
-    reading = ("unknowns", "input_format", *READER_OPTIONS, "transpose")
+    reading = ("unknowns", "imaginary", "input_format", *READER_OPTIONS, "transpose")
     return {"": ("field", "tol", *own), "steps": steps, **_OUTPUT, "reading": reading}
 
 
@@ -130,7 +134,7 @@ COMMANDS = {
     "check": Command(
         "the first mistake in a row reduction done by hand",
         ["homework.txt"],
-        {"": ("field", "tol"), **_OUTPUT},
+        {"": ("field", "tol", "imaginary"), **_OUTPUT},
         ("FILE",),
         "FILE holds the matrices of the work in order, with a blank line after each.\n"
         "Give - for standard input (the default).",

@@ -9,6 +9,9 @@ class Hooks:
     """A value as text, for the purpose "repr", "str" or "notebook"."""
     read_operand: Callable[[Any, Any], Any]
     """The other side of an operator, read beside a field."""
+    is_readable: Callable[[Any], bool]
+    """Whether a value is read as a matrix or vector, and so is no scalar."""
+    inverse: Callable[[Any], Any]
     to_dask: Callable[[Any], Any]
 
 

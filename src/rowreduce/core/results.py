@@ -1,16 +1,21 @@
 """What the public functions return. Users read these; only rowreduce constructs them."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from dataclasses import field as _attribute
 from typing import Any, Literal
 
 from rowreduce.core.fields.base import Ring
+from rowreduce.core.fields.finite import FiniteField
 from rowreduce.core.hooks import Displayed
 from rowreduce.core.matrix import Matrix, Vector
+from rowreduce.support.lazy import cached_property
+
+_COMPARED = ("status", "x", "free", "assumes")
 
 
-@dataclass(frozen=True, repr=False)
+@dataclass(frozen=True, repr=False, init=False)
 class Echelon(Displayed):
     """An echelon form. It unpacks as `R, pivots`."""
 
@@ -25,6 +30,22 @@ class Echelon(Displayed):
     gap: float | None = None
     """For floats: the factor by which the closest pivot decision cleared its threshold."""
     _is_known_reduced: bool = _attribute(default=False, compare=False)
+
+    def __init__(
+        self,
+        matrix: Matrix,
+        pivots: tuple[int, ...],
+        transform: Matrix | None = None,
+        assumes: tuple[Any, ...] = (),
+        tol: float | None = None,
+        gap: float | None = None,
+        _is_known_reduced: bool = False,
+    ) -> None:
+        # A frozen dataclass's own would take as long as a small elimination.
+        own = self.__dict__
+        own["matrix"], own["pivots"], own["transform"] = matrix, pivots, transform
+        own["assumes"], own["tol"], own["gap"] = assumes, tol, gap
+        own["_is_known_reduced"] = _is_known_reduced
 
     @property
     def rank(self) -> int:
@@ -41,7 +62,22 @@ class Echelon(Displayed):
         return (self.matrix, self.pivots)[index]
 
 
-@dataclass(frozen=True, repr=False)
+class CompactNullspace(ABC):
+    """A null space that is pickled and compared by the free columns of the reduced form.
+
+    Those are no larger than the matrix, where the basis can be: it holds an identity as well.
+    """
+
+    __slots__ = ()
+
+    @abstractmethod
+    def __call__(self) -> Matrix: ...
+
+    @abstractmethod
+    def free_part(self) -> Matrix: ...
+
+
+@dataclass(frozen=True, repr=False, init=False, eq=False)
 class Solution(Displayed):
     """Every solution of A x = b: `x` plus any combination of the rows of `nullspace`."""
 
@@ -55,9 +91,28 @@ class Solution(Displayed):
     _find_nullspace: Callable[[], Matrix]
     assumes: tuple[Any, ...] = ()
     residual: float | None = None
-    """For floats: ‖b − A x‖ / (‖A‖ ‖x‖ + ‖b‖), in the ∞-norm."""
-    condition: float | None = None
-    """For floats: an estimate of the pivot block's condition number, in the 1-norm."""
+    """For floats: ‖b − A x‖ / ‖b‖, in the ∞-norm."""
+    _condition: float | Callable[[], float] | None = None
+    _count: int | None = None
+    """Over a ring that is no field, where it does not follow from the free unknowns."""
+
+    def __init__(
+        self,
+        status: Literal["unique", "many", "none"],
+        x: Vector | Matrix | None,
+        free: tuple[int, ...],
+        certificate: Vector | None,
+        field: Ring,
+        _find_nullspace: Callable[[], Matrix],
+        assumes: tuple[Any, ...] = (),
+        residual: float | None = None,
+        _condition: float | Callable[[], float] | None = None,
+        _count: int | None = None,
+    ) -> None:
+        own = self.__dict__
+        own["status"], own["x"], own["free"], own["certificate"] = status, x, free, certificate
+        own["field"], own["_find_nullspace"], own["assumes"] = field, _find_nullspace, assumes
+        own["residual"], own["_condition"], own["_count"] = residual, _condition, _count
 
     @property
     def nullspace(self) -> Matrix:
@@ -67,14 +122,38 @@ class Solution(Displayed):
         found: Matrix = self.__dict__["_nullspace"]
         return found
 
+    @cached_property
+    def condition(self) -> float | None:
+        """For floats: an estimate of the pivot block's condition number, in the 1-norm."""
+        return self._condition() if callable(self._condition) else self._condition
+
+    @property
+    def count(self) -> int | None:
+        """The number of solutions, or None if there are infinitely many."""
+        if self.x is None:
+            return 0
+        if not self.field.is_field:
+            return self._count
+        choices = len(self.free) * (self.x.shape[1] if isinstance(self.x, Matrix) else 1)
+        if isinstance(self.field, FiniteField):
+            return int(self.field.order**choices)
+        return None if choices else 1
+
     def __getstate__(self) -> dict[str, Any]:
-        return self.__dict__ | {"_nullspace": self.nullspace, "_find_nullspace": None}
+        state = self.__dict__ | {"condition": self.condition, "_condition": None}
+        if isinstance(self._find_nullspace, CompactNullspace):
+            return {name: value for name, value in state.items() if name != "_nullspace"}
+        return state | {"_nullspace": self.nullspace, "_find_nullspace": None}
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Solution):
             return NotImplemented
-        compared = ("status", "x", "free", "assumes", "nullspace")
-        return all(getattr(self, name) == getattr(other, name) for name in compared)
+        if any(getattr(self, name) != getattr(other, name) for name in _COMPARED):
+            return False
+        mine, theirs = self._find_nullspace, other._find_nullspace
+        if isinstance(mine, CompactNullspace) and isinstance(theirs, CompactNullspace):
+            return mine.free_part() == theirs.free_part()
+        return self.nullspace == other.nullspace
 
 
 @dataclass(frozen=True, repr=False, eq=False)

@@ -25,6 +25,7 @@ from rowreduce.core.storage.base import (
     complement,
     stacked,
 )
+from rowreduce.core.storage.sparse import SparseStorage
 from rowreduce.support.lazy import cached_property
 
 
@@ -37,7 +38,8 @@ class Outcome(NamedTuple):
     """One row y with y A = 0 and y B ≠ 0."""
     assumes: tuple[Any, ...] = ()
     residual: float | None = None
-    condition: float | None = None
+    condition: float | Callable[[], float] | None = None
+    """An estimate, or how to find one when it is asked for."""
 
 
 Form: TypeAlias = Literal["reduced", "echelon", "lu"]
@@ -70,6 +72,9 @@ class ReducedForm(ABC):
     def free(self) -> Array:
         return complement(self.pivots, self.matrix.shape[1])
 
+    def pivot_tuple(self) -> tuple[int, ...]:
+        return tuple(self.pivots.tolist())
+
     def assemble(
         self, shape: Shape, blocks: Sequence[Block] = (), ones: tuple[Array, Array] | None = None
     ) -> Storage:
@@ -98,6 +103,28 @@ class ReducedForm(ABC):
         return self.assemble(shape, [combinations], (np.arange(nullity), self.free))
 
 
+class GivenForm(ReducedForm):
+    """A reduced form whose parts are already known."""
+
+    def __init__(self, matrix: Storage, pivots: Sequence[int], free_part: Storage) -> None:
+        super().__init__(matrix)
+        self._pivots, self._free_part = np.array(pivots, dtype=np.intp), free_part
+
+    @property
+    def pivots(self) -> Array:
+        return self._pivots
+
+    def free_part(self) -> Storage:
+        return self._free_part
+
+    def assemble(
+        self, shape: Shape, blocks: Sequence[Block] = (), ones: tuple[Array, Array] | None = None
+    ) -> Storage:
+        if self._free_part.is_sparse:
+            return SparseStorage.assembled(self.field, shape, blocks, ones)
+        return super().assemble(shape, blocks, ones)
+
+
 class Elimination(ReducedForm):
     """A matrix, eliminated.
 
@@ -113,6 +140,10 @@ class Elimination(ReducedForm):
     @abstractmethod
     def apply(self, columns: Storage) -> Storage:
         """M times these columns, whose rows stand in the matrix's own order."""
+
+    def leftmost(self) -> "Elimination":
+        """The elimination behind the echelon forms. Floats may rest on other columns otherwise."""
+        return self
 
     def factors(self) -> tuple[Storage, Storage]:
         """L (m×r, unit lower) and U (r×n, echelon) with L U = the rows in `row_order`."""
@@ -151,6 +182,10 @@ class Elimination(ReducedForm):
         ones = (np.arange(rank, height), self.row_order[rank:])
         return self.assemble((height, height), [Block(ALL, used, part)], ones)
 
+    def inverse(self) -> Storage | None:
+        """Of a square matrix; None if it is singular."""
+        return self.transform() if self.rank == self.matrix.shape[0] else None
+
     def determinant(self) -> Element:
         if self.rank < self.matrix.shape[0]:
             return self.field.zero
@@ -166,12 +201,23 @@ class Elimination(ReducedForm):
 
     def solve(self, columns: Storage, eliminate: Callable[[Storage], "Elimination"]) -> Outcome:
         """Solve for these right-hand sides; `eliminate` serves for any matrix met on the way."""
+        return self._solve(columns, lambda row: self.transform_row(row, eliminate))
+
+    def solve_by_factors(self, columns: Storage) -> Outcome:
+        """`solve` with no further elimination, for when there is room to keep all of M."""
+        return self._solve(columns, lambda row: self._transform.take(slice(row, row + 1)))
+
+    @cached_property
+    def _transform(self) -> Storage:
+        return self.transform()
+
+    def _solve(self, columns: Storage, transform_row: Callable[[int], Storage]) -> Outcome:
         reduced, rank = self.apply(columns), self.rank
         leftover = reduced.take(slice(rank, None)).first_nonzero()
         if leftover is None:
             values = reduced.take(slice(0, rank))
             return Outcome(values, assumes=self.assumptions(values))
-        certificate = self.transform_row(rank + leftover[0], eliminate)
+        certificate = transform_row(rank + leftover[0])
         return Outcome(None, certificate, self.assumptions(certificate))
 
     def transform_row(self, row: int, eliminate: Callable[[Storage], "Elimination"]) -> Storage:

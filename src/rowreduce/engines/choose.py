@@ -2,6 +2,7 @@
 
 | matrix | engine | why |
 | --- | --- | --- |
+| small, with entries that fit a word | small | one native call; the others take what it declines |
 | on a cluster | distributed | no process can hold it |
 | RR, CC | floating | BLAS, and a rule for what counts as zero |
 | symbolic | symbolic | fraction-free, with a sound zero test |
@@ -15,6 +16,7 @@
 Engines are imported when first needed, which keeps start-up quick.
 """
 
+from rowreduce.core.fields.base import Ring
 from rowreduce.core.fields.finite import FiniteField
 from rowreduce.core.fields.rational import QQ
 from rowreduce.core.storage.base import Storage
@@ -22,15 +24,60 @@ from rowreduce.core.storage.sparse import SparseStorage
 from rowreduce.engines.base import Elimination
 from rowreduce.engines.finite.ple import PLEElimination
 from rowreduce.engines.rational.base import IntegerRows
-from rowreduce.engines.rational.direct import DirectElimination
+from rowreduce.engines.rational.direct import BareissElimination, DirectElimination
 from rowreduce.engines.recorded import TextbookElimination
+from rowreduce.engines.small.base import SmallElimination
+from rowreduce.engines.small.exact import SmallFinite, SmallRational
 from rowreduce.engines.textbook import Worksheet
+
+_SMALLEST_SPARSE = 2**18  # entries; this spares a small matrix SciPy's import
+_SMALL_ENGINES: dict[str, tuple[type[SmallElimination] | None, float]] = {}
 
 
 def eliminate(
     matrix: Storage, tol: float | None = None, *, any_pivots: bool = False
 ) -> Elimination:
     """With `any_pivots`, the pivots may be any basis of the columns, not only the leftmost."""
+    height, width = matrix.shape
+    engine, most_steps = small_engine(matrix.field)
+    steps = height * width * (height if height < width else width)
+    if engine and 0 < steps <= most_steps and tol is None and not matrix.is_distributed:
+        if not matrix.is_sparse:
+            return engine(matrix, eliminate_generally)
+        if matrix.field.is_exact and height * width < _SMALLEST_SPARSE:
+            return engine(matrix.dense(), eliminate_generally)
+    return eliminate_generally(matrix, tol, any_pivots=any_pivots)
+
+
+def small_engine(field: Ring) -> tuple[type[SmallElimination] | None, float]:
+    """The field's engine for small matrices, and the largest m n min(m, n) that it takes."""
+    try:
+        return _SMALL_ENGINES[field.name]
+    except KeyError:
+        return _SMALL_ENGINES.setdefault(field.name, _small_engine(field))
+
+
+def _small_engine(field: Ring) -> tuple[type[SmallElimination] | None, float]:
+    """The limits are about where a kernel's rows outgrow the cache, or products overtake it."""
+    if field == QQ:
+        return SmallRational, 80**3
+    if not isinstance(field, FiniteField) or field.order > 2**64:
+        return None, 0
+    if field.order == 2:
+        return SmallFinite, 800**3
+    if field.degree == 1:
+        return SmallFinite, (
+            256 if field.order < 2**8 else 160 if field.order < 2**32 else 100
+        ) ** 3
+    if field.characteristic == 2:
+        return SmallFinite, (256 if field.order <= 2**8 else 48) ** 3
+    return SmallFinite, (100 if field.order <= 2**8 else 24) ** 3
+
+
+def eliminate_generally(
+    matrix: Storage, tol: float | None = None, *, any_pivots: bool = False
+) -> Elimination:
+    """By an engine that keeps its factors, at any size."""
     if matrix.is_distributed:
         from rowreduce.engines.distributed.elimination import DistributedElimination
 
@@ -50,6 +97,14 @@ def eliminate(
     if matrix.field == QQ:
         return _over_rationals(matrix.dense())
     return TextbookElimination(matrix.dense())
+
+
+def factorize(matrix: Storage, tol: float | None = None) -> Elimination:
+    """An elimination that solves for any later right-hand side by substitution or lifting."""
+    elimination = eliminate_generally(matrix.dense(), tol)
+    if isinstance(elimination, DirectElimination):
+        return BareissElimination(elimination.matrix, IntegerRows.of(elimination.matrix))
+    return elimination
 
 
 def eliminate_for_rank(matrix: Storage, tol: float | None = None) -> Elimination:
@@ -80,7 +135,7 @@ def _over_finite_field(matrix: Storage, field: FiniteField) -> Elimination:
 
 
 def _sparse(matrix: SparseStorage, any_pivots: bool) -> Elimination | None:
-    if matrix.shape[0] * matrix.shape[1] < 2**18:  # spares a small matrix SciPy's import
+    if matrix.shape[0] * matrix.shape[1] < _SMALLEST_SPARSE:
         return None
     from rowreduce.core.kernels.sparse import has_sparse_kernels
     from rowreduce.engines.sparse.finite import SparseElimination, sparse_pays

@@ -10,7 +10,7 @@ from rowreduce.core.matrix import Matrix
 from rowreduce.core.results import LU, Echelon
 from rowreduce.core.storage.base import ALL, Block, Storage, side_by_side
 from rowreduce.engines.base import Elimination, Form
-from rowreduce.engines.choose import eliminate, worksheet
+from rowreduce.engines.choose import eliminate, factorize, worksheet
 from rowreduce.engines.textbook import Pivoting, checked_pivoting
 from rowreduce.linalg.inputs import pivot_width, read_matrix
 from rowreduce.linalg.rounded import warn_if_rounded
@@ -24,6 +24,7 @@ def rref(
     augmented: int = 0,
     field: FieldLike = None,
     tol: float | None = None,
+    imaginary: str | None = None,
 ) -> Echelon:
     """The reduced row echelon form. The last `augmented` columns never hold a pivot.
 
@@ -31,11 +32,13 @@ def rref(
     >>> R == [[1, 0, -1], [0, 1, 2], [0, 0, 0]], pivots
     (True, (0, 1))
     """
-    source = read_matrix(A, field, tol)
+    source = read_matrix(A, field, tol, imaginary)
     elimination, carried = _eliminate_left_part(source, augmented, tol)
     operations = elimination.transform() if transform else None
-    sides = None if carried is None else elimination.apply(carried)
-    form = elimination.reduced_beside(sides)
+    if carried is None:
+        form = elimination.reduced()
+    else:
+        form = elimination.reduced_beside(elimination.apply(carried))
     return _echelon(source, augmented, elimination, "reduced", form, carried, operations)
 
 
@@ -48,13 +51,14 @@ def ref(
     normalize: bool = False,
     field: FieldLike = None,
     tol: float | None = None,
+    imaginary: str | None = None,
 ) -> Echelon:
     """A row echelon form: by the named `pivoting` rule exactly, or else by the quickest way.
 
     >>> ref("0 2 4; 2 1 0", normalize=True).matrix == [[1, "1/2", 0], [0, 1, 2]]
     True
     """
-    source = read_matrix(A, field, tol)
+    source = read_matrix(A, field, tol, imaginary)
     if pivoting is not None:
         return _by_rule(source, augmented, checked_pivoting(pivoting), normalize, transform, tol)
     elimination, carried = _eliminate_left_part(
@@ -71,15 +75,18 @@ def ref(
     return _echelon(source, augmented, elimination, "echelon", form, carried, operations)
 
 
-def lu(A: Any, *, field: FieldLike = None, tol: float | None = None) -> LU:
+def lu(
+    A: Any, *, field: FieldLike = None, tol: float | None = None, imaginary: str | None = None
+) -> LU:
     """A = P L U for any shape and rank; P and L are square, and U is an echelon form.
 
     >>> factors = lu([[0, 1], [2, 3]])
     >>> factors.p @ factors.l @ factors.u == [[0, 1], [2, 3]], factors.solve([1, 5]).x == [1, 1]
     (True, True)
     """
-    source = read_matrix(A, field, tol)
-    elimination = eliminate(source._storage.dense(), tol)
+    source = read_matrix(A, field, tol, imaginary)
+    for_solving = factorize(source._storage, tol)
+    elimination = for_solving.leftmost()
     lower, upper = elimination.factors()
     field, height, rank = source.field, len(source), elimination.rank
     warn_if_rounded(source, rank)
@@ -91,7 +98,7 @@ def lu(A: Any, *, field: FieldLike = None, tol: float | None = None) -> LU:
         Matrix(
             field.assemble(source.shape, [Block(slice(0, rank), ALL, upper)]), None, source.columns
         ),
-        Solver(source, tol, elimination),
+        Solver(source, tol, for_solving),
         elimination.assumptions(lower, upper, form="lu"),
     )
 
@@ -100,10 +107,10 @@ def _eliminate_left_part(
     source: Matrix, augmented: int, tol: float | None
 ) -> tuple[Elimination, Storage | None]:
     storage, width = source._storage, pivot_width(source, augmented)
-    if width == source.shape[1]:
-        return eliminate(storage, tol), None
+    if width == storage.shape[1]:
+        return eliminate(storage, tol).leftmost(), None
     left, carried = storage.take(ALL, slice(0, width)), storage.take(ALL, slice(width, None))
-    return eliminate(left, tol), carried
+    return eliminate(left, tol).leftmost(), carried
 
 
 def _echelon(
@@ -118,7 +125,7 @@ def _echelon(
     if source._typed_decimals:
         warn_if_rounded(source._part(ALL, slice(0, elimination.matrix.shape[1])), elimination.rank)
     assumes: tuple[Any, ...] = ()
-    if source.field.has_parameters:
+    if form.field.has_parameters:
         answers, columns = [form], [] if carried is None else [carried]
         if operations is not None:
             answers.append(operations)
@@ -126,7 +133,7 @@ def _echelon(
         assumes = elimination.assumptions(*answers, form=kind, carried=columns)
     return Echelon(
         labelled_form(source, augmented, form),
-        tuple(elimination.pivots.tolist()),
+        elimination.pivot_tuple(),
         None if operations is None else Matrix(operations, None, source.rows),
         assumes,
         elimination.tol,
@@ -163,5 +170,6 @@ def _by_rule(
 
 def labelled_form(source: Matrix, augmented: int, form: Storage) -> Matrix:
     """Its rows are mixtures, so only the columns keep their labels."""
-    sides = int(augmented) or source._right_hand_sides
-    return Matrix(form, None, source.columns, right_hand_sides=sides)
+    if sides := int(augmented) or source._right_hand_sides:
+        return Matrix(form, None, source._columns, right_hand_sides=sides)
+    return Matrix(form, None, source._columns)

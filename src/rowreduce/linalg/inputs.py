@@ -3,6 +3,7 @@
 import math
 import operator
 from collections.abc import Hashable, Iterable
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -12,9 +13,11 @@ from rowreduce.core.fields.base import Ring
 from rowreduce.core.fields.floating import RR
 from rowreduce.core.fields.naming import FieldLike, as_field
 from rowreduce.core.fields.rational import QQ
-from rowreduce.core.labels import checked_labels
+from rowreduce.core.labels import checked_labels, reordering
 from rowreduce.core.matrix import Matrix, Vector
 from rowreduce.core.storage.base import ALL, Block
+from rowreduce.formats.machine_numbers import machine_storage
+from rowreduce.formats.options import imaginary_unit
 from rowreduce.formats.sources import to_matrix, to_matrix_or_vector
 from rowreduce.support.errors import InputError
 
@@ -25,28 +28,35 @@ def matrix(
     field: FieldLike = None,
     rows: Iterable[Hashable] | None = None,
     columns: Iterable[Hashable] | None = None,
+    imaginary: str | None = None,
 ) -> Matrix:
     """A Matrix from any supported input; `rows` and `columns` are labels.
 
     >>> matrix("1 1/2; 3 4", field="GF(7)").tolist()
     [[1, 4], [3, 4]]
     """
-    asked = as_field(field)
-    source = to_matrix(data, asked, rows=rows, columns=columns)
-    return _as_meant(source, field, None)
+    if rows is None and columns is None:
+        return read_matrix(data, field, None, imaginary)
+    with imaginary_unit(imaginary):
+        return _as_meant(to_matrix(data, as_field(field), rows=rows, columns=columns), field, None)
 
 
-def read_matrix(data: Any, field: FieldLike, tol: float | None = None) -> Matrix:
-    asked = as_field(field)
-    return _as_meant(to_matrix(data, asked), field, tol)
+def read_matrix(
+    data: Any, field: FieldLike, tol: float | None = None, imaginary: str | None = None
+) -> Matrix:
+    if imaginary is not None:
+        with imaginary_unit(imaginary):
+            return read_matrix(data, field, tol)
+    if field is None and tol is None and type(data) is Matrix:
+        return data
+    return _as_meant(_read(data, _named_field(field)), field, tol)
 
 
 def read_operand(data: Any, beside: Ring) -> Matrix | Vector:
     """The other side of `@`, `==` or a system. Beside a named field, entries belong to it."""
-    if isinstance(data, Matrix | Vector):
+    if isinstance(data, (Matrix, Vector)):
         return data
-    field = None if beside.is_inferred else beside
-    return to_matrix_or_vector(data, field)
+    return _read_side(data, None if beside.is_inferred else beside)
 
 
 def read_system(
@@ -55,32 +65,39 @@ def read_system(
     field: FieldLike,
     tol: float | None = None,
     unknowns: Iterable[Any] | None = None,
+    imaginary: str | None = None,
 ) -> tuple[Matrix, Matrix, bool]:
     """A and B of A X = B over one field, and whether B was given as a vector."""
-    asked = as_field(field)
-    names = _unknown_names(unknowns)
-    coefficients = to_matrix(data, asked, unknowns=names)
+    if imaginary is not None:
+        with imaginary_unit(imaginary):
+            return read_system(data, right, field, tol, unknowns)
+    asked = _named_field(field)
+    names = None if unknowns is None else _unknown_names(unknowns)
+    coefficients = _read(data, asked) if names is None else to_matrix(data, asked, unknowns=names)
     if right is None:
         coefficients, sides = _split(coefficients)
         is_vector = sides.shape[1] == 1
     else:
-        beside = asked or coefficients.field
-        operand = to_matrix_or_vector(right, asked) if asked else read_operand(right, beside)
+        operand = _read_side(right, asked) if asked else read_operand(right, coefficients.field)
         sides, is_vector = right_hand_sides(coefficients, operand)
     if names is not None:
         coefficients = _named(coefficients, names)
-    shared = common_field(coefficients.field, sides.field)
-    coefficients = _as_meant(in_field(coefficients, shared), field, tol)
-    return coefficients, _as_meant(in_field(sides, shared), field, tol), is_vector
+    if coefficients._storage.field is not sides._storage.field:
+        shared = common_field(coefficients.field, sides.field)
+        coefficients, sides = in_field(coefficients, shared), in_field(sides, shared)
+    if field is not None or tol is not None:
+        coefficients, sides = _as_meant(coefficients, field, tol), _as_meant(sides, field, tol)
+    return coefficients, sides, is_vector
 
 
 def right_hand_sides(coefficients: Matrix, right: Matrix | Vector) -> tuple[Matrix, bool]:
     """`right` as columns whose rows match those of `coefficients`, and whether it is a vector."""
     is_vector = isinstance(right, Vector)
     if isinstance(right, Vector):
-        right = Matrix(right._storage, None, right.labels, typed_decimals=right._typed_decimals).T
+        column = right._storage.transposed()
+        right = Matrix(column, right._labels, typed_decimals=right._typed_decimals)
     sides = right
-    labels, height = coefficients.rows, len(coefficients)
+    labels, height = coefficients._rows, coefficients._storage.shape[0]
     if labels is not None and sides.rows is not None and labels != sides.rows:
         place = {label: i for i, label in enumerate(labels)}
         if strangers := [label for label in sides.rows if label not in place]:
@@ -93,7 +110,7 @@ def right_hand_sides(coefficients: Matrix, right: Matrix | Vector) -> tuple[Matr
             (height, sides.shape[1]), [Block(places, ALL, sides._storage)]
         )
         sides = sides._with(spread, labels, sides.columns)
-    if len(sides) != height:
+    if sides._storage.shape[0] != height:
         raise InputError(
             f"the matrix has {_counted(height, 'row', 'rows')} but the right-hand side has "
             + (
@@ -117,18 +134,42 @@ def pivot_width(source: Matrix, augmented: int) -> int:
         carried = operator.index(augmented)
     except TypeError:
         raise InputError(f"augmented is a number of columns, not {augmented!r}") from None
-    if not 0 <= carried <= source.shape[1]:
+    width = source._storage.shape[1]
+    if not 0 <= carried <= width:
         raise InputError(
-            f"augmented must be between 0 and the number of columns, {source.shape[1]}, "
-            f"not {carried}"
+            f"augmented must be between 0 and the number of columns, {width}, not {carried}"
         )
-    return source.shape[1] - carried
+    return width - carried
 
 
 def require_square(source: Matrix, wanted: str) -> None:
-    height, width = source.shape
+    height, width = source._storage.shape
     if height != width:
         raise InputError(f"only a square matrix has {wanted}; this one is {height}×{width}")
+
+
+def _named_field(field: FieldLike) -> Ring | None:
+    if type(field) is str:
+        return _field_called(field)
+    return None if field is None else as_field(field)
+
+
+_field_called = lru_cache(256)(as_field)
+
+
+def _read(data: Any, field: Ring | None) -> Matrix:
+    if field is None and type(data) is Matrix:
+        return data
+    storage = machine_storage(data, field)
+    return to_matrix(data, field) if storage is None else Matrix(storage)
+
+
+def _read_side(data: Any, field: Ring | None) -> Matrix | Vector:
+    storage = machine_storage(data, field)
+    if storage is None:
+        return to_matrix_or_vector(data, field)
+    is_flat = data.ndim == 1 if type(data) is np.ndarray else type(data[0]) not in (list, tuple)
+    return Vector(storage) if is_flat else Matrix(storage)
 
 
 def _as_meant(source: Matrix, asked: FieldLike, tol: float | None) -> Matrix:
@@ -158,9 +199,7 @@ def _split(augmented: Matrix) -> tuple[Matrix, Matrix]:
     return augmented._part(ALL, slice(0, width)), augmented._part(ALL, slice(width, None))
 
 
-def _unknown_names(unknowns: Iterable[Any] | None) -> list[Any] | None:
-    if unknowns is None:
-        return None
+def _unknown_names(unknowns: Iterable[Any]) -> list[Any]:
     if isinstance(unknowns, str):
         return unknowns.replace(",", " ").split()
     return [name.name if getattr(name, "is_Symbol", False) else name for name in unknowns]
@@ -176,8 +215,8 @@ def _named(coefficients: Matrix, names: list[Any]) -> Matrix:
         )
     labels = checked_labels(names, width, "column")
     if coefficients.columns is not None and set(coefficients.columns) == set(names):
-        order = np.array([coefficients.columns.index(name) for name in names], dtype=np.intp)
-        return coefficients._part(ALL, order)
+        order = reordering(coefficients.columns, labels)
+        return coefficients if order is None else coefficients._part(ALL, order)
     return coefficients._with(coefficients._storage, coefficients.rows, labels)
 
 

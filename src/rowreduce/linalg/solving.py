@@ -5,12 +5,14 @@ from functools import partial
 from typing import Any
 
 from rowreduce.core.convert import common_field
+from rowreduce.core.fields.base import Ring
 from rowreduce.core.fields.naming import FieldLike
+from rowreduce.core.labels import Labels, selected
 from rowreduce.core.matrix import Matrix, Vector
-from rowreduce.core.results import Solution
-from rowreduce.core.storage.base import ALL, Block, side_by_side
-from rowreduce.engines.base import Elimination, Outcome, ReducedForm
-from rowreduce.engines.choose import eliminate
+from rowreduce.core.results import CompactNullspace, Solution
+from rowreduce.core.storage.base import ALL, Block, Storage, side_by_side
+from rowreduce.engines.base import Elimination, GivenForm, Outcome, ReducedForm
+from rowreduce.engines.choose import eliminate, factorize
 from rowreduce.linalg.inputs import in_field, read_operand, read_system, right_hand_sides
 from rowreduce.linalg.rounded import warn_if_rounded
 
@@ -22,6 +24,7 @@ def solve(
     unknowns: Iterable[Any] | None = None,
     field: FieldLike = None,
     tol: float | None = None,
+    imaginary: str | None = None,
 ) -> Solution:
     """The general solution of A x = b, or a certificate that there is none.
 
@@ -31,7 +34,7 @@ def solve(
     >>> solution.status, solution.x == [3, 0], solution.nullspace == [[-2, 1]]
     ('many', True, True)
     """
-    coefficients, sides, is_vector = read_system(A, b, field, tol, unknowns)
+    coefficients, sides, is_vector = read_system(A, b, field, tol, unknowns, imaginary)
     elimination = eliminate(coefficients._storage, tol, any_pivots=True)
     return solution_from(elimination, coefficients, sides, is_vector)
 
@@ -44,19 +47,22 @@ class Solver:
     ) -> None:
         self._coefficients = coefficients
         self._tol = tol
-        self._elimination = elimination
+        self._eliminations = {} if elimination is None else {coefficients.field: elimination}
 
     def __call__(self, b: Any) -> Solution:
         coefficients = self._coefficients
         sides, is_vector = right_hand_sides(coefficients, read_operand(b, coefficients.field))
+        # The factors do not hold in a wider field, so a b from one has them found there, once.
         field = common_field(coefficients.field, sides.field)
-        if field == coefficients.field:
-            self._elimination = self._elimination or eliminate(coefficients._storage, self._tol)
-            elimination = self._elimination
-        else:  # b is from a wider field, where the work does not hold
-            coefficients = in_field(coefficients, field)
-            elimination = eliminate(coefficients._storage, self._tol)
-        return solution_from(elimination, coefficients, in_field(sides, field), is_vector)
+        coefficients, sides = in_field(coefficients, field), in_field(sides, field)
+        if field not in self._eliminations:
+            self._eliminations[field] = factorize(coefficients._storage, self._tol)
+        elimination = self._eliminations[field]
+        if field.has_parameters or not field.is_exact:  # these find a certificate in their own way
+            outcome = elimination.solve(sides._storage, _eliminate_freely)
+        else:
+            outcome = elimination.solve_by_factors(sides._storage)
+        return solution_of(elimination, outcome, coefficients, sides, is_vector)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Solver, (self._coefficients, self._tol)  # an engine's state is no stable format
@@ -65,44 +71,72 @@ class Solver:
 def solution_from(
     elimination: Elimination, coefficients: Matrix, sides: Matrix, is_vector: bool
 ) -> Solution:
-    outcome = elimination.solve(sides._storage, partial(eliminate, any_pivots=True))
-    _check_rounding(coefficients, sides, elimination.rank, outcome.values is not None)
+    outcome = elimination.solve(sides._storage, _eliminate_freely)
     return solution_of(elimination, outcome, coefficients, sides, is_vector)
 
 
 def solution_of(
     form: ReducedForm, outcome: Outcome, coefficients: Matrix, sides: Matrix, is_vector: bool
 ) -> Solution:
-    field, unknowns = coefficients.field, coefficients.columns
+    values, certificate, assumes, residual, condition = outcome
+    storage, unknowns = coefficients._storage, coefficients._columns
+    if coefficients._typed_decimals or sides._typed_decimals:
+        _check_rounding(coefficients, sides, form.rank, values is not None)
+    width = storage.shape[1]
+    free = () if form.rank == width else tuple(form.free.tolist())
     x: Matrix | Vector | None = None
-    if outcome.values is not None:
-        shape = (coefficients.shape[1], sides.shape[1])
-        values = form.assemble(shape, [Block(form.pivots, ALL, outcome.values)])
-        x = (
-            Vector(values.transposed(), unknowns)
-            if is_vector
-            else Matrix(values, unknowns, sides.columns)
-        )
-    free = tuple(form.free.tolist())
-    # Only a system with free unknowns keeps its elimination alive for the null space.
-    find_nullspace = form.nullspace if free else None
-    empty = field.assemble((0, coefficients.shape[1]))
+    if values is not None:
+        if free or storage.is_sparse or storage.is_distributed:
+            values = form.assemble((width, sides.shape[1]), [Block(form.pivots, ALL, values)])
+        if is_vector:
+            x = Vector(values.transposed(), unknowns)
+        else:
+            x = Matrix(values, unknowns, sides.columns)
     return Solution(
         "none" if x is None else "many" if free else "unique",
         x,
         free,
-        None if outcome.certificate is None else Vector(outcome.certificate, coefficients.rows),
-        field,
-        lambda: Matrix(find_nullspace() if find_nullspace else empty, None, unknowns),
-        outcome.assumes,
-        outcome.residual,
-        outcome.condition,
+        None if certificate is None else Vector(certificate, coefficients.rows),
+        storage.field,
+        # Only a system with free unknowns keeps its elimination alive for the null space.
+        Nullspace(form, unknowns) if free else partial(_no_rows, storage.field, width, unknowns),
+        assumes,
+        residual,
+        condition,
     )
+
+
+class Nullspace(CompactNullspace):
+    def __init__(self, form: ReducedForm, labels: Labels) -> None:
+        self._form = form
+        self._labels = labels
+
+    def __call__(self) -> Matrix:
+        return Matrix(self._form.nullspace(), None, self._labels)
+
+    def free_part(self) -> Matrix:
+        return Matrix(self._form.free_part(), None, selected(self._labels, self._form.free))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return restore_nullspace, (self._form.pivot_tuple(), self.free_part(), self._labels)
+
+
+def restore_nullspace(pivots: tuple[int, ...], free_part: Matrix, labels: Labels) -> Nullspace:
+    """Pickles of a Solution name this function."""
+    no_rows = free_part.field.assemble((0, len(pivots) + free_part.shape[1]))
+    return Nullspace(GivenForm(no_rows, pivots, free_part._storage), labels)
+
+
+def _no_rows(field: Ring, width: int, labels: Labels) -> Matrix:
+    return Matrix(field.assemble((0, width)), None, labels)
+
+
+def _eliminate_freely(matrix: Storage) -> Elimination:
+    return eliminate(matrix, any_pivots=True)
 
 
 def _check_rounding(coefficients: Matrix, sides: Matrix, rank: int, is_solvable: bool) -> None:
     warn_if_rounded(coefficients, rank)
-    if not is_solvable and (coefficients._typed_decimals or sides._typed_decimals):
+    if not is_solvable and coefficients.field.is_rational:
         whole = side_by_side(coefficients._storage, sides._storage)
-        if whole.field.is_rational:
-            warn_if_rounded(Matrix(whole, typed_decimals=True), eliminate(whole).rank)
+        warn_if_rounded(Matrix(whole, typed_decimals=True), eliminate(whole).rank)

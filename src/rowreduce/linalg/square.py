@@ -12,13 +12,15 @@ from rowreduce.linalg.rounded import warn_if_rounded
 from rowreduce.support.errors import SingularMatrixError
 
 
-def det(A: Any, *, field: FieldLike = None, tol: float | None = None) -> Scalar:
+def det(
+    A: Any, *, field: FieldLike = None, tol: float | None = None, imaginary: str | None = None
+) -> Scalar:
     """The determinant; for floats, exactly 0 when `rank` finds the matrix singular.
 
     >>> det("1 2; 3 4")
     Fraction(-2, 1)
     """
-    source = read_matrix(A, field, tol)
+    source = read_matrix(A, field, tol, imaginary)
     require_square(source, "a determinant")
     elimination = eliminate(source._storage, tol)
     determinant = elimination.determinant()
@@ -27,23 +29,27 @@ def det(A: Any, *, field: FieldLike = None, tol: float | None = None) -> Scalar:
     return source.field.to_python(determinant)
 
 
-def inv(A: Any, *, field: FieldLike = None, tol: float | None = None) -> Matrix:
+def inv(
+    A: Any, *, field: FieldLike = None, tol: float | None = None, imaginary: str | None = None
+) -> Matrix:
     """The inverse, or SingularMatrixError.
 
     >>> inv([[1, 2], [3, 4]], field="GF(7)").tolist()
     [[5, 1], [5, 3]]
     """
-    source = read_matrix(A, field, tol)
+    source = read_matrix(A, field, tol, imaginary)
     require_square(source, "an inverse")
     elimination = eliminate(source._storage, tol)
-    size, rank = len(source), elimination.rank
-    warn_if_rounded(source, rank)
-    if rank < size:
+    inverse = elimination.inverse()
+    if source._typed_decimals:
+        warn_if_rounded(source, elimination.rank)
+    if inverse is None:
+        size, rank = len(source), elimination.rank
         raise SingularMatrixError(
             f"the matrix is singular over {source.field}, so it has no inverse: "
             f"it is {size}×{size} but its rank is {rank}",
             rank,
         )
-    inverse = elimination.transform()
-    warn_of_assumptions(elimination.assumptions(inverse))
-    return Matrix(inverse, source.columns, source.rows)
+    if inverse.field.has_parameters:
+        warn_of_assumptions(elimination.assumptions(inverse))
+    return Matrix(inverse, source._columns, source._rows)

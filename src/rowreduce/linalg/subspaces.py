@@ -13,55 +13,65 @@ from rowreduce.linalg.inputs import read_matrix
 from rowreduce.linalg.rounded import warn_if_rounded
 
 
-def rank(A: Any, *, field: FieldLike = None, tol: float | None = None) -> int:
+def rank(
+    A: Any, *, field: FieldLike = None, tol: float | None = None, imaginary: str | None = None
+) -> int:
     """The number of independent rows, which is also that of independent columns.
 
     >>> rank("1 1; 1 -1"), rank("1 1; 1 -1", field="GF(2)")
     (2, 1)
     """
-    source = read_matrix(A, field, tol)
+    source = read_matrix(A, field, tol, imaginary)
     elimination = eliminate_for_rank(source._storage, tol)
-    warn_if_rounded(source, elimination.rank)
+    found = elimination.rank
+    warn_if_rounded(source, found)
     warn_of_assumptions(elimination.rank_assumptions())
-    return elimination.rank
+    return found
 
 
-def is_independent(vectors: Any, *, field: FieldLike = None, tol: float | None = None) -> bool:
+def is_independent(
+    vectors: Any, *, field: FieldLike = None, tol: float | None = None, imaginary: str | None = None
+) -> bool:
     """Whether the vectors, or the rows of a matrix, are linearly independent.
 
     >>> is_independent([[1, 2], [2, 4]])
     False
     """
-    source = read_matrix(vectors, field, tol)
+    source = read_matrix(vectors, field, tol, imaginary)
     count, length = source.shape
     if count > length:
         return False
     elimination = eliminate_for_rank(source._storage, tol)
-    warn_if_rounded(source, elimination.rank)
-    if elimination.rank < count:  # special values of parameters can only lower the rank
+    found = elimination.rank
+    warn_if_rounded(source, found)
+    if found < count:  # special values of parameters can only lower the rank
         return False
     warn_of_assumptions(elimination.rank_assumptions())
     return True
 
 
-def nullspace(A: Any, *, field: FieldLike = None, tol: float | None = None) -> Matrix:
+def nullspace(
+    A: Any, *, field: FieldLike = None, tol: float | None = None, imaginary: str | None = None
+) -> Matrix:
     """A basis of the x with A x = 0: one for each free column, with 1 in that place.
 
     >>> nullspace([[1, 2, 3], [4, 5, 6]]) == [[1, -2, 1]]
     True
     """
-    source = read_matrix(A, field, tol)
+    source = read_matrix(A, field, tol, imaginary)
     elimination = eliminate(source._storage, tol, any_pivots=True)
     return Matrix(_checked(source, elimination, elimination.nullspace()), None, source.columns)
 
 
-def left_nullspace(A: Any, *, field: FieldLike = None, tol: float | None = None) -> Matrix:
+def left_nullspace(
+    A: Any, *, field: FieldLike = None, tol: float | None = None, imaginary: str | None = None
+) -> Matrix:
     """A basis of the y with y A = 0: the dependencies among the rows.
 
     >>> left_nullspace([[1, 2], [2, 4]]) == [[-2, 1]]
     True
     """
-    source = read_matrix(A, field, tol)
+    source = read_matrix(A, field, tol, imaginary)
     if source.field.is_exact:
         elimination = eliminate(source._storage.transposed(), any_pivots=True)
         basis = elimination.nullspace()
@@ -71,25 +81,29 @@ def left_nullspace(A: Any, *, field: FieldLike = None, tol: float | None = None)
     return Matrix(_checked(source, elimination, basis), None, source.rows)
 
 
-def rowspace(A: Any, *, field: FieldLike = None, tol: float | None = None) -> Matrix:
+def rowspace(
+    A: Any, *, field: FieldLike = None, tol: float | None = None, imaginary: str | None = None
+) -> Matrix:
     """The non-zero rows of the reduced form.
 
     >>> rowspace([[2, 4], [3, 6]]) == [[1, 2]]
     True
     """
-    source = read_matrix(A, field, tol)
+    source = read_matrix(A, field, tol, imaginary)
     elimination = eliminate(source._storage, tol)
     basis = elimination.reduced().take(slice(0, elimination.rank))
     return Matrix(_checked(source, elimination, basis), None, source.columns)
 
 
-def colspace(A: Any, *, field: FieldLike = None, tol: float | None = None) -> Matrix:
+def colspace(
+    A: Any, *, field: FieldLike = None, tol: float | None = None, imaginary: str | None = None
+) -> Matrix:
     """The pivot columns of A, as rows.
 
     >>> colspace([[2, 4], [3, 6]]) == [[2, 3]]
     True
     """
-    source = read_matrix(A, field, tol)
+    source = read_matrix(A, field, tol, imaginary)
     elimination = eliminate(source._storage, tol)
     basis = source._storage.take(columns=elimination.pivots).transposed()
     names = selected(source.columns, elimination.pivots)

@@ -12,16 +12,31 @@ ProgressListener = Callable[[str, float], None]
 
 _PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
 _listener: ContextVar[ProgressListener | None] = ContextVar("progress", default=None)
+_collected: ContextVar[list[Warning] | None] = ContextVar("warnings", default=None)
 
 
 def warn(warning: Warning) -> None:
     """Issue a warning that points at the caller's line, however deep it arose."""
+    if (collected := _collected.get()) is not None:
+        collected.append(warning)
+        return
     level = 1
     frame: FrameType | None = sys._getframe()
     while frame is not None and frame.f_code.co_filename.startswith(_PACKAGE):
         frame = frame.f_back
         level += 1
     warnings.warn(warning, stacklevel=level)
+
+
+@contextmanager
+def collecting_warnings() -> Iterator[list[Warning]]:
+    """Unlike `warnings.catch_warnings`, it leaves other threads alone."""
+    collected: list[Warning] = []
+    token = _collected.set(collected)
+    try:
+        yield collected
+    finally:
+        _collected.reset(token)
 
 
 def report_progress(stage: str, share_done: float) -> None:

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from flint import fmpq, fmpz, fmpz_mod_ctx, fmpz_mod_poly_ctx, fq_default_ctx, nmod
 
+from rowreduce import _native
 from rowreduce.core.fields.base import Field, Scalar, as_fraction
 from rowreduce.core.kernels import Kernels, kernels_for
 from rowreduce.core.storage.array import object_array
@@ -36,6 +37,12 @@ class FiniteField(Field):
     @cached_property
     def kernels(self) -> Kernels:
         return kernels_for(self)
+
+    @cached_property
+    def small_kernels(self) -> _native.SmallField:
+        """For whole small matrices, if the elements fit a machine word."""
+        lower_terms = [] if self.modulus is None else list(self.modulus[:0:-1])
+        return _native.SmallField(self.characteristic, lower_terms)
 
     def of_cells(self, cells: Array, width: int) -> Storage:
         """The matrix that the kernels hold in `cells`, which it takes over."""

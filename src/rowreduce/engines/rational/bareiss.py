@@ -1,4 +1,7 @@
-"""Bareiss's elimination: every entry stays a minor of the matrix, so every division is exact."""
+"""Fraction-free elimination: every entry stays a minor of the matrix, so every division is exact.
+
+Bareiss, "Sylvester's identity and multistep integer-preserving Gaussian elimination" (1968).
+"""
 
 from typing import Any
 
@@ -7,6 +10,7 @@ from flint import fmpz
 
 from rowreduce.core.storage.array import object_array
 from rowreduce.core.storage.base import Array, complement
+from rowreduce.engines.base import permutation_sign
 from rowreduce.support.notify import report_progress
 
 
@@ -41,16 +45,35 @@ class BareissForm:
         pivots = [self.rows[i, column] for i, column in enumerate(self.pivots)]
         return object_array([fmpz(1), *pivots], (-1,))
 
-    def reduced(self) -> tuple[Array, Any]:
-        """The reduced form, as numerators over the last pivot."""
+    def determinant(self) -> Any:
+        if len(self.pivots) < len(self.rows):
+            return 0
+        return self.minors()[-1] * permutation_sign(self.row_order)
+
+    def forward_substituted(self, columns: Array) -> Array:
+        """The pivot rows of these columns, as they would stand had they been carried along."""
         rank, minors = len(self.pivots), self.minors()
+        rows = columns[self.row_order[:rank]].astype(object)
+        for k, column in enumerate(self.pivots):
+            multiples = self.rows[k + 1 : rank, column, None] * rows[k]
+            rows[k + 1 :] = (rows[k + 1 :] * minors[k + 1 : k + 2] - multiples) // minors[k : k + 1]
+        return rows
+
+    def back_substituted(self, rows: Array) -> Array:
+        """The pivot rows' entries in the reduced form, as numerators over the last pivot."""
+        rank, numerators = len(self.pivots), rows * self.minors()[-1:]
         triangle = self.rows[:rank, self.pivots]
-        free = complement(self.pivots, self.rows.shape[1])
-        numerators = self.rows[:rank, free] * minors[-1]
         for i in reversed(range(rank)):
             for j in range(i + 1, rank):
-                numerators[i] -= numerators[j] * triangle[i, j]
-            numerators[i] //= triangle[i, i]
+                numerators[i] -= numerators[j] * triangle[i, j : j + 1]
+            numerators[i] //= triangle[i, i : i + 1]
+        return numerators
+
+    def reduced(self) -> tuple[Array, Any]:
+        """The reduced form, as numerators over the last pivot."""
+        rank, last = len(self.pivots), self.minors()[-1]
+        free = complement(self.pivots, self.rows.shape[1])
         whole = np.zeros(self.rows.shape, object)
-        whole[:rank, free], whole[range(rank), self.pivots] = numerators, minors[-1]
-        return whole, minors[-1]
+        whole[:rank, free] = self.back_substituted(self.rows[:rank, free])
+        whole[range(rank), self.pivots] = last
+        return whole, last

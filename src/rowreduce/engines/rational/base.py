@@ -67,9 +67,14 @@ class IntegerElimination(Elimination):
             determinant /= multiple
         return determinant
 
+    @cached_property
+    def bareiss_form(self) -> BareissForm:
+        """Its rows stand in `row_order`."""
+        return BareissForm(self.integers[self.row_order])  # in this order it needs no swaps
+
     def factors(self) -> tuple[Storage, Storage]:
         order, rank = self.row_order, self.rank
-        form = BareissForm(self.integers[order])  # in this order it needs no swaps
+        form = self.bareiss_form
         minors = form.minors()
         multiples = self._row_multiples[order]
         lower = np.tril(form.rows[:, self.pivots]) * multiples[:rank].T

@@ -10,7 +10,7 @@ from rowreduce.core.storage.rational import (
     RationalStorage,
     to_flint,
 )
-from rowreduce.engines.base import leading_columns, permutation_sign
+from rowreduce.engines.base import leading_columns
 from rowreduce.engines.rational.bareiss import BareissForm
 from rowreduce.engines.rational.base import IntegerElimination
 from rowreduce.support.lazy import cached_property
@@ -47,9 +47,34 @@ class DirectElimination(IntegerElimination):
     def integer_determinant(self) -> Element:
         if _is_brief(self.integers, self.bits):
             return to_flint(self.integers).det()
-        form = BareissForm(self.integers)
-        is_singular = len(form.pivots) < len(self.integers)
-        return 0 if is_singular else form.minors()[-1] * permutation_sign(form.row_order)
+        return BareissForm(self.integers).determinant()
+
+
+class BareissElimination(IntegerElimination):
+    """Keeps the fraction-free factors, so that a right-hand side costs two substitutions."""
+
+    @cached_property
+    def bareiss_form(self) -> BareissForm:
+        return BareissForm(self.integers)
+
+    @cached_property
+    def pivots(self) -> Array:
+        return np.array(self.bareiss_form.pivots, np.intp)
+
+    @property
+    def row_order(self) -> Array:
+        return self.bareiss_form.row_order
+
+    def free_part(self) -> Storage:
+        return self.solve_pivot_block(self.integers[:, self.free])
+
+    def solve_pivot_block(self, integers: Array) -> RationalStorage:
+        form = self.bareiss_form
+        numerators = form.back_substituted(form.forward_substituted(integers))
+        return RationalStorage.over(self.field, numerators, form.minors()[-1])
+
+    def integer_determinant(self) -> Element:
+        return self.bareiss_form.determinant()
 
 
 def _reduce(integers: Array, bits: int) -> tuple[Array, Array, Any]:

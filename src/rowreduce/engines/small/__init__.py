@@ -1,0 +1,1 @@
+"""Matrices too small to pay for Python: each answer is one native call."""
