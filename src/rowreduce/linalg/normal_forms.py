@@ -18,7 +18,7 @@ from rowreduce.support.errors import InputError
 from rowreduce.support.limits import require_dense_fits
 
 
-def hermite(A: Any, *, transform: bool = False, field: FieldLike = None) -> Echelon:
+def hermite(A: Any, *, transform: bool = False, field: FieldLike = None, imaginary: str | None = None) -> Echelon:
     """The row Hermite form over ZZ, or the Howell form over Z/n. Integers mean ZZ here.
 
     Pivots are positive, and the entries above them lie in 0..pivot − 1. A Howell form with more
@@ -29,7 +29,7 @@ def hermite(A: Any, *, transform: bool = False, field: FieldLike = None) -> Eche
     >>> hermite([[2, 1]], field="Z/4").matrix.tolist()
     [[2, 1], [0, 2]]
     """
-    source = read_over_ring(A, field)
+    source = read_over_ring(A, field, imaginary)
     if source._storage.field.is_field:
         return rref(source, transform=transform)
     form, pivots, operations = row_form(source._storage, transform)
@@ -40,7 +40,7 @@ def hermite(A: Any, *, transform: bool = False, field: FieldLike = None) -> Eche
     )
 
 
-def smith(A: Any, *, transform: bool = False, field: FieldLike = None) -> Smith:
+def smith(A: Any, *, transform: bool = False, field: FieldLike = None, imaginary: str | None = None) -> Smith:
     """The Smith normal form over ZZ or Z/n. Integers mean ZZ here.
 
     >>> A = [[2, 4, 4], [-6, 6, 12], [10, -4, -16]]
@@ -48,7 +48,7 @@ def smith(A: Any, *, transform: bool = False, field: FieldLike = None) -> Smith:
     >>> form.factors, form.left @ A @ form.right == form.matrix
     ((2, 6, 12), True)
     """
-    source = read_over_ring(A, field)
+    source = read_over_ring(A, field, imaginary)
     storage, ring = source._storage, source._storage.field
     if not transform:
         factors = (
@@ -68,12 +68,12 @@ def smith(A: Any, *, transform: bool = False, field: FieldLike = None) -> Smith:
     return Smith(tuple(factors), ring, storage.shape, *sides)
 
 
-def read_over_ring(data: Any, field: FieldLike) -> Matrix:
+def read_over_ring(data: Any, field: FieldLike, imaginary: str | None = None) -> Matrix:
     """Over ZZ, unless the caller or the data names another ring."""
-    source = read_matrix(data, field)
+    source = read_matrix(data, field, None, imaginary)
     ring = source._storage.field
     if field is None and ring.is_inferred:
-        return in_field(source if ring.is_exact else read_matrix(data, ZZ), ZZ)
+        return in_field(source, ZZ)
     if ring.has_parameters or not ring.is_exact:
         raise InputError(
             f"Hermite and Smith forms are for ZZ, Z/n and exact fields of numbers, not {ring}; "

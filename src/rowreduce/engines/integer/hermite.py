@@ -115,9 +115,9 @@ def _row_lattice(rows: Array, square: Elimination) -> Lattice:
         # One more row e divides the index by the denominator of e B⁻¹.
         extra = integer_product(random.integers(-99, 100, (1, len(rows) - size)), rows[size:])
         index //= in_lowest_terms(*solved(eliminated(rows[:size].T), extra.T))[1]
-    lattice = Lattice.whole(size)
+    steps: list[Lattice] = []
     while index > LARGEST_WORD_MODULUS:
-        if len(lattice.places):
+        if steps:
             square = eliminated(rows[:size])
         y, denominator = in_lowest_terms(*solved(square, random.integers(-999, 1000, (size, 1))))
         modulus = math.gcd(denominator, index)  # most likely the largest invariant factor
@@ -132,11 +132,14 @@ def _row_lattice(rows: Array, square: Elimination) -> Lattice:
         if not len(step.places) and modulus > 1:
             step = Lattice.spanned(rows, modulus)
         if len(step.places):
-            lattice, rows = lattice.sublattice(step), step.coordinates(rows)
+            steps.append(step)
+            rows = step.coordinates(rows)
             index //= math.prod(step.diagonal)
         else:  # the rows span everything modulo each prime of the modulus
             index = coprime_part(index, modulus)
-    return lattice.sublattice(Lattice.spanned(rows, index)) if index > 1 else lattice
+    if index > 1:
+        steps.append(Lattice.spanned(rows, index))
+    return Lattice.nested(steps, size)
 
 
 def _with_transform(integers: Array) -> RowForm:

@@ -4,6 +4,7 @@ Most diagonal entries of such a basis are 1, and the columns of those are column
 Only the other columns are kept, so that the work is in proportion to their number.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -46,11 +47,11 @@ class Lattice(NamedTuple):
         The first usually leaves a very short one.
         """
         (size, width), random = numerators.shape, np.random.default_rng(0)
-        lattice: Lattice = cls.whole(size)
+        steps: list[Lattice] = []
         while True:
             numerators, denominator = in_lowest_terms(numerators, denominator)
             if denominator == 1:
-                return lattice
+                break
             is_last = denominator <= LARGEST_WORD_MODULUS or width == 1
             weights = random.integers(1, 2**10, (width, 1))
             imposed = numerators if is_last else integer_product(numerators, weights)
@@ -58,10 +59,22 @@ class Lattice(NamedTuple):
             form = ModularEchelon(imposed[::-1].T, denominator)
             places = size - 1 - np.array(form.pivots[::-1], np.intp)
             step = cls(places, narrowed(form.solution_lattice()[::-1, ::-1]))
-            lattice = lattice.sublattice(step)
+            steps.append(step)
             if is_last:
-                return lattice
+                break
             numerators = step.times(numerators).astype(object) % fmpz(denominator)
+        return cls.nested(steps, size)
+
+    @classmethod
+    def nested(cls, steps: Sequence["Lattice"], size: int) -> "Lattice":
+        """The span of … T₂ T₁, where each triangle is written in the rows of the product before.
+
+        Reducing a product changes its rows, so the last triangles are multiplied first.
+        """
+        lattice: Lattice = cls.whole(size)
+        for step in reversed(steps):
+            lattice = step._sublattice(lattice)
+        return lattice
 
     @property
     def diagonal(self) -> list[int]:
@@ -93,7 +106,7 @@ class Lattice(NamedTuple):
         result[:, self.places] = quotients
         return narrowed(result)
 
-    def sublattice(self, inner: "Lattice") -> "Lattice":
+    def _sublattice(self, inner: "Lattice") -> "Lattice":
         """The vectors whose coordinates in this basis lie in `inner`."""
         if not (len(self.places) and len(inner.places)):
             return self if len(self.places) else inner
