@@ -1,9 +1,11 @@
 """The threads and the instruction set that the kernels use, as the environment asks."""
 
+import math
 import os
 import warnings
 
 from rowreduce import _native
+from rowreduce.support.cgroups import cpu_quota
 
 _PATHS = ("portable", "avx2", "avx512", "gfni")
 _MOST_THREADS = 256
@@ -28,9 +30,8 @@ def _thread_count() -> int:
     shared = os.environ.get("OMP_NUM_THREADS", "").strip()
     if shared.isdecimal() and int(shared) > 0:
         return int(shared)
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return math.ceil(min(cores or 1, cpu_quota()))
 
 
 def _ignore(name: str, wanted: str) -> None:
