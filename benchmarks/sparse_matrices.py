@@ -1,9 +1,11 @@
 """Large sparse matrices with known ranks, as SciPy arrays."""
 
-from itertools import combinations, permutations
+from itertools import combinations, combinations_with_replacement, permutations
 
 import numpy as np
 from scipy.sparse import csr_array
+
+Simplex = tuple[tuple[int, int], ...]
 
 
 def toric_vertex_checks(side: int) -> csr_array:
@@ -18,17 +20,63 @@ def toric_vertex_checks(side: int) -> csr_array:
 def rook_boundary(height: int, width: int, rooks: int) -> csr_array:
     """The boundary map from placements of this many rooks to those with one fewer."""
 
-    def placements(count: int) -> list[tuple[tuple[int, int], ...]]:
+    def placements(count: int) -> list[Simplex]:
         return sorted(
             tuple(zip(rows, columns, strict=True))
             for rows in combinations(range(height), count)
             for columns in permutations(range(width), count)
         )
 
-    faces = {face: j for j, face in enumerate(placements(rooks - 1))}
-    columns = [faces[cell[:k] + cell[k + 1 :]] for cell in placements(rooks) for k in range(rooks)]
+    return _boundary(placements(rooks), placements(rooks - 1))
+
+
+def matching_boundary(points: int, edges: int) -> csr_array:
+    """The boundary map from matchings with this many edges to those with one fewer."""
+    faces: list[Simplex] = []
+    simplices: list[Simplex] = [()]
+    for _ in range(edges):
+        faces, simplices = simplices, []
+        for face in faces:
+            unused = set(range(face[-1][0] if face else 0, points)).difference(*face)
+            simplices += [(*face, edge) for edge in combinations(sorted(unused), 2)]
+    return _boundary(simplices, faces)
+
+
+def _boundary(simplices: list[Simplex], faces: list[Simplex]) -> csr_array:
+    numbers, size = {face: j for j, face in enumerate(faces)}, len(simplices[0])
+    columns = [
+        numbers[simplex[:k] + simplex[k + 1 :]] for simplex in simplices for k in range(size)
+    ]
     places = np.arange(len(columns))
-    return csr_array(((-1) ** (places % rooks), (places // rooks, columns)))
+    return csr_array(((-1) ** (places % size), (places // size, columns)))
+
+
+def katsura_macaulay(n: int, degree: int) -> csr_array:
+    """The multiples of Katsura-n's equations up to this degree, in graded reverse lex order.
+
+    The system has 2^n solutions, and from degree n on that is the nullity.
+    """
+
+    def monomials(top: int) -> list[tuple[int, ...]]:
+        """As sorted tuples of variables, largest monomial first."""
+        found = (m for d in range(top + 1) for m in combinations_with_replacement(range(n + 1), d))
+        return sorted(found, key=lambda m: (-len(m), m[::-1]))
+
+    span = range(-n, n + 1)
+    equations = [[*(((abs(i),), 1) for i in span), ((), -1)]] + [
+        [*(((abs(i), abs(m - i)), 1) for i in span if abs(m - i) <= n), ((m,), -1)]
+        for m in range(n)
+    ]
+    numbers = {monomial: j for j, monomial in enumerate(monomials(degree))}
+    multiples = [(terms, m) for terms in equations for m in monomials(degree - len(terms[0][0]))]
+    rows, columns, values = np.array(
+        [
+            (i, numbers[tuple(sorted(term + factor))], coefficient)
+            for i, (terms, factor) in enumerate(multiples)
+            for term, coefficient in terms
+        ]
+    ).T
+    return csr_array((values, (rows, columns)))
 
 
 def regular_parity_checks(columns: int, seed: int = 0) -> csr_array:

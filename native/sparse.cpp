@@ -25,7 +25,7 @@ Owned<T> to_array(std::vector<T>&& values) {
     return Owned<T>(const_cast<T*>(vector->data()), {vector->size()}, owner);
 }
 
-// Pivots that need no arithmetic. The column with the fewest entries in the rows still in play
+// Structural pivots by greedy peeling. The column with the fewest entries in the rows still in play
 // pivots on one of them, and all of those rows leave play, so no later pivot row has an entry in
 // this column: the pivots form a triangle. Returns their rows and columns.
 std::tuple<Owned<std::int64_t>, Owned<std::int64_t>> peel(const Positions& row_starts,
@@ -74,7 +74,8 @@ std::tuple<Owned<std::int64_t>, Owned<std::int64_t>> peel(const Positions& row_s
     return {to_array(std::move(pivot_rows)), to_array(std::move(pivot_columns))};
 }
 
-// A row in the making: dense values, and the list of places that were touched.
+// The sparse accumulator of Gilbert, Moler and Schreiber (1992): one dense row, and the list of
+// the columns that were touched.
 class Accumulator {
    public:
     Accumulator(Index width, Word p) : p_(p), modulus_(p | 1), values_(width, kUntouched) {}
@@ -92,7 +93,7 @@ class Accumulator {
     }
 
     void move_to(std::vector<std::int32_t>& columns, std::vector<Word>& values, Word divisor) {
-        const Word scaled = modulus_.scale(invert_modulo(divisor, p_));
+        const Word scaled = divisor == 1 ? 0 : modulus_.scale(invert_modulo(divisor, p_));
         for (const std::int32_t column : touched_) {
             if (const Word value = std::exchange(values_[column], kUntouched)) {
                 columns.push_back(column);
@@ -126,8 +127,8 @@ std::optional<SparseRows> substitute_sparse(Word p, const Positions& row_starts,
     std::vector<Word> new_values;
     {
         const nb::gil_scoped_release without_gil;
-        require(2 <= p && p >> 63 == 0 && 0 <= width && width >> 31 == 0,
-                "the prime or the width is too large");
+        require(2 <= p && 0 <= width && width >> 31 == 0,
+                "the prime or the width is out of range");
         require(row_values.size() == row_columns.size(), "the shapes do not fit");
         const Pattern rows = pattern_of(row_starts, row_columns, width);
         const Coefficients coefficients =

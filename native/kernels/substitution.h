@@ -3,7 +3,7 @@
 
 template <class Visit>
 void for_column_strips(Block rows, const Coefficients& coefficients, const Visit& visit) {
-    const Index strip = 1024 / rows.cell_bytes;
+    const Index strip = 512 / rows.cell_bytes;
     const int threads =
         threads_for(0.1 * coefficients.starts[coefficients.rows] * rows.row_bytes());
     parallel_for(divide_up(rows.cells, strip), threads, [&](Index task, int) {
@@ -25,9 +25,24 @@ void substitute_bits(Block rows, Coefficients coefficients) {
     });
 }
 
+// target −= source, or else +=, modulo p. Most coefficients of incidence and boundary matrices are
+// ±1, which need neither a product nor wider lanes.
+template <class Entry>
+__attribute__((noinline)) void subtract_or_add(Entry* __restrict target,
+                                               const Entry* __restrict source, Index length,
+                                               Entry p, bool adds) {
+    const Entry flip = adds ? -1 : 0, offset = adds ? p + 1 : 0;  // ~x + p + 1 = p − x
+    for (Index j = 0; j < length; ++j) {
+        const Entry term = (source[j] ^ flip) + offset;
+        target[j] = target[j] - term + (target[j] < term ? p : 0);
+    }
+}
+
 template <class Arithmetic>
 void substitute(Block rows, const Coefficients& coefficients, const Arithmetic& arithmetic) {
     using Entry = typename Arithmetic::Entry;
+    constexpr Index kAhead = 4;
+    const Index entries = coefficients.starts[coefficients.rows];
     for_column_strips(rows, coefficients, [&](Index first, Index length) {
         for (Index i = 0; i < coefficients.rows; ++i) {
             const Index own = coefficients.offset + i;
@@ -35,17 +50,28 @@ void substitute(Block rows, const Coefficients& coefficients, const Arithmetic& 
             Entry diagonal = 1;
             Terms<Entry> terms;
             for (Index k = coefficients.starts[i]; k < coefficients.starts[i + 1]; ++k) {
-                if (coefficients.columns[k] == own) {
-                    diagonal = coefficients.values[k];
+                const Index ahead = coefficients.columns[std::min(k + kAhead, entries - 1)];
+                for (Index j = 0; j < length; j += 64 / sizeof(Entry))
+                    __builtin_prefetch(rows.row<Entry>(ahead) + first + j);
+                const Entry factor = coefficients.values[k];
+                const Entry* source = rows.row<Entry>(coefficients.columns[k]) + first;
+                if (source == target) {
+                    diagonal = factor;
                     continue;
                 }
-                terms.add(coefficients.values[k], rows.row<Entry>(coefficients.columns[k]) + first);
+                if constexpr (std::is_base_of_v<PrimeScalars, Arithmetic>) {
+                    if (factor == 1 || factor == arithmetic.p - 1) {
+                        subtract_or_add<Entry>(target, source, length, arithmetic.p, factor != 1);
+                        continue;
+                    }
+                }
+                terms.add(factor, source);
                 if (terms.count == kMostPanelColumns - 1) {
                     arithmetic.subtract_combination(target, length, terms);
                     terms.count = 0;
                 }
             }
-            arithmetic.subtract_combination(target, length, terms);
+            if (terms.count) arithmetic.subtract_combination(target, length, terms);
             if (diagonal != 1) arithmetic.scale(target, length, arithmetic.invert(diagonal));
         }
     });

@@ -1,22 +1,29 @@
 """Sparse storage and sparse elimination, against their dense counterparts."""
 
 import pickle
+import tracemalloc
 from fractions import Fraction
 
 import numpy as np
 import pytest
 import scipy.sparse
 from samples import random_matrix
-from sparse_matrices import regular_parity_checks, rook_boundary, toric_vertex_checks
+from sparse_matrices import (
+    katsura_macaulay,
+    matching_boundary,
+    regular_parity_checks,
+    rook_boundary,
+    toric_vertex_checks,
+)
 
 import rowreduce as rr
 from rowreduce.core.storage.sparse import SparseStorage
 from rowreduce.engines import choose
 from rowreduce.engines.rational.lifting import lifting_primes
-from rowreduce.engines.sparse import costs, finite
+from rowreduce.engines.sparse import costs, finite, low_rank, strategy
 from rowreduce.engines.sparse.rational import SparseRationalElimination
 
-FIELDS = ["GF(2)", "GF(3)", "GF(65521)", "GF(2^31-1)", "GF(2^61-1)", "QQ"]
+FIELDS = ["GF(2)", "GF(3)", "GF(65521)", "GF(2^31-1)", "GF(2^61-1)", "GF(2^64-59)", "QQ"]
 
 
 def sparse(A):
@@ -28,9 +35,9 @@ def deficient(field, height, width, rank, seed):
     return left @ random_matrix(field, rank, width, seed + 1, density=3 / max(width, 3))
 
 
-@pytest.fixture(params=["sparse rounds", "dense remainder"])
+@pytest.fixture(params=["sparse rounds", "dense remainder", "sampled remainder"])
 def always_sparse(request, monkeypatch):
-    """Sends even tiny matrices to the sparse engines, and down one of their two routes."""
+    """Sends even tiny matrices to the sparse engines, and down one of their routes."""
 
     def engine(matrix, any_pivots):
         kind = SparseRationalElimination if matrix.field == rr.QQ else finite.SparseElimination
@@ -39,7 +46,10 @@ def always_sparse(request, monkeypatch):
     monkeypatch.setattr(choose, "_sparse", engine)
     rounds = request.param == "sparse rounds"
     monkeypatch.setattr(costs, "SPARSE_PRODUCT_CYCLES", 1e-9 if rounds else 1e9)
+    if request.param == "sampled remainder":
+        monkeypatch.setattr(strategy, "_LEAST_ROWS_FOR_EACH_SAMPLED", 0)
     if rounds:
+        monkeypatch.setattr(costs, "SPARSE_ENTRY_CYCLES", 0)
         monkeypatch.setattr(finite, "sparse_pays", lambda matrix: min(matrix.shape) > 2)
         monkeypatch.setattr(costs, "_SMALL_BYTES", 0)
         monkeypatch.setattr(costs, "entry_bytes", lambda field: 100)
@@ -127,6 +137,53 @@ def test_published_rank_of_a_chessboard_complex(field):
     boundary = rook_boundary(7, 6, 5)
     assert boundary.shape == (15120, 12600)
     assert rr.rank(boundary, field=field) == 8989
+
+
+@pytest.mark.parametrize("field", ["GF(2)", "GF(3)", "GF(65521)", "GF(2^31-1)", "GF(2^64-59)"])
+@pytest.mark.parametrize("is_wide", [False, True])
+def test_a_sample_that_falls_short_fails_its_proof(field, is_wide, monkeypatch):
+    monkeypatch.setattr(low_rank, "_SPARE_BITS", 0)  # so every sample is put to the proof
+    monkeypatch.setattr(costs, "SPARSE_PRODUCT_CYCLES", 1e9)
+    A = random_matrix(field, 1000, 140, 1, 0.2) @ random_matrix(field, 140, 200, 2, 0.2)
+    A = A.T if is_wide else A
+    elimination = finite.SparseElimination(sparse(A)._storage, any_pivots=False)
+    assert isinstance(elimination._rest, low_rank.LowRankElimination)
+    assert elimination._rest.rank > low_rank._FIRST_SAMPLE
+    assert rr.Matrix(elimination.reduced()) == rr.rref(A).matrix
+
+
+@pytest.mark.parametrize("field", ["GF(251)", "GF(65521)", "GF(2^32-5)", "GF(2^64-59)"])
+def test_coefficients_of_one_and_minus_one(field, simd_path):
+    A = rr.matrix(np.random.default_rng(0).integers(-2, 3, (9, 40)), field=field)
+    extremes = rr.matrix(np.random.default_rng(1).integers(-1, 2, (40, 150)), field=field)
+    for B in (extremes, random_matrix(field, 40, 150, 2)):
+        assert sparse(A) @ B == A @ B == sparse(A) @ sparse(B)
+
+
+@pytest.mark.parametrize("field", ["GF(65521)", "GF(2^64-59)"])
+def test_macaulay_nullity_counts_the_solutions(field, monkeypatch):
+    monkeypatch.setattr(rr.limits, "dense_bytes", 2**23)
+    A = rr.matrix(katsura_macaulay(6, 6), field=field)
+    kernel = rr.nullspace(A)
+    assert kernel.shape == (2**6, 1716)
+    assert rr.rank(kernel) == 2**6
+    assert not np.asarray(A @ kernel.T).any()
+
+
+def test_torsion_of_a_matching_complex():
+    """H_2 of the matchings of 9 points is Z^42 ⊕ (Z/3)^8."""
+    boundary = matching_boundary(9, 4)
+    assert [rr.rank(boundary, field=f"GF({p})") for p in (2, 3, 65521)] == [875, 867, 875]
+
+
+@pytest.mark.parametrize("find", [rr.nullspace, lambda H: rr.rref(H).matrix])
+def test_sparse_results_take_a_few_words_an_entry(find):
+    H = rr.matrix(toric_vertex_checks(100), field="GF(7)")
+    tracemalloc.start()
+    entries = find(H)._storage.nonzero_count()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 32 * entries
 
 
 def test_parity_checks():

@@ -1,6 +1,8 @@
-"""Sparse substitution over a prime field below 2^63, on SciPy's compressed rows of residues."""
+"""Sparse substitution over a prime field below 2^64, on SciPy's compressed rows of residues."""
 
-from typing import Any, TypeAlias, cast
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any, TypeAlias, cast
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -11,6 +13,9 @@ from rowreduce.core.kernels.compiled import CompiledKernels
 from rowreduce.core.storage.base import Array, Storage
 from rowreduce.core.storage.residues import FiniteStorage
 
+if TYPE_CHECKING:
+    from rowreduce.core.storage.sparse import SparseStorage
+
 Rows: TypeAlias = Any
 """A `csr_array` of residues with no stored zeros. SciPy only moves them, and never adds them."""
 
@@ -19,7 +24,25 @@ _BYTES_IN_ONE_CALL = 2**29
 
 
 def has_sparse_kernels(field: object) -> bool:
-    return isinstance(field, FiniteField) and field.degree == 1 and field.order < 2**63
+    return isinstance(field, FiniteField) and field.degree == 1 and field.order < 2**64
+
+
+def residue_type(field: FiniteField) -> np.dtype[Any]:
+    """The field's own type, but words in place of Python integers, which SciPy cannot hold."""
+    return np.dtype(np.uint64) if field.dtype.hasobject else field.dtype
+
+
+def residue_rows(matrix: SparseStorage) -> Rows:
+    dtype = residue_type(cast(FiniteField, matrix.field))
+    values = matrix.values.to_numpy()[0].astype(dtype, copy=False)
+    return _compressed(values, matrix.columns, matrix.starts, matrix.shape)
+
+
+def identity_rows(field: FiniteField, height: int, width: int) -> Rows:
+    """The identity, above as many empty rows as make up the height."""
+    starts = np.minimum(np.arange(height + 1), width)
+    ones = np.ones(width, residue_type(field))
+    return _compressed(ones, np.arange(width), starts, (height, width))
 
 
 def rearranged(rows: Rows, row_order: Array, column_order: Array) -> Rows:
@@ -33,6 +56,11 @@ def pattern(rows: Rows) -> tuple[Array, Array]:
     return rows.indptr.astype(np.int64, copy=False), rows.indices.astype(np.int64, copy=False)
 
 
+def _compressed(values: Array, columns: Array, starts: Array, shape: tuple[int, int]) -> Rows:
+    index = np.int32 if max(len(columns), *shape) < 2**31 else np.int64
+    return csr_array((values, columns.astype(index, copy=False), starts.astype(index)), shape)
+
+
 class Substitution:
     """Row i of the coefficients G replaces row r = offset + i of a matrix X, in order:
 
@@ -44,12 +72,16 @@ class Substitution:
         self.size: int = coefficients.nnz
         self._arguments = (*pattern(coefficients), coefficients.data.astype(np.uint64), offset)
 
-    def into_dense(self, matrix: Storage) -> Storage:
-        kernels = cast(CompiledKernels, self.field.kernels)
-        cells = kernels.copy_of(cast(FiniteStorage, matrix.dense()).array)
-        step = max(1, _BYTES_IN_ONE_CALL // ((self.size + 1) * cells.itemsize))
+    def in_place(self, cells: Array) -> None:
+        native = cast(CompiledKernels, self.field.kernels).native
+        threads = _native.thread_count()
+        step = threads * max(512, _BYTES_IN_ONE_CALL // (self.size + 1)) // cells.itemsize
         for first in range(0, cells.shape[1], step):
-            kernels.native.substitute(cells[:, first : first + step], *self._arguments)
+            native.substitute(cells[:, first : first + step], *self._arguments)
+
+    def into_dense(self, matrix: Storage) -> Storage:
+        cells = self.field.kernels.copy_of(cast(FiniteStorage, matrix.dense()).array)
+        self.in_place(cells)
         return self.field.of_cells(cells, matrix.shape[1])
 
     def into_sparse(self, rows: Rows, most_work: float, most_entries: float) -> Rows | None:
@@ -60,5 +92,9 @@ class Substitution:
         if result is None:
             return None
         starts, columns, values = result
-        starts = starts.astype(np.int32) if len(columns) < 2**31 else starts
-        return csr_array((values.astype(self.field.dtype), columns, starts), rows.shape)
+        values = values.astype(residue_type(self.field), copy=False)
+        return _compressed(values, columns, starts, rows.shape)
+
+    def products_for(self, lengths: Array) -> float:
+        """What `into_sparse` takes to give rows of these lengths, or a little more."""
+        return float(lengths[self._arguments[1]].sum())

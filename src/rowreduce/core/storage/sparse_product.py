@@ -12,6 +12,7 @@ from rowreduce.core.kernels.sparse import (
     ENTRY_BYTES,
     Substitution,
     has_sparse_kernels,
+    residue_rows,
 )
 from rowreduce.core.storage.array import filled
 from rowreduce.core.storage.base import ALL, Array, Block, Storage
@@ -37,11 +38,10 @@ def sparse_product(left: SparseStorage, right: Storage) -> Storage:
 def _over_prime_field(field: FiniteField, left: SparseStorage, right: Storage) -> Storage:
     """Substituting −A into [B; 0] leaves A B in place of the zeros."""
     (height, depth), width = left.shape, right.shape[1]
-    substitution = Substitution(field, left.negated().to_csr(), depth)
+    substitution = Substitution(field, residue_rows(left.negated()), depth)
     if right.is_sparse:
-        padded = vstack(
-            [left.of(right).to_csr(), csr_array((height, width), dtype=field.dtype)], "csr"
-        )
+        given = residue_rows(left.of(right))
+        padded = vstack([given, csr_array((height, width), dtype=given.dtype)], "csr")
         rows = substitution.into_sparse(padded, math.inf, limits.dense_bytes / ENTRY_BYTES)
         if rows is not None:
             return left.of_csr(field, rows[depth:])

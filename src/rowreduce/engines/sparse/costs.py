@@ -1,5 +1,6 @@
 """Rough costs, in processor cycles and bytes, that decide between sparse and dense."""
 
+import math
 from collections.abc import Sequence
 
 from rowreduce.core.fields.base import Ring
@@ -10,6 +11,8 @@ from rowreduce.core.storage.sparse import SparseStorage
 from rowreduce.support.limits import limits
 
 SPARSE_PRODUCT_CYCLES = 10
+SPARSE_ENTRY_CYCLES = 200
+"""To store and sort an entry of fill, and to carry it through the next round."""
 _SMALL_BYTES = 2**20
 
 
@@ -37,11 +40,26 @@ def dense_substitution_cycles(field: Ring, coefficients: int, shape: Shape) -> f
     return coefficients * (8 + shape[1] * entry_bytes(field) / 8) + 3 * dense_bytes(field, shape)
 
 
+def sparse_cycles(products: float, entries: float) -> float:
+    if entries * ENTRY_BYTES > limits.dense_bytes:
+        return math.inf
+    return products * SPARSE_PRODUCT_CYCLES + entries * SPARSE_ENTRY_CYCLES
+
+
 def assemble_in_less_room(
     field: Ring, shape: Shape, blocks: Sequence[Block], ones: tuple[Array, Array] | None
 ) -> Storage:
     """`Ring.assemble`, with a sparse result where that is under half the size."""
     entries = sum(part.nonzero_count() for _, _, part in blocks) + (len(ones[0]) if ones else 0)
-    if dense_bytes(field, shape) <= max(_SMALL_BYTES, entries * 2 * ENTRY_BYTES):
+    if _is_better_dense(field, shape, entries):
         return field.assemble(shape, blocks, ones)
     return SparseStorage.assembled(field, shape, blocks, ones)
+
+
+def in_less_room(matrix: SparseStorage) -> Storage:
+    is_dense = _is_better_dense(matrix.field, matrix.shape, matrix.nonzero_count())
+    return matrix.dense() if is_dense else matrix
+
+
+def _is_better_dense(field: Ring, shape: Shape, entries: int) -> bool:
+    return dense_bytes(field, shape) <= max(_SMALL_BYTES, entries * 2 * ENTRY_BYTES)

@@ -1,10 +1,10 @@
 """Sparse elimination over a prime field.
 
-    ┌───┬───────┐   T: a triangle of pivots found in the pattern, with no arithmetic and no fill
+    ┌───┬───────┐   T: a triangle of structural pivots, found with no arithmetic and no fill
     │ T │   B   │
     ├───┼───────┤   S = D − C T⁻¹ B holds the remaining pivots. It is eliminated the same way while
-    │ C │   D   │   it is sparse and the triangles are large, and then by the dense kernels.
-    └───┴───────┘
+    │ C │   D   │   it is sparse and the triangles are large, and then by the dense kernels,
+    └───┴───────┘   whole or through a random sample of its rows.
 
 T⁻¹ is never formed: every answer is a substitution through the matrix's own rows.
 """
@@ -15,13 +15,16 @@ import numpy as np
 from scipy.sparse import vstack
 
 from rowreduce.core.fields.finite import FiniteField
-from rowreduce.core.kernels.sparse import ENTRY_BYTES, Substitution, rearranged
+from rowreduce.core.kernels.sparse import ENTRY_BYTES, Rows, Substitution, rearranged, residue_rows
 from rowreduce.core.storage.base import ALL, Array, Block, Element, Shape, Storage, complement
 from rowreduce.core.storage.sparse import SparseStorage
 from rowreduce.engines.base import Elimination, permutation_sign
 from rowreduce.engines.finite.ple import PLEElimination
 from rowreduce.engines.sparse import costs, pivots
-from rowreduce.engines.sparse.schur import schur_complement
+from rowreduce.engines.sparse.assembly import null_rows, reduced_rows, stored_rows
+from rowreduce.engines.sparse.low_rank import LowRankElimination
+from rowreduce.engines.sparse.schur import SchurComplement
+from rowreduce.engines.sparse.strategy import written_out_or_sampled
 from rowreduce.support.lazy import cached_property
 from rowreduce.support.limits import limits
 
@@ -43,6 +46,11 @@ def sparse_pays(matrix: SparseStorage) -> bool:
     return cycles > _SET_UP_CYCLES and len(matrix.columns) < most_entries
 
 
+def _another_round_pays(schur: SparseStorage, last_pivots: int) -> bool:
+    has_stalled = last_pivots < _LEAST_SHARE_OF_PIVOTS * min(schur.shape)
+    return sparse_pays(schur) and not (has_stalled and costs.fits_densely(schur.field, schur.shape))
+
+
 class SparseElimination(Elimination):
     field: FiniteField
 
@@ -50,7 +58,7 @@ class SparseElimination(Elimination):
         self, matrix: SparseStorage, any_pivots: bool, rounds_left: int = _MOST_ROUNDS
     ) -> None:
         super().__init__(matrix)
-        self._entries = entries = SparseStorage.of(matrix).to_csr()
+        self._entries = entries = residue_rows(SparseStorage.of(matrix))
         find = pivots.any_pivots if any_pivots else pivots.leftmost_pivots
         self._triangle_rows, self._triangle_columns = find(entries)
         size = len(self._triangle_rows)
@@ -58,30 +66,30 @@ class SparseElimination(Elimination):
         other_columns = complement(self._triangle_columns, matrix.shape[1])
         self._rows = np.append(self._triangle_rows, self._other_rows)
         arranged = rearranged(entries, self._rows, np.append(self._triangle_columns, other_columns))
-        schur = schur_complement(self.field, arranged, size)
+        schur = written_out_or_sampled(SchurComplement(self.field, arranged, size))
 
-        # Empty rows and columns of S go no further.
-        self._kept_rows, kept_columns = np.arange(schur.shape[0]), np.arange(schur.shape[1])
-        if isinstance(schur, SparseStorage):
+        self._kept_rows, self._kept_columns = np.arange(len(self._other_rows)), other_columns
+        if isinstance(schur, SparseStorage):  # its empty rows and columns go no further
             self._kept_rows = np.flatnonzero(np.diff(schur.starts))
             kept_columns = np.flatnonzero(np.bincount(schur.columns))
+            self._kept_columns = other_columns[kept_columns]
             schur = schur.take(self._kept_rows, kept_columns)
-        self._kept_columns = other_columns[kept_columns]
-        stalled = size < _LEAST_SHARE_OF_PIVOTS * min(schur.shape) and costs.fits_densely(
-            self.field, schur.shape
-        )
-        self._rest: Elimination
-        if isinstance(schur, SparseStorage) and rounds_left and not stalled and sparse_pays(schur):
+        self._rest: Elimination | LowRankElimination
+        if isinstance(schur, LowRankElimination):
+            self._rest = schur
+        elif isinstance(schur, SparseStorage) and rounds_left and _another_round_pays(schur, size):
             self._rest = SparseElimination(schur, any_pivots, rounds_left - 1)
         else:
             self._rest = PLEElimination(schur)
 
-        # Back substitution finds the unknowns of S first, and then those of T.
-        self._unknowns = np.append(self._kept_columns[self._rest.pivots], self._triangle_columns)
-
     @property
     def rank(self) -> int:
-        return len(self._unknowns)
+        return len(self._triangle_rows) + self._rest.rank
+
+    @cached_property
+    def _unknowns(self) -> Array:
+        """Back substitution finds the unknowns of S first, and then those of T."""
+        return np.append(self._kept_columns[self._rest.pivots], self._triangle_columns)
 
     @cached_property
     def _ascending(self) -> Array:
@@ -126,6 +134,28 @@ class SparseElimination(Elimination):
         )
 
     def free_part(self) -> Storage:
+        found = self._combinations()
+        return found if isinstance(found, Storage) else stored_rows(self.field, found)
+
+    def reduced(self) -> Storage:
+        found, shape, rank = self._combinations(), self.matrix.shape, self.rank
+        if isinstance(found, Storage):
+            block = Block(slice(0, rank), self.free, found)
+            return self.assemble(shape, [block], (np.arange(rank), self.pivots))
+        found = reduced_rows(found, self.pivots, self.free, shape[0])
+        return costs.in_less_room(stored_rows(self.field, found))
+
+    def nullspace(self) -> Storage:
+        found, nullity = self._combinations(), len(self.free)
+        if isinstance(found, Storage):
+            block = Block(ALL, self.pivots, found.negated().transposed())
+            shape = (nullity, self.matrix.shape[1])
+            return self.assemble(shape, [block], (np.arange(nullity), self.free))
+        found = null_rows(self.field, found, self.pivots, self.free)
+        return costs.in_less_room(stored_rows(self.field, found))
+
+    def _combinations(self) -> Storage | Rows:
+        """X, as compressed rows if those take less room and time, and else densely."""
         field, free, rank = self.field, self.free, self._rest.rank
         places = np.searchsorted(free, self._kept_columns[self._rest.free])
         known = self.assemble((rank, len(free)), [Block(ALL, places, self._rest.free_part())])
@@ -134,10 +164,10 @@ class SparseElimination(Elimination):
         if known.nonzero_count() * ENTRY_BYTES < room:
             cycles = costs.dense_substitution_cycles(field, self._backward.size, shape)
             work = cycles / costs.SPARSE_PRODUCT_CYCLES if room < limits.dense_bytes else np.inf
-            rows = vstack([SparseStorage.of(known).to_csr(), own], "csr")
+            rows = vstack([residue_rows(SparseStorage.of(known)), own], "csr")
             if (solved := self._backward.into_sparse(rows, work, room / ENTRY_BYTES)) is not None:
-                return SparseStorage.of_csr(field, solved[self._ascending])
-        known = self._backward.into_dense(self._stack([known, SparseStorage.of_csr(field, own)]))
+                return solved[self._ascending]
+        known = self._backward.into_dense(self._stack([known, stored_rows(field, own)]))
         return known.take(self._ascending)
 
     def determinant(self) -> Element:

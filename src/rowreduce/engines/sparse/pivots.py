@@ -1,4 +1,4 @@
-"""Pivots read off the pattern alone: rows and columns whose square is lower triangular."""
+"""Structural pivots: rows and columns whose square is lower triangular by its pattern alone."""
 
 from collections.abc import Iterator
 
@@ -12,9 +12,9 @@ _NEXT_TO_NOTHING = 64
 
 
 def leftmost_pivots(rows: Rows) -> tuple[Array, Array]:
-    """Each row offers its leftmost entry, and the shortest row wins the column.
+    """Faugère–Lachartre pivots (2010): for each column, the shortest row that begins there.
 
-    Any row's leftmost entry stands in a pivot column of the reduced form, so these keep its order.
+    A row's leading entry stands in a pivot column of the reduced form, so these keep its order.
     """
     lengths = np.diff(rows.indptr)
     occupied = np.flatnonzero(lengths)
@@ -24,7 +24,10 @@ def leftmost_pivots(rows: Rows) -> tuple[Array, Array]:
 
 
 def any_pivots(rows: Rows) -> tuple[Array, Array]:
-    """The largest of three triangles, or the first that leaves next to nothing."""
+    """The largest triangle from peeling columns, peeling rows and Faugère–Lachartre.
+
+    The search ends early when one of them leaves next to nothing.
+    """
     best = (np.empty(0, np.int64), np.empty(0, np.int64))
     for triangle in _triangles(rows):
         best = max(best, triangle, key=lambda pivots: len(pivots[0]))

@@ -1,69 +1,110 @@
-"""The Schur complement S = D − C T⁻¹ B of a triangle T, in whichever form is cheaper."""
+"""The Schur complement S = D − C T⁻¹ B of a triangle T, as a black box or written out.
+
+Substitution through the rows of [B T; −D −C] extends a block of columns V to [V; −T⁻¹ B V; S V].
+So a product with S costs one pass over the entries of the matrix, however dense S is.
+"""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
+from rowreduce import _native
 from rowreduce.core.fields.finite import FiniteField
-from rowreduce.core.kernels.sparse import ENTRY_BYTES, Rows, Substitution, rearranged
-from rowreduce.core.storage.base import ALL, Block, Storage
-from rowreduce.core.storage.sparse import SparseStorage
+from rowreduce.core.kernels.sparse import Rows, Substitution, identity_rows, rearranged
+from rowreduce.core.storage.base import Array, Storage
 from rowreduce.engines.sparse import costs
-from rowreduce.support.limits import limits, require_dense_fits
+from rowreduce.support.lazy import cached_property
 from rowreduce.support.notify import report_progress
 
-_DENSE_BYTES_AT_A_TIME = 2**26
+Fill: TypeAlias = Callable[[Array, slice], None]
+"""Writes these columns of a factor V into cells that hold zeros."""
+
+_STRIP_BYTES = 512
+_BYTES_AT_A_TIME = 2**27
+_SAMPLED_COLUMNS = 64
 
 
-def schur_complement(field: FiniteField, arranged: Rows, size: int) -> Storage:
-    """`arranged` is [T B; C D], with T lower triangular of this size."""
-    height, width = arranged.shape
-    shape = (height - size, width - size)
-    if not min(shape):
-        return field.assemble(shape)
-    # The work is proportional to the columns of S, so take the transpose if that has fewer.
-    sides = [(_Side(field, arranged, size, transpose), transpose) for transpose in (False, True)]
-    sides.sort(key=lambda side: side[0].width)
-    narrow = sides[0][0]
-    cycles = costs.dense_substitution_cycles(field, arranged.nnz, (max(shape), narrow.width))
-    cycles += costs.dense_elimination_cycles(field, shape)
-    room = min(costs.dense_bytes(field, shape), limits.dense_bytes)
-    # A failed attempt wastes at most a quarter of what the dense way takes.
-    work = cycles / 8 / costs.SPARSE_PRODUCT_CYCLES if room < limits.dense_bytes else np.inf
-    for side, transposed in sides if work > arranged.nnz else ():
-        rows = side.sparse(work, arranged.nnz + room / ENTRY_BYTES)
-        if rows is not None:
-            return SparseStorage.of_csr(field, rows.T if transposed else rows)
-    require_dense_fits(shape, costs.entry_bytes(field))
-    return narrow.dense().transposed() if sides[0][1] else narrow.dense()
+class FillIn(NamedTuple):
+    """An estimate of what it takes to write S out as a sparse matrix."""
+
+    products: float
+    entries: float
+    """Of S and of T⁻¹ B."""
 
 
-class _Side:
-    """Substitution by [T; C] into [B; D] leaves S in place of D."""
+class SchurComplement:
+    def __init__(self, field: FiniteField, arranged: Rows, size: int) -> None:
+        """`arranged` is [T B; C D], with T lower triangular of this size."""
+        self.field, self._arranged, self._size = field, arranged, size
+        self.shape: tuple[int, int] = (arranged.shape[0] - size, arranged.shape[1] - size)
+        self.coefficients: int = arranged.nnz
 
-    def __init__(self, field: FiniteField, arranged: Rows, size: int, transpose: bool) -> None:
-        self._field, self._arranged, self._size, self._transpose = field, arranged, size, transpose
-        self.width: int = arranged.shape[0 if transpose else 1] - size
+    def transposed(self) -> "SchurComplement":
+        size = self._size  # read backwards, an upper triangle is a lower one
+        rows, columns = (np.r_[size - 1 : -1 : -1, size:n] for n in self._arranged.shape)
+        flipped = rearranged(self._arranged, rows, columns).T.tocsr()
+        return SchurComplement(self.field, flipped, size)
 
-    def _parts(self) -> tuple[Substitution, Rows]:
-        arranged, size = self._arranged, self._size
-        if self._transpose:  # read backwards, an upper triangle is a lower one
-            rows, columns = (np.r_[size - 1 : -1 : -1, size:length] for length in arranged.shape)
-            arranged = rearranged(arranged, rows, columns).T.tocsr()
-        return Substitution(self._field, arranged[:, :size]), arranged[:, size:]
+    def times(self, width: int, fill: Fill) -> Storage:
+        """S V."""
+        kernels, height = self.field.kernels, self.shape[0]
+        product = kernels.zeros(height, width)
+        for columns, strip in self._extended(width, fill):
+            product[:, kernels.span(columns.start, columns.stop)] = strip[len(strip) - height :]
+        return self.field.of_cells(product, width)
 
-    def sparse(self, most_work: float, most_entries: float) -> Rows | None:
-        substitution, right = self._parts()
-        rows = substitution.into_sparse(right, most_work, most_entries)
-        return None if rows is None else rows[self._size :]
+    def annihilates(self, width: int, fill: Fill) -> bool:
+        """Whether S V = 0, in the memory of a few columns."""
+        first = self.shape[1] + self._size
+        return not any(strip[first:].max(initial=0) for _, strip in self._extended(width, fill))
 
-    def dense(self) -> Storage:
-        field, (substitution, right) = self._field, self._parts()
-        height = right.shape[0]
-        step = 64 * max(1, int(_DENSE_BYTES_AT_A_TIME / costs.dense_bytes(field, (height, 64))))
-        below, blocks = np.arange(self._size, height), []
-        for first in range(0, self.width, step):
-            report_progress("updating", first / self.width)
-            columns = slice(first, first + step)
-            done = substitution.into_dense(SparseStorage.of_csr(field, right[:, columns]))
-            kept = field.assemble((len(below), done.shape[1]), [Block(ALL, ALL, done.take(below))])
-            blocks.append(Block(ALL, columns, kept))  # a copy, which lets the rest go
-        return field.assemble((len(below), self.width), blocks)
+    def columns(self, chosen: Array) -> Storage:
+        return self.times(len(chosen), partial(self.select, chosen))
+
+    def select(self, chosen: Array, cells: Array, columns: slice) -> None:
+        """The `Fill` of the chosen columns of the identity."""
+        self.field.kernels.set_ones(cells, chosen[columns], np.arange(len(chosen[columns])))
+
+    def sparse(self, most_products: float, most_entries: float) -> Rows | None:
+        """None if it takes more than that."""
+        width = self.shape[1]
+        identity = identity_rows(self.field, width + self._arranged.shape[0], width)
+        rows = self._substitution.into_sparse(identity, most_products, most_entries)
+        return None if rows is None else rows[width + self._size :]
+
+    def fill_in(self) -> FillIn:
+        """From a sample of the columns."""
+        width = self.shape[1]
+        count = min(width, _SAMPLED_COLUMNS)
+        chosen = np.random.default_rng(0).choice(width, count, replace=False)
+        ((_, strip),) = self._extended(count, partial(self.select, chosen))
+        if self.field.order == 2:
+            strip = np.unpackbits(np.ascontiguousarray(strip).view(np.uint8), axis=1)
+        lengths = np.count_nonzero(strip, axis=1) * (width / count)
+        return FillIn(self._substitution.products_for(lengths), float(lengths.sum()))
+
+    @cached_property
+    def _substitution(self) -> Substitution:
+        (height, width), size = self._arranged.shape, self._size
+        rows = rearranged(self._arranged, np.arange(height), np.r_[size:width, :size])
+        below = rows.data[rows.indptr[size] :]
+        below[...] = self.field.order - below
+        return Substitution(self.field, rows, self.shape[1])
+
+    def _extended(self, width: int, fill: Fill) -> Iterator[tuple[slice, Array]]:
+        """[V; −T⁻¹ B V; S V], a strip of columns at a time, each in the same cells."""
+        kernels, height = self.field.kernels, self.shape[1] + self._arranged.shape[0]
+        row_bytes = min(_STRIP_BYTES * _native.thread_count(), _BYTES_AT_A_TIME / height)
+        step = 64 * max(1, int(row_bytes / costs.entry_bytes(self.field) / 64))
+        cells = kernels.zeros(height, min(step, width))
+        for first in range(0, width, step):
+            report_progress("updating", first / width)
+            columns = slice(first, min(first + step, width))
+            strip = cells[:, kernels.span(0, columns.stop - first)]
+            if first:
+                strip[...] = 0
+            fill(strip[: self.shape[1]], columns)
+            self._substitution.in_place(strip)
+            yield columns, strip
