@@ -35,6 +35,7 @@ struct Kernels {
     void (*reduce_bits)(Block cells, Reduction& reduction);
     void (*reduce_residues)(Block cells, Reduction& reduction, SmallPrime field);
     void (*reduce_bytes)(Block cells, Reduction& reduction, const ByteTables& tables);
+    void (*subtract_float_rows)(const RowUpdate& update);
 };
 
 namespace portable {

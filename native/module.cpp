@@ -13,6 +13,7 @@ namespace rowreduce {
 
 void bind_arrays(nb::module_& module);
 void bind_small_finite(nb::module_& module);
+void bind_small_floats(nb::module_& module);
 void bind_small_integers(nb::module_& module);
 void bind_digits(nb::module_& module);
 void bind_integers(nb::module_& module);
@@ -219,6 +220,7 @@ NB_MODULE(_native, module) {
     module.def("set_thread_count", set_thread_count);
     bind_arrays(module);
     bind_small_finite(module);
+    bind_small_floats(module);
     bind_small_integers(module);
     bind_digits(module);
     bind_integers(module);

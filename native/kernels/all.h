@@ -28,6 +28,7 @@ namespace {
 // Whole small matrices
 #include "gauss_jordan.h"
 #include "small_rows.h"
+#include "float_rows.h"
 
 }  // namespace
 
@@ -46,6 +47,7 @@ const Kernels kernels = {
     reduce_bits,
     reduce_residues,
     reduce_bytes,
+    subtract_float_rows,
 };
 
 }  // namespace rowreduce::PATH

@@ -27,6 +27,18 @@ struct SmallPrime {
     const std::uint16_t* inverses = nullptr;  // of every residue, where that repays making it
 };
 
+// Each of `rows` rows of `target` loses its kSources factors times as many source rows. Rows are
+// padded past `length` to a multiple of 8 doubles.
+struct RowUpdate {
+    static constexpr Index kSources = 8;
+    double* target;
+    Index rows, length, stride;
+    const double* factors;
+    Index factor_stride;
+    const double* sources;
+    Index source_stride;
+};
+
 // A field of at most 256 elements.
 struct ByteTables {
     std::uint8_t products[256][256], differences[256][256], inverses[256];

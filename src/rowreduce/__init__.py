@@ -7,7 +7,8 @@ from typing import Any as _Any
 from rowreduce.core import errors as _errors  # noqa: F401
 from rowreduce.core import pickling as _pickling  # noqa: F401
 from rowreduce.core.fields.floating import CC, RR
-from rowreduce.core.fields.naming import GF
+from rowreduce.core.fields.integers import ZZ
+from rowreduce.core.fields.naming import GF, Zmod
 from rowreduce.core.fields.rational import QQ
 from rowreduce.core.hooks import hooks as _hooks
 from rowreduce.core.matrix import Matrix, Vector
@@ -39,12 +40,15 @@ from rowreduce.support.errors import (
 from rowreduce.support.limits import limits
 
 if _TYPE_CHECKING:
+    from rowreduce.core.smith import Smith
     from rowreduce.core.steps import Step, Steps, WorkReport
     from rowreduce.formats.files.reading import read
     from rowreduce.formats.saving import write
     from rowreduce.linalg.cases import rref_cases, solve_cases
     from rowreduce.linalg.least_squares import lstsq
+    from rowreduce.linalg.normal_forms import hermite, smith
     from rowreduce.teaching.check_work import check_work
+    from rowreduce.teaching.exercise import exercise
     from rowreduce.teaching.replay import replay
     from rowreduce.teaching.steps import steps
 
@@ -56,6 +60,7 @@ __all__ = [
     "LU",
     "QQ",
     "RR",
+    "ZZ",
     "AssumptionWarning",
     "Case",
     "Echelon",
@@ -66,15 +71,19 @@ __all__ = [
     "ReadingWarning",
     "RowReduceError",
     "SingularMatrixError",
+    "Smith",
     "Solution",
     "Step",
     "Steps",
     "UndecidableError",
     "Vector",
     "WorkReport",
+    "Zmod",
     "check_work",
     "colspace",
     "det",
+    "exercise",
+    "hermite",
     "inv",
     "is_independent",
     "left_nullspace",
@@ -90,6 +99,7 @@ __all__ = [
     "rowspace",
     "rref",
     "rref_cases",
+    "smith",
     "solve",
     "solve_cases",
     "steps",
@@ -101,9 +111,13 @@ _LATE = {
     "read": "formats.files.reading",
     "write": "formats.saving",
     "lstsq": "linalg.least_squares",
+    "hermite": "linalg.normal_forms",
+    "smith": "linalg.normal_forms",
+    "Smith": "core.smith",
     "steps": "teaching.steps",
     "replay": "teaching.replay",
     "check_work": "teaching.check_work",
+    "exercise": "teaching.exercise",
     "Step": "core.steps",
     "Steps": "core.steps",
     "WorkReport": "core.steps",

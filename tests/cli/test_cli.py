@@ -209,7 +209,6 @@ def test_short_text_is_not_taken_for_a_file_name(result, text):
         ('inv "1 2; 2 4" -o inverse.csv', 1, "rank is 1"),
         ('solve "1 1 1; 1 1 2" -o x.csv', 1, "no solution"),
         ("rank 9^9^9^9", 1, "raise ROWREDUCE_MAX_EXPONENT"),
-        (f"solve {SYSTEM} --max-cases 1", 1, "--no-cases"),
         ('factor "(2^89 - 1) * (2^107 - 1)"', 1, "60 digits"),
     ],
 )
@@ -262,7 +261,7 @@ def test_keywords_become_flags_but_the_users_text_stays():
 
 
 @pytest.mark.parametrize(
-    "command", [name for name in COMMANDS if name not in ("lu", "lstsq", "check", "factor")]
+    "command", ["rref", "ref", "solve", "rank", "det", "inv", "nullspace", "rowspace", "colspace"]
 )
 def test_steps_end_in_the_same_result(run, result, command):
     line = f'{command} "0 2 4; 2 1 0; 4 1 1"'

@@ -40,11 +40,12 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
     parser = _command_parser(name)
     absent = argparse.Namespace(**dict.fromkeys(OPTIONS), command=name)
     options = parser.parse_intermixed_args(words, absent)
-    if all("=" in word and not os.path.exists(word) for word in options.operands):
-        options.operands = ["\n".join(options.operands)] if options.operands else []  # equations
+    are_equations = all("=" in word and not os.path.exists(word) for word in options.operands)
+    if are_equations and not _takes_any_number(name):
+        options.operands = ["\n".join(options.operands)] if options.operands else []
     if problem := _wrong_operands(options) or _conflict(options):
         parser.error(problem)
-    options.operands = options.operands or ["-"]
+    options.operands = options.operands or ["-"] * COMMANDS[name].reads_input
     if options.cases is None and options.real:
         options.cases = True
     return options
@@ -59,12 +60,16 @@ def _is_input_a_terminal() -> bool:
     return sys.stdin is not None and sys.stdin.isatty()
 
 
+def _takes_any_number(command: str) -> bool:
+    return COMMANDS[command].operands[-1].endswith("...")
+
+
 def _wrong_operands(options: argparse.Namespace) -> str | None:
     wanted, count = COMMANDS[options.command].operands, len(options.operands)
-    if not count and _is_input_a_terminal():
+    if not count and COMMANDS[options.command].reads_input and _is_input_a_terminal():
         example = COMMANDS[options.command].examples[0]
         return f"{wanted[0]} is missing; try: rowreduce {options.command} {example}"
-    if count > len(wanted):
+    if count > len(wanted) and not _takes_any_number(options.command):
         return (
             f"{options.command} takes {' and '.join(wanted)}, but got {count} operands; "
             "put quotes around text with spaces or semicolons"

@@ -2,9 +2,11 @@
 
 import warnings
 from argparse import Namespace
+from functools import partial
 from typing import Any, TypeAlias
 
 import rowreduce as rr
+from rowreduce.cli.case_search import CaseSearch, with_case_options
 from rowreduce.cli.messages import note
 from rowreduce.cli.operands import located, read_matrix, read_system, standard_input
 from rowreduce.formats.expressions.values import parse_scalar
@@ -25,12 +27,22 @@ def answer(options: Namespace) -> Parts:
     match options.command:
         case "factor":
             return _factor(options)
+        case "exercise" | "practice":
+            from rowreduce.cli.classroom import exercise, practice
+
+            return exercise(options) if options.command == "exercise" else practice(options)
         case "check":
             return [rr.check_work(located(options.operands[0]), **_given(options, *_ARITHMETIC))]
         case "solve" | "lstsq":
             return _system(options, *read_system(options))
         case "rref" | "ref":
             return _echelon(options, read_matrix(options))
+        case "hermite" | "smith":
+            matrix, own = read_matrix(options), _given(options, "transform")
+            form = getattr(rr, options.command)
+            return _steps(options, matrix, "hermite", **own) or [
+                form(matrix, **own, **_given(options, "field"))
+            ]
     return _derived(options, read_matrix(options))
 
 
@@ -39,7 +51,9 @@ def _echelon(options: Namespace, matrix: rr.Matrix) -> Parts:
     _note_names(options, matrix)
     work = _steps(options, matrix, options.command, **_given(options, *own))
     if options.cases:
-        return [*work, rr.rref_cases(matrix, **_given(options, "augmented", *_CASES))]
+        generic = work or [rr.rref(matrix, **_given(options, "augmented"))]
+        find = partial(rr.rref_cases, matrix, **_given(options, "augmented", *_CASES))
+        return [*work, CaseSearch(generic, find)]
     if work:
         return work
     if options.command == "ref":
@@ -56,12 +70,13 @@ def _derived(options: Namespace, matrix: rr.Matrix) -> Parts:
     if options.left and options.steps:
         note("the steps reduce the transpose, whose null space is the left null space")
     goal = _GOALS_OF_STEPS.get(options.command, options.command)
+    if goal == "ref" and matrix.field.has_parameters and not options.pivoting:
+        goal = "rref"  # whose steps are free to put off dividing by a parameter
     work = _steps(options, matrix.T if options.left else matrix, goal)
     if options.cases:
-        return [
-            *work,
-            Answer(name, rr.rref_cases(matrix, **_given(options, *_CASES)), matrix.field),
-        ]
+        generic = [*work, _answer_of(name, options, matrix)]
+        find = partial(rr.rref_cases, matrix, **_given(options, *_CASES))
+        return [*work, CaseSearch(generic, lambda: Answer(name, find(), matrix.field))]
     if name == "lu":
         return [rr.lu(matrix, **_given(options, *_ARITHMETIC))]
     if work and goal == name:
@@ -75,16 +90,11 @@ def _system(options: Namespace, matrix: rr.Matrix, sides: rr.Matrix | rr.Vector 
     if options.command == "lstsq":
         return [_answer_of("lstsq", options, matrix, **system)]
     work = _steps(options, matrix, "solve", **system)
+    generic = work or [rr.solve(matrix, **system, **_given(options, *_ARITHMETIC))]
     if options.cases or (has_parameters and options.cases is None and options.tol is None):
-        try:
-            return [*work, rr.solve_cases(matrix, **system, **_given(options, "field", *_CASES))]
-        except rr.LimitError as error:
-            raise rr.LimitError(f"{error}; --no-cases gives the generic answer alone") from None
-        except (rr.InputError, rr.UndecidableError) as error:
-            if options.cases:
-                raise
-            note(f"only the generic answer is given: {error}")
-    return work or [rr.solve(matrix, **system, **_given(options, *_ARITHMETIC))]
+        find = partial(rr.solve_cases, matrix, **system, **_given(options, "field", *_CASES))
+        return [*work, CaseSearch(generic, find, is_optional=not options.cases)]
+    return generic
 
 
 def _factor(options: Namespace) -> Parts:
@@ -105,7 +115,7 @@ def _steps(options: Namespace, matrix: rr.Matrix, goal: str, **own: Any) -> Part
     given = _given(options, "pivoting", "order", *_ARITHMETIC)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", rr.AssumptionWarning)  # the steps list their own
-        return [rr.steps(matrix, goal=goal, **own, **given)]
+        return [with_case_options(rr.steps(matrix, goal=goal, **own, **given), options)]
 
 
 def _answer_of(name: str, options: Namespace, matrix: rr.Matrix, **own: Any) -> Answer:

@@ -8,8 +8,8 @@ _YES_OR_NO = {"action": BooleanOptionalAction}
 
 OPTIONS: dict[str, dict[str, Any]] = {
     "field": {
-        "help": "QQ, RR, CC, 'GF(7)', 'GF(2^8)' or symbolic; by default the one the input carries, "
-        "and typed numbers are exact"
+        "help": "QQ, RR, CC, 'GF(7)', 'GF(2^8)', symbolic, ZZ or Z/26; by default the one the "
+        "input carries, and typed numbers are exact"
     },
     "tol": {"type": float, "help": "work in floating point; entries up to this size count as 0"},
     "augmented": {
@@ -39,6 +39,16 @@ OPTIONS: dict[str, dict[str, Any]] = {
         "choices": ["gauss-jordan", "forward-back"],
         "help": "clear above and below each pivot at once, or eliminate and then substitute back",
     },
+    "goal": {
+        "choices": ["rref", "ref", "solve", "inv", "det", "nullspace"],
+        "help": "what the student is to find",
+    },
+    "count": {"type": int, "metavar": "N", "help": "the number of problems; 1 by default"},
+    "rank": {"type": int, "help": "the rank; for solve, that of the coefficients"},
+    "status": {"help": "for solve: unique, many or none, or a mixture such as unique,none"},
+    "seed": {"type": int, "help": "the same seed gives the same problems"},
+    "key": {"metavar": "FILE", "help": "write the worked key to FILE, and not after the problems"},
+    "practice": _FLAG | {"help": "write the problems as a practice page"},
     "format": {
         "help": "text, markdown, latex, html or json; for a matrix alone also csv, tsv, mtx, sms, "
         "alist or npy"
@@ -76,6 +86,8 @@ class Command(NamedTuple):
     """By the title of their group in the help."""
     operands: tuple[str, ...] = ("MATRIX",)
     details: str = _MATRIX
+    reads_input: bool = True
+    """Whether a missing operand means standard input."""
 
 
 def _with(*own: str, steps: tuple[str, ...] = _STEPS) -> dict[str, tuple[str, ...]]:
@@ -124,6 +136,16 @@ COMMANDS = {
         "a basis of the column space, one vector a row", ['"1 2 3; 2 4 6; 1 0 1"'], _with()
     ),
     "lu": Command("the factors of A = P L U", ['"0 1; 2 3"'], _with(steps=())),
+    "hermite": Command(
+        "the Hermite form over ZZ, or the Howell form over Z/n",
+        ['"2 3 6; 4 1 2" --transform', '"2 1; 0 6" --field Z/12 --steps'],
+        _with(steps=("steps", "order")) | {"": ("field", "transform")},
+    ),
+    "smith": Command(
+        "the Smith form over ZZ or Z/n, and its invariant factors",
+        ['"2 4 4; -6 6 12; 10 -4 -16" --transform'],
+        _with(steps=()) | {"": ("field", "transform")},
+    ),
     "lstsq": Command(
         "the shortest least-squares solution",
         ['"1 0; 1 1; 1 2" "6 0 0"'],
@@ -138,6 +160,26 @@ COMMANDS = {
         ("FILE",),
         "FILE holds the matrices of the work in order, with a blank line after each.\n"
         "Give - for standard input (the default).",
+    ),
+    "exercise": Command(
+        "a sheet of problems that reduce in small whole numbers, with a key",
+        [
+            "3 4 --rank 2 --seed 1",
+            "--goal solve --status unique,many,none --count 6 -o sheet.tex --key key.tex",
+            "--goal inv --count 5 --practice -o practice.html",
+        ],
+        {"": ("goal", "count", "rank", "status", "seed", "key", "practice"), **_OUTPUT},
+        ("ROWS", "COLUMNS"),
+        "The size is 3 by 4 if none is given, or 3 by 3 for inv and det. For solve, the\n"
+        "last column is the right-hand side.",
+        reads_input=False,
+    ),
+    "practice": Command(
+        "a web page on which a student does the row operations",
+        ['"0 2 4; 2 1 0" "x + y = 3; x - y = 1" -o practice.html'],
+        {"": ("field", "goal", "augmented"), "output": ("output",), "reading": _with()["reading"]},
+        ("MATRIX...",),
+        f"{_MATRIX}\nEach is one problem, over QQ or GF(p). The page needs no server.",
     ),
     "factor": Command(
         "the prime factors of an integer, by the quadratic sieve",

@@ -18,6 +18,7 @@ Engines are imported when first needed, which keeps start-up quick.
 
 from rowreduce.core.fields.base import Ring
 from rowreduce.core.fields.finite import FiniteField
+from rowreduce.core.fields.integers import require_field
 from rowreduce.core.fields.rational import QQ
 from rowreduce.core.storage.base import Storage
 from rowreduce.core.storage.sparse import SparseStorage
@@ -28,6 +29,7 @@ from rowreduce.engines.rational.direct import BareissElimination, DirectEliminat
 from rowreduce.engines.recorded import TextbookElimination
 from rowreduce.engines.small.base import SmallElimination
 from rowreduce.engines.small.exact import SmallFinite, SmallRational
+from rowreduce.engines.small.floating import SmallFloat
 from rowreduce.engines.textbook import Worksheet
 
 _SMALLEST_SPARSE = 2**18  # entries; this spares a small matrix SciPy's import
@@ -61,6 +63,8 @@ def _small_engine(field: Ring) -> tuple[type[SmallElimination] | None, float]:
     """The limits are about where a kernel's rows outgrow the cache, or products overtake it."""
     if field == QQ:
         return SmallRational, 80**3
+    if not field.is_exact:
+        return SmallFloat, 300**3
     if not isinstance(field, FiniteField) or field.order > 2**64:
         return None, 0
     if field.order == 2:
@@ -96,6 +100,7 @@ def eliminate_generally(
         return _over_finite_field(matrix, matrix.field)
     if matrix.field == QQ:
         return _over_rationals(matrix.dense())
+    require_field(matrix.field)  # rings have engines/integer
     return TextbookElimination(matrix.dense())
 
 

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from rowreduce.core.fields.integers import require_field
 from rowreduce.core.fields.naming import FieldLike
 from rowreduce.core.matrix import Matrix
 from rowreduce.core.results import LU, Echelon
@@ -150,6 +151,7 @@ def _by_rule(
     transform: bool,
     tol: float | None,
 ) -> Echelon:
+    require_field(source.field)
     (height, columns), width = source.shape, pivot_width(source, augmented)
     storage = source._storage.dense()
     if transform:

@@ -13,12 +13,12 @@ from rowreduce.core.fields.base import Ring
 from rowreduce.core.fields.floating import RR
 from rowreduce.core.fields.naming import FieldLike, as_field
 from rowreduce.core.fields.rational import QQ
-from rowreduce.core.labels import checked_labels, reordering
+from rowreduce.core.labels import Labels, checked_labels, reordering
 from rowreduce.core.matrix import Matrix, Vector
 from rowreduce.core.storage.base import ALL, Block
 from rowreduce.formats.machine_numbers import machine_storage
 from rowreduce.formats.options import imaginary_unit
-from rowreduce.formats.sources import to_matrix, to_matrix_or_vector
+from rowreduce.formats.sources import to_matrix, to_matrix_or_vector, to_operand, to_system
 from rowreduce.support.errors import InputError
 
 
@@ -56,7 +56,9 @@ def read_operand(data: Any, beside: Ring) -> Matrix | Vector:
     """The other side of `@`, `==` or a system. Beside a named field, entries belong to it."""
     if isinstance(data, (Matrix, Vector)):
         return data
-    return _read_side(data, None if beside.is_inferred else beside)
+    return _machine_operand(data, None if beside.is_inferred else beside) or to_operand(
+        data, beside
+    )
 
 
 def read_system(
@@ -73,12 +75,17 @@ def read_system(
             return read_system(data, right, field, tol, unknowns)
     asked = _named_field(field)
     names = None if unknowns is None else _unknown_names(unknowns)
-    coefficients = _read(data, asked) if names is None else to_matrix(data, asked, unknowns=names)
     if right is None:
-        coefficients, sides = _split(coefficients)
+        coefficients, sides = _split(to_system(data, asked, names))
         is_vector = sides.shape[1] == 1
     else:
-        operand = _read_side(right, asked) if asked else read_operand(right, coefficients.field)
+        coefficients = (
+            _read(data, asked) if names is None else to_matrix(data, asked, unknowns=names)
+        )
+        if asked is None:
+            operand = read_operand(right, coefficients.field)
+        else:
+            operand = _machine_operand(right, asked) or to_matrix_or_vector(right, asked)
         sides, is_vector = right_hand_sides(coefficients, operand)
     if names is not None:
         coefficients = _named(coefficients, names)
@@ -92,24 +99,18 @@ def read_system(
 
 def right_hand_sides(coefficients: Matrix, right: Matrix | Vector) -> tuple[Matrix, bool]:
     """`right` as columns whose rows match those of `coefficients`, and whether it is a vector."""
-    is_vector = isinstance(right, Vector)
-    if isinstance(right, Vector):
-        column = right._storage.transposed()
-        right = Matrix(column, right._labels, typed_decimals=right._typed_decimals)
-    sides = right
+    if isinstance(right, Matrix):
+        sides, is_vector = right, False
+    else:
+        column, is_vector = right._storage.transposed(), True
+        sides = Matrix(column, right._labels, typed_decimals=right._typed_decimals)
     labels, height = coefficients._rows, coefficients._storage.shape[0]
-    if labels is not None and sides.rows is not None and labels != sides.rows:
-        place = {label: i for i, label in enumerate(labels)}
-        if strangers := [label for label in sides.rows if label not in place]:
-            raise InputError(
-                f"the right-hand side has an entry labelled {strangers[0]!r}, "
-                "but the matrix has no such row"
-            )
-        places = np.array([place[label] for label in sides.rows], dtype=np.intp)
-        spread = sides.field.assemble(
-            (height, sides.shape[1]), [Block(places, ALL, sides._storage)]
+    if labels != sides._rows:
+        sides = _aligned(
+            sides,
+            _row_labels(right, sides._rows, labels),
+            _row_labels(coefficients, labels, sides._rows),
         )
-        sides = sides._with(spread, labels, sides.columns)
     if sides._storage.shape[0] != height:
         raise InputError(
             f"the matrix has {_counted(height, 'row', 'rows')} but the right-hand side has "
@@ -120,6 +121,31 @@ def right_hand_sides(coefficients: Matrix, right: Matrix | Vector) -> tuple[Matr
             )
         )
     return sides, is_vector
+
+
+def _row_labels(owner: Matrix | Vector, own: Labels, others: Labels) -> Labels:
+    """pandas' default index counts as labels beside the same index in another order."""
+    if own is None and getattr(owner, "_is_numbered", False):
+        counted = tuple(range(len(owner)))
+        return counted if reordering(others, counted) is not None else None
+    return own
+
+
+def _aligned(sides: Matrix, given: Labels, wanted: Labels) -> Matrix:
+    """With its rows under the wanted labels; those that are not given are 0."""
+    if given is None or wanted is None:
+        return sides
+    place = {label: i for i, label in enumerate(wanted)}
+    if strangers := [label for label in given if label not in place]:
+        raise InputError(
+            f"the right-hand side has an entry labelled {strangers[0]!r}, "
+            "but the matrix has no such row"
+        )
+    places = np.array([place[label] for label in given], dtype=np.intp)
+    shape = (len(wanted), sides.shape[1])
+    return sides._with(
+        sides.field.assemble(shape, [Block(places, ALL, sides._storage)]), wanted, sides.columns
+    )
 
 
 def in_field(source: Matrix, field: Ring) -> Matrix:
@@ -164,10 +190,10 @@ def _read(data: Any, field: Ring | None) -> Matrix:
     return to_matrix(data, field) if storage is None else Matrix(storage)
 
 
-def _read_side(data: Any, field: Ring | None) -> Matrix | Vector:
+def _machine_operand(data: Any, field: Ring | None) -> Matrix | Vector | None:
     storage = machine_storage(data, field)
     if storage is None:
-        return to_matrix_or_vector(data, field)
+        return None
     is_flat = data.ndim == 1 if type(data) is np.ndarray else type(data[0]) not in (list, tuple)
     return Vector(storage) if is_flat else Matrix(storage)
 

@@ -13,6 +13,7 @@ from rowreduce.core.results import CompactNullspace, Solution
 from rowreduce.core.storage.base import ALL, Block, Storage, side_by_side
 from rowreduce.engines.base import Elimination, GivenForm, Outcome, ReducedForm
 from rowreduce.engines.choose import eliminate, factorize
+from rowreduce.linalg import over_rings
 from rowreduce.linalg.inputs import in_field, read_operand, read_system, right_hand_sides
 from rowreduce.linalg.rounded import warn_if_rounded
 
@@ -35,6 +36,8 @@ def solve(
     ('many', True, True)
     """
     coefficients, sides, is_vector = read_system(A, b, field, tol, unknowns, imaginary)
+    if not coefficients.field.is_field:
+        return over_rings.solve(coefficients, sides, is_vector)
     elimination = eliminate(coefficients._storage, tol, any_pivots=True)
     return solution_from(elimination, coefficients, sides, is_vector)
 

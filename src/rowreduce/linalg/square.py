@@ -6,6 +6,7 @@ from rowreduce.core.fields.base import Scalar
 from rowreduce.core.fields.naming import FieldLike
 from rowreduce.core.matrix import Matrix
 from rowreduce.engines.choose import eliminate
+from rowreduce.linalg import over_rings
 from rowreduce.linalg.caveats import warn_of_assumptions
 from rowreduce.linalg.inputs import read_matrix, require_square
 from rowreduce.linalg.rounded import warn_if_rounded
@@ -22,6 +23,8 @@ def det(
     """
     source = read_matrix(A, field, tol, imaginary)
     require_square(source, "a determinant")
+    if not source.field.is_field:
+        return over_rings.det(source)
     elimination = eliminate(source._storage, tol)
     determinant = elimination.determinant()
     if source._typed_decimals:
@@ -39,6 +42,8 @@ def inv(
     """
     source = read_matrix(A, field, tol, imaginary)
     require_square(source, "an inverse")
+    if not source.field.is_field:
+        return over_rings.inv(source)
     elimination = eliminate(source._storage, tol)
     inverse = elimination.inverse()
     if source._typed_decimals:

@@ -8,6 +8,7 @@ from rowreduce.core.matrix import Matrix
 from rowreduce.core.storage.base import Storage
 from rowreduce.engines.base import Elimination
 from rowreduce.engines.choose import eliminate, eliminate_for_rank
+from rowreduce.linalg import over_rings
 from rowreduce.linalg.caveats import warn_of_assumptions
 from rowreduce.linalg.inputs import read_matrix
 from rowreduce.linalg.rounded import warn_if_rounded
@@ -22,6 +23,8 @@ def rank(
     (2, 1)
     """
     source = read_matrix(A, field, tol, imaginary)
+    if not source.field.is_field:
+        return over_rings.rank(source)
     elimination = eliminate_for_rank(source._storage, tol)
     found = elimination.rank
     warn_if_rounded(source, found)
@@ -41,6 +44,8 @@ def is_independent(
     count, length = source.shape
     if count > length:
         return False
+    if not source.field.is_field:
+        return over_rings.is_independent(source)
     elimination = eliminate_for_rank(source._storage, tol)
     found = elimination.rank
     warn_if_rounded(source, found)
@@ -59,6 +64,8 @@ def nullspace(
     True
     """
     source = read_matrix(A, field, tol, imaginary)
+    if not source.field.is_field:
+        return over_rings.nullspace(source)
     elimination = eliminate(source._storage, tol, any_pivots=True)
     return Matrix(_checked(source, elimination, elimination.nullspace()), None, source.columns)
 
@@ -72,6 +79,8 @@ def left_nullspace(
     True
     """
     source = read_matrix(A, field, tol, imaginary)
+    if not source.field.is_field:
+        return over_rings.nullspace(source.T)
     if source.field.is_exact:
         elimination = eliminate(source._storage.transposed(), any_pivots=True)
         basis = elimination.nullspace()
@@ -90,6 +99,8 @@ def rowspace(
     True
     """
     source = read_matrix(A, field, tol, imaginary)
+    if not source.field.is_field:
+        return over_rings.rowspace(source)
     elimination = eliminate(source._storage, tol)
     basis = elimination.reduced().take(slice(0, elimination.rank))
     return Matrix(_checked(source, elimination, basis), None, source.columns)
@@ -104,6 +115,8 @@ def colspace(
     True
     """
     source = read_matrix(A, field, tol, imaginary)
+    if not source.field.is_field:
+        return over_rings.rowspace(source.T)
     elimination = eliminate(source._storage, tol)
     basis = source._storage.take(columns=elimination.pivots).transposed()
     names = selected(source.columns, elimination.pivots)

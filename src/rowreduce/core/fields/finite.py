@@ -64,8 +64,8 @@ class FiniteField(Field):
         denominator = self.from_integer(fraction.denominator)
         if self.is_zero(denominator):
             raise InputError(
-                f"{_brief(fraction)} does not exist in {self}: its denominator is 0 modulo "
-                f"{_brief(self.characteristic)}"
+                f"{brief(fraction)} does not exist in {self}: its denominator is 0 modulo "
+                f"{brief(self.characteristic)}"
             )
         return self.from_integer(fraction.numerator) / denominator
 
@@ -154,8 +154,8 @@ class ExtensionField(FiniteField):
     def from_integer(self, integer: int) -> Element:
         if abs(integer) >= self.order:
             raise InputError(
-                f"{_brief(integer)} is not an element of {self}: its elements are written 0 to "
-                f"{_brief(self.order - 1)}, a polynomial's coefficients read as base-"
+                f"{brief(integer)} is not an element of {self}: its elements are written 0 to "
+                f"{brief(self.order - 1)}, a polynomial's coefficients read as base-"
                 f"{self.characteristic} digits"
             )
         digits, rest = [], abs(integer)
@@ -183,7 +183,7 @@ def default_modulus(prime: int, degree: int) -> tuple[int, ...]:
     return tuple(int(c) for c in reversed(fq_default_ctx(prime, degree).modulus().coeffs()))
 
 
-def _brief(number: int | Fraction) -> str:
+def brief(number: int | Fraction) -> str:
     text = str(fmpq(*number.as_integer_ratio()))
     return text if len(text) <= 50 else f"{text[:20]}...{text[-20:]}"
 
@@ -195,3 +195,6 @@ def _polynomial_text(coefficients: tuple[int, ...]) -> str:
             factor = "" if coefficient == 1 and power else str(coefficient)
             terms.append(factor + ("" if power == 0 else "x" if power == 1 else f"x^{power}"))
     return "+".join(terms)
+
+
+_brief = brief
