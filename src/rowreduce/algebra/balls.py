@@ -1,6 +1,7 @@
 """Ball arithmetic (Arb; Johansson, 2017): an enclosure that excludes 0 proves a value non-zero."""
 
 import math
+import os
 import random
 import threading
 from collections.abc import Iterator, Sequence
@@ -14,6 +15,7 @@ from sympy.core.function import AppliedUndef
 from sympy.core.logic import fuzzy_and
 
 from rowreduce.algebra.polynomials import Polynomial
+from rowreduce.algebra.symbols import allowed_value, has_assumptions, is_plain
 
 Ball: TypeAlias = Any
 Expression: TypeAlias = Any
@@ -21,7 +23,6 @@ Expression: TypeAlias = Any
 PRECISIONS = (64, 512, 4096)
 SAMPLE_POINTS = 12
 
-_PRECISION_LOCK = threading.RLock()  # python-flint keeps one precision for the whole process
 _SAME_NAME = "exp log sin cos tan cot sec csc sinh cosh tanh coth sech csch asin acos atan asinh"
 _METHODS = {name: name for name in _SAME_NAME.split()} | {
     "acosh": "acosh",
@@ -72,10 +73,37 @@ _CONSTANTS = {
 }
 
 
-@contextmanager
-def precision(bits: int) -> Iterator[None]:
-    with _PRECISION_LOCK, flint.ctx.workprec(bits):
-        yield
+class _Precision:
+    """python-flint keeps one precision for the whole process, so threads take turns with it."""
+
+    def __init__(self) -> None:
+        self._lock = threading.RLock()
+        self._outer: list[int] = []
+
+    @contextmanager
+    def __call__(self, bits: int) -> Iterator[None]:
+        with self._lock:
+            self._outer.append(flint.ctx.prec)
+            try:
+                flint.ctx.prec = bits
+                yield
+            finally:
+                flint.ctx.prec = self._outer[-1]
+                self._outer.pop()
+
+    def after_fork(self) -> None:
+        """The child has none of the other threads: undo what one of them had under way."""
+        if self._lock.acquire(blocking=False):
+            self._lock.release()
+            return
+        if self._outer:
+            flint.ctx.prec = self._outer[0]
+        self._lock, self._outer = threading.RLock(), []
+
+
+precision = _Precision()
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=precision.after_fork)
 
 
 def excludes_zero(ball: Ball) -> bool:
@@ -131,11 +159,14 @@ def _enclosure(expression: Expression, point: int) -> Ball:
 
 def _sample(symbol: Expression, point: int) -> Ball:
     """Small positive values first, then real ones of both signs, then complex ones."""
-    draw = random.Random(f"{symbol} {point}").randrange
-    if point < 2:
-        return acb(fmpq(draw(2**20, 2**24), 2**24))
-    real, imaginary = (fmpq(draw(-(2**24), 2**24), 2**21) for _ in range(2))
-    return acb(real, imaginary if point >= 8 else 0)
+    name = symbol if is_plain(symbol) else sympy.srepr(symbol)  # two symbols may have one name
+    draw = random.Random(f"{name} {point}").randrange
+    real = fmpq(draw(2**20, 2**24), 2**24) if point < 2 else fmpq(draw(-(2**24), 2**24), 2**21)
+    imaginary = fmpq(draw(-(2**24), 2**24) if point >= 8 else 0, 2**21)
+    if not has_assumptions(symbol):
+        return acb(real, imaginary)
+    parts = (sympy.Rational(int(part.p), int(part.q)) for part in (real, imaginary))
+    return _enclosure(allowed_value(symbol, *parts), point)
 
 
 def _stand_in(call: Expression) -> Expression:

@@ -5,6 +5,8 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Sequence
 
+import sympy
+
 from rowreduce.algebra.balls import Expression
 from rowreduce.algebra.factors import is_factorable, lowest_terms, vanishing_factors
 from rowreduce.algebra.polynomials import (
@@ -15,6 +17,7 @@ from rowreduce.algebra.polynomials import (
     variables_of,
 )
 from rowreduce.algebra.ring import QuotientRing, ring_of, ring_over
+from rowreduce.algebra.symbols import bindings
 
 
 class Entry:
@@ -58,7 +61,9 @@ class Entry:
     @property
     def source(self) -> Expression:
         """The expression as it was given, with the divisions that lowest terms may have lost."""
-        return self.expression if self._source is None else self._source
+        if self._source is None:
+            return with_poles(self.expression, map(self.ring.expression, self.poles))
+        return self._source
 
     @property
     def variables(self) -> set[int]:
@@ -77,8 +82,18 @@ class Entry:
         )
         return Entry(ring, numerator, denominator, poles, self._source)
 
+    @property
+    def cancelled_poles(self) -> tuple[Expression, ...]:
+        """What it was divided by, where its denominator no longer shows that."""
+        varying = (p for p in self.poles if variables_of(p) & self.ring.varying)
+        return tuple(self.ring.expression(p) for p in varying if self.denominator % p != 0)
+
+    def renamed(self, symbols: dict[Expression, Expression]) -> Entry:
+        expression, *poles = (x.xreplace(symbols) for x in (self.expression, *self.cancelled_poles))
+        return entry_of(expression, self.ring.declared, poles)
+
     def __neg__(self) -> Entry:
-        return Entry(self.ring, -self.numerator, self.denominator)
+        return Entry(self.ring, -self.numerator, self.denominator, self.poles)
 
     def __eq__(self, other: object) -> bool:
         """True is a proof; for a proof of the opposite, ask the field's `is_zero`."""
@@ -95,23 +110,59 @@ class Entry:
         return str(self.expression)
 
     def __reduce__(self) -> tuple[object, ...]:
-        return entry_of, (self.source,)
+        return entry_of, (self.expression, self.ring.declared, self.cancelled_poles)
 
 
-def entry_of(expression: Expression) -> Entry:
-    return Entry.of_expression(expression, ring_of([expression]))
+def entry_of(
+    expression: Expression, declared: Iterable[Expression] = (), poles: Iterable[Expression] = ()
+) -> Entry:
+    source = with_poles(expression, poles)
+    return Entry.of_expression(source, ring_of([source], declared))
+
+
+def with_poles_of(result: Entry, *operands: Entry) -> Entry:
+    """The result of arithmetic, left undefined wherever an operand is."""
+    if not any(x.poles or not x.denominator.is_constant() for x in operands):
+        return result
+    ring, (result, *moved) = in_one_ring([result, *operands])
+    poles = distinct(p for x in moved for p in (x.denominator, *x.poles) if not p.is_constant())
+    return Entry(ring, result.numerator, result.denominator, poles)
+
+
+def with_poles(expression: Expression, poles: Iterable[Expression]) -> Expression:
+    """The expression plus 0/p for each pole p, unevaluated."""
+    zeros = [sympy.Mul(0, sympy.Pow(p, -1, evaluate=False), evaluate=False) for p in poles]
+    return sympy.Add(expression, *zeros, evaluate=False) if zeros else expression
+
+
+def with_names_bound(entries: Sequence[Entry]) -> Sequence[Entry]:
+    """A typed m beside the caller's positive m is that m. With no such name, `entries` itself."""
+    rings = {entry.ring for entry in entries}
+    if not (restricted := frozenset().union(*(ring.restricted for ring in rings))):
+        return entries
+    names = frozenset().union(*(ring.names for ring in rings))
+    if not (meant := bindings(names.difference(*(ring.declared for ring in rings)), restricted)):
+        return entries
+    return [x if x.ring.names.isdisjoint(meant) else x.renamed(meant) for x in entries]
 
 
 def in_one_ring(
     entries: Sequence[Entry], *, beside: QuotientRing | None = None
 ) -> tuple[QuotientRing, list[Entry]]:
     """The entries in a ring that holds them all, and all that `beside` holds."""
-    rings = {entry.ring for entry in entries} | ({beside} if beside else set())
+    rings = {entry.ring for entry in entries}
+    if len(rings) == 1 and beside in (None, *rings):
+        return rings.pop(), list(entries)
+    if (bound := with_names_bound(entries)) is not entries:
+        return in_one_ring(bound)
+    rings |= {beside} if beside else set()
     atoms = frozenset().union(*(ring.atoms for ring in rings))
-    ring = beside if beside and beside.atoms == atoms else ring_over(atoms)
+    declared = frozenset().union(*(ring.declared for ring in rings))
+    is_enough = beside and (beside.atoms, beside.declared) == (atoms, declared)
+    ring = beside if beside and is_enough else ring_over(atoms, declared, False)
     foreign = [entry for entry in entries if entry.ring is not ring and not entry.ring.is_plain]
     if foreign:  # a result is written in generators, which need not be among its ring's atoms
-        ring = ring_over(atoms | ring_of(entry.source for entry in foreign).atoms)
+        ring = ring_over(atoms | ring_of(entry.source for entry in foreign).atoms, declared, False)
     return ring, [entry.moved_to(ring) for entry in entries]
 
 
@@ -127,4 +178,6 @@ def conditions(ring: QuotientRing, polynomials: Iterable[Polynomial]) -> tuple[E
     varying = [p for p in distinct(polynomials) if variables_of(p) & ring.varying]
     parts = (vanishing_factors(ring, p) if is_factorable(p) else [p] for p in varying)
     factors = distinct(factor for part in parts for factor in part)
-    return tuple(condition(ring, factor) for factor in sorted(factors, key=size))
+    return tuple(
+        condition(ring, f) for f in sorted(factors, key=size) if not ring.is_nowhere_zero(f)
+    )

@@ -1,7 +1,12 @@
 """Lowest terms and factors in a ring with relations, where FLINT's gcd can miss a factor."""
 
 from contextlib import suppress
+from fractions import Fraction
+from typing import Any
 
+from flint import fmpq
+
+from rowreduce.algebra import balls
 from rowreduce.algebra.budget import Budget
 from rowreduce.algebra.groebner import Ideal
 from rowreduce.algebra.number_fields import inverse
@@ -21,6 +26,7 @@ from rowreduce.support.errors import LimitError, UndecidableError
 
 _GCD_WORK = 2e6
 _LARGEST_DEGREE_FACTORED = 400
+_LARGEST_RECOGNISED = 2**100
 _MOST_TERMS_RATIONALIZED = 60
 
 
@@ -31,6 +37,8 @@ def lowest_terms(ring: QuotientRing, numerator: Polynomial, denominator: Polynom
     with suppress(UndecidableError):
         if ring.is_zero(numerator):
             return ring.zero, ring.one
+        if (rational := _rational_value(ring, numerator, denominator)) is not None:
+            return ring.one * rational, ring.one
     numerator, denominator = cancelled(*map(ring.reduced, cancelled(numerator, denominator)))
     if len(ring.relations) > len(ring.tower):
         numerator, denominator = min(_representatives(ring, numerator, denominator), key=_length)
@@ -68,6 +76,30 @@ def vanishing_factors(ring: QuotientRing, polynomial: Polynomial) -> list[Polyno
         elif len(factor) > 1 or not variables <= ring.units:
             found += _split_by_norm(ring, factor) if variables & ring.algebraic else [factor]
     return sorted(distinct(found), key=size)
+
+
+def _rational_value(ring: QuotientRing, numerator: Polynomial, denominator: Polynomial) -> Any:
+    """Angles kept as given can hide a rational, as in cos 20° cos 40° cos 80° = 1/8.
+
+    Its continued fraction suggests it, and the zero test proves it.
+    """
+    variables = variables_of(numerator, denominator)
+    if variables & ring.varying or variables <= ring.independent:
+        return None
+    with balls.precision(bits := balls.PRECISIONS[1]):
+        values = ring.enclosures(bits)
+        value = balls.polynomial_enclosure(numerator, values)
+        value /= balls.polynomial_enclosure(denominator, values)
+        if not abs(value) < _LARGEST_RECOGNISED:
+            return None
+        scaled = (value.real * _LARGEST_RECOGNISED**3).mid().floor().unique_fmpz()
+        guess = Fraction(int(scaled), _LARGEST_RECOGNISED**3).limit_denominator(_LARGEST_RECOGNISED)
+        rational = fmpq(*guess.as_integer_ratio())
+        if not (value - rational).contains(0):
+            return None
+    with suppress(UndecidableError):
+        return rational if ring.is_zero(numerator - rational * denominator) else None
+    return None
 
 
 def _representatives(

@@ -2,6 +2,9 @@
 
 exp(q) and cosh(q/3) are both written in exp(q/3); sin(2x) and tan(x) in sin(x) and cos(x);
 sqrt(x) and x^(1/3) in x^(1/6). What has no such rule is a variable by itself.
+
+An angle that is a number is kept as given: in sin(π/45), cos(32°) would take 12 long terms. The
+relations among such angles are left to the zero test, which may ask to `expand_angles`.
 """
 
 from collections import defaultdict
@@ -52,7 +55,8 @@ def leaves(expression: Expression) -> Iterator[Expression]:
 class Generators:
     """`found`, each after those it depends on, and `definitions` for the atoms in their terms."""
 
-    def __init__(self, atoms: Iterable[Expression]) -> None:
+    def __init__(self, atoms: Iterable[Expression], expand_angles: bool) -> None:
+        self._expand_angles = expand_angles
         self.definitions: dict[Expression, Expression] = {}
         self._found: dict[Expression, Generator] = {}
         self._angles: dict[Expression, _Angle] = {}
@@ -75,8 +79,8 @@ class Generators:
             return
         if (angle := _angle_of(atom)) is not None:
             self._angles[atom] = angle
-            if atom.is_Pow:
-                for leaf in leaves(atom.base):
+            if atom.is_Pow or isinstance(atom, sympy.Abs):
+                for leaf in leaves(angle.base):
                     self._register(leaf)
         elif atom is sympy.GoldenRatio:
             self._register(sympy.sqrt(5))
@@ -106,8 +110,12 @@ class Generators:
     def _keep_lone_tangents(self) -> None:
         for atom, angle in list(self._angles.items()):
             others = [other for other in self._angles if other != atom]
-            related = any(other.free_symbols & atom.free_symbols for other in others)
-            if isinstance(atom, _TANGENTS) and angle.argument.free_symbols and not related:
+            if not isinstance(atom, _TANGENTS) or self._expand_angles:
+                continue
+            if not any(
+                other.free_symbols & atom.free_symbols or self._angles[other] == angle
+                for other in others
+            ):
                 self.definitions[atom] = self._generator(atom)
                 del self._angles[atom]
 
@@ -182,10 +190,11 @@ class Generators:
         self, base: Expression, multiple: Expression, direction: Expression
     ) -> tuple[Expression, Expression]:
         """The cosine and sine of one term, circular or hyperbolic."""
-        unit = self._unit(base, multiple, direction)
+        is_kept = direction.is_number and (direction is sympy.pi or not self._expand_angles)
+        unit = abs(multiple) if is_kept else self._unit(base, multiple, direction)
         sign, (sin, cos, *_) = (-1, _CIRCULAR) if base is _CIRCLE else (1, _HYPERBOLIC)
         angle, times = unit * direction, int(multiple / unit)
-        if base is _CIRCLE and direction is sympy.pi and unit.q <= _LARGEST_MULTIPLE:
+        if base is _CIRCLE and direction is sympy.pi and not cos(angle).has(cos):  # in radicals
             c, s = self._cosine(cos(angle), unit), self._cosine(sin(angle), sympy.S.Half - unit)
         else:
             c = self._generator(cos(angle))
@@ -211,6 +220,8 @@ class Generators:
 def _angle_of(atom: Expression) -> _Angle | None:
     if isinstance(atom, _CIRCULAR + _HYPERBOLIC):
         return _Angle(_CIRCLE if isinstance(atom, _CIRCULAR) else _HYPERBOLA, atom.args[0])
+    if isinstance(atom, sympy.Abs) and atom.args[0].is_real and atom.free_symbols:
+        return _Angle(atom.args[0] ** 2, sympy.S.Half)
     if atom is sympy.I:
         return _Angle(sympy.S.NegativeOne, sympy.S.Half)
     if atom is sympy.E:

@@ -16,13 +16,15 @@ _NOT_FINITE = (sympy.nan, sympy.zoo, sympy.oo, -sympy.oo)
 _DOUBLE_BITS = 53
 
 
-def read_entry(value: Any) -> Entry:
+def read_entry(value: Any, *, is_declared: bool = False) -> Entry:
+    """Unless `is_declared`, a plain symbol in it is only a name: see `QuotientRing.names`."""
     if isinstance(value, sympy.Poly):
         value = value.as_expr()
     if not isinstance(value, sympy.Expr) or value.is_Matrix or not value.is_commutative:
         raise InputError(f"{reprlib.repr(value)} is not a number or a scalar expression")
     try:
-        return entry_of(_prepared(value))
+        prepared = _prepared(value)
+        return entry_of(prepared, prepared.free_symbols if is_declared else ())
     except RecursionError:
         raise InputError("the expression is nested too deeply") from None
 
@@ -38,9 +40,9 @@ def _prepared(expression: Expression) -> Expression:
 
 
 def _leaf(leaf: Expression) -> Expression:
-    """Plain symbols, exact decimals, and arguments in lowest terms, so that equals look equal."""
-    if type(leaf) is sympy.Symbol:
-        return sympy.Symbol(leaf.name)
+    """Exact decimals, and arguments in lowest terms, so that equals look equal."""
+    if leaf.is_symbol:
+        return sympy.S.Zero if leaf.is_zero else leaf
     if leaf.is_Float:
         is_double = leaf._prec == _DOUBLE_BITS and 1e-300 < abs(float(leaf)) < math.inf
         return sympy.Rational(repr(float(leaf)) if is_double else str(leaf))
@@ -49,9 +51,9 @@ def _leaf(leaf: Expression) -> Expression:
         return _prepared(leaf.as_expr() if leaf.is_AlgebraicNumber else leaf.args[0])
     if (leaf.is_Function or leaf.is_Pow) and all(isinstance(a, sympy.Expr) for a in leaf.args):
         return leaf.func(*(entry_of(_prepared(argument)).expression for argument in leaf.args))
-    if isinstance(leaf, sympy.CRootOf) or leaf.is_symbol:
+    if isinstance(leaf, sympy.CRootOf):
         return leaf
-    return leaf.xreplace({atom: _leaf(atom) for atom in leaf.atoms(sympy.Symbol, sympy.Float)})
+    return leaf.xreplace({atom: _leaf(atom) for atom in leaf.atoms(sympy.Float)})
 
 
 def _require_finite(expression: Expression) -> None:

@@ -13,6 +13,7 @@ from rowreduce.algebra.balls import Expression
 from rowreduce.algebra.expressions import plain_sum, quoted, rewritten
 from rowreduce.algebra.generators import Generator, Generators, leaves
 from rowreduce.algebra.groebner import Order
+from rowreduce.algebra.heights import vanishes_by_height
 from rowreduce.algebra.number_fields import minimal_relation
 from rowreduce.algebra.polynomials import (
     Polynomial,
@@ -24,10 +25,12 @@ from rowreduce.algebra.polynomials import (
     substituted,
     variables_of,
 )
+from rowreduce.algebra.symbols import has_assumptions, is_plain, may_give_zero_divisors, namesakes
 from rowreduce.support.errors import InputError, LimitError, UndecidableError
 from rowreduce.support.lazy import cached_property
 
 _LARGEST_DEGREE = 10**4
+_LARGEST_DEGREE_SIGNED = 24
 _MOST_TERMS = 10**6
 _MOST_TERMS_REWRITTEN = 500
 
@@ -39,9 +42,19 @@ class QuotientRing:
     `independent` variables; elsewhere a proof comes from ball arithmetic.
     """
 
-    def __init__(self, atoms: frozenset[Expression]) -> None:
+    def __init__(
+        self, atoms: frozenset[Expression], declared: frozenset[Expression], expand_angles: bool
+    ) -> None:
         self.atoms = atoms
-        generators = Generators(atoms)
+        symbols = frozenset().union(*(atom.free_symbols for atom in atoms))
+        self.restricted = frozenset(filter(has_assumptions, symbols))
+        """The symbols with assumptions."""
+        self.names = frozenset(
+            s for s in symbols - declared if is_plain(s) and not namesakes(s, self.restricted)
+        )
+        """The symbols that were typed. Each gives way to a caller's symbol of the same name."""
+        self.declared = symbols - self.names
+        generators = Generators(atoms, expand_angles)
         self._definitions = generators.definitions
         ordered = _lexicographic(generators)
         self.context = fmpq_mpoly_ctx.get(("v", len(ordered) + 1), "lex")
@@ -60,7 +73,7 @@ class QuotientRing:
         """The relations that are minimal polynomials of algebraic numbers."""
         self.algebraic: set[int] = set()
         self.independent = {i for i, v in enumerate(self.values) if v.is_symbol or v is sympy.pi}
-        self.is_domain = True
+        self.is_domain = not any(map(may_give_zero_divisors, self.values))
         """Whether a product of non-zero remainders is known to have a non-zero remainder."""
         self._enclosures: dict[tuple[int, int], list[balls.Ball]] = {}
         self._monomials: dict[tuple[Any, ...], Expression] = {}
@@ -154,12 +167,23 @@ class QuotientRing:
             for point in range(balls.SAMPLE_POINTS if is_first and self.varying else 1):
                 if self._is_nonzero_at(polynomial, bits, point):
                     return False
+            if is_first and vanishes_by_height(polynomial, self.values, self.relations):
+                return True
         if len(polynomial) <= _MOST_TERMS_REWRITTEN and self._vanishes_rewritten(polynomial):
             return True
         raise UndecidableError(
             f"cannot prove that {quoted(self.expression(polynomial))} is zero, nor that it is "
             "not; simplify the entries that it comes from"
         )
+
+    def is_nowhere_zero(self, polynomial: Polynomial) -> bool:
+        """Whether the assumptions on its symbols are seen to keep it from vanishing."""
+        if not self.restricted or len(polynomial) > _MOST_TERMS_REWRITTEN:
+            return False
+        if polynomial.total_degree() > _LARGEST_DEGREE_SIGNED:  # SymPy would isolate its roots
+            return False
+        expression = self.expression(polynomial)
+        return bool(expression.free_symbols & self.restricted) and expression.is_zero is False
 
     def enclosures(self, bits: int, point: int = 0) -> list[balls.Ball]:
         if (bits, point) not in self._enclosures:
@@ -178,8 +202,9 @@ class QuotientRing:
         expression = self.expression(polynomial)
         expression = expression.xreplace({a: rewritten(a) for a in leaves(expression)})
         try:
-            ring = ring_of([expression])
-            return bool(ring.reduced(ring.quotient(expression, [])[0]).is_zero())
+            ring = ring_of([expression], expand_angles=True)
+            rest = ring.reduced(ring.quotient(expression, [])[0])
+            return bool(rest.is_zero()) or vanishes_by_height(rest, ring.values, ring.relations)
         except (InputError, LimitError):
             return False
 
@@ -233,12 +258,20 @@ class QuotientRing:
 
 
 @lru_cache(maxsize=512)
-def ring_over(atoms: frozenset[Expression]) -> QuotientRing:
-    return QuotientRing(atoms)
+def ring_over(
+    atoms: frozenset[Expression], declared: frozenset[Expression], expand_angles: bool, /
+) -> QuotientRing:
+    return QuotientRing(atoms, declared, expand_angles)
 
 
-def ring_of(expressions: Iterable[Expression]) -> QuotientRing:
-    return ring_over(frozenset(leaf for whole in expressions for leaf in leaves(whole)))
+def ring_of(
+    expressions: Iterable[Expression],
+    declared: Iterable[Expression] = (),
+    *,
+    expand_angles: bool = False,
+) -> QuotientRing:
+    atoms = frozenset(leaf for whole in expressions for leaf in leaves(whole))
+    return ring_over(atoms, frozenset(declared), expand_angles)
 
 
 def _lexicographic(generators: Generators) -> list[Generator]:

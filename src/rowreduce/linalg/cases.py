@@ -35,6 +35,7 @@ def rref_cases(
     max_cases: int | None = MAX_CASES,
     timeout: float | None = TIMEOUT,
     field: FieldLike = None,
+    imaginary: str | None = None,
 ) -> list[Case]:
     """The reduced form for all values of the parameters, in disjoint cases; the generic is last.
 
@@ -45,7 +46,7 @@ def rref_cases(
     [((k - 1,), (), 1), ((), (k - 1,), 2)]
     """
     limits = _checked_limits(max_cases, timeout)
-    source = read_matrix(A, field)
+    source = read_matrix(A, field, None, imaginary)
     width = pivot_width(source, augmented)
     if not source.field.has_parameters:
         return Cases([Case((), (), rref(source, augmented=augmented))])
@@ -67,6 +68,7 @@ def solve_cases(
     max_cases: int | None = MAX_CASES,
     timeout: float | None = TIMEOUT,
     field: FieldLike = None,
+    imaginary: str | None = None,
 ) -> list[Case]:
     """The solutions of A x = b for all values of the parameters. The options are `rref_cases`'s.
 
@@ -74,7 +76,7 @@ def solve_cases(
     [((k - 1,), 'many'), ((k + 1,), 'none'), ((), 'unique')]
     """
     limits = _checked_limits(max_cases, timeout)
-    coefficients, sides, is_vector = read_system(A, b, field, None, unknowns)
+    coefficients, sides, is_vector = read_system(A, b, field, None, unknowns, imaginary)
     if not coefficients.field.has_parameters:
         elimination = eliminate(coefficients._storage, any_pivots=True)
         return Cases([Case((), (), solution_from(elimination, coefficients, sides, is_vector))])

@@ -161,7 +161,6 @@ def test_an_undecidable_entry_is_passed_over_or_named():
         (sin(0.5 * x), sin(x / 2)),
         (0.1 + 2j, Rational(1, 10) + 2 * I),
         (Fraction(1, 3), Rational(1, 3)),
-        (sympy.Symbol("x", positive=True) + x, 2 * x),
         (sympy.Poly(x + 1), x + 1),
     ],
     ids=str,
@@ -284,6 +283,7 @@ def test_pivoting_rules_prefer_numbers():
 
 @pytest.mark.parametrize("terms", [[a, b], [sqrt(2), I], [cbrt(2)], [1 / k]], ids=str)
 @pytest.mark.parametrize("rank", [2, 3])
+@pytest.mark.filterwarnings("ignore::rowreduce.AssumptionWarning")
 def test_against_sympy(terms, rank):
     random = Random(rank)
 

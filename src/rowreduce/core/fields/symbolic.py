@@ -3,13 +3,14 @@
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import cmp_to_key
-from typing import Any
+from itertools import chain
+from typing import Any, cast
 
 import sympy
 from flint import fmpq
 
 from rowreduce.algebra import balls
-from rowreduce.algebra.entry import Entry, in_one_ring
+from rowreduce.algebra.entry import Entry, entry_of, in_one_ring, with_names_bound, with_poles_of
 from rowreduce.algebra.polynomials import size
 from rowreduce.algebra.reading import read_entry
 from rowreduce.algebra.ring import ring_of
@@ -17,6 +18,7 @@ from rowreduce.core.fields.base import Field, Ring, Scalar, as_fraction
 from rowreduce.core.fields.rational import QQ
 from rowreduce.core.storage.array import ArrayStorage
 from rowreduce.core.storage.base import Array, Block, Element, Shape, Storage
+from rowreduce.core.storage.sparse import SparseStorage
 from rowreduce.support.errors import InputError
 
 _RATIONALS = ring_of([])
@@ -48,15 +50,45 @@ class SymbolicField(Field):
             real, imaginary = (self.element(part).expression for part in (value.real, value.imag))
             return read_entry(real + sympy.I * imaginary)
         if isinstance(value, int | float | Fraction):
+            if value == 0:
+                return self.zero
             number = fmpq(*as_fraction(value, self).as_integer_ratio())
             return Entry(_RATIONALS, _RATIONALS.one * number, _RATIONALS.one)
         return read_entry(value)
+
+    def declared(self, expression: Scalar) -> Element:
+        """A SymPy object of the caller's own: its symbols are themselves, and not mere names."""
+        return read_entry(expression, is_declared=True)
 
     def to_python(self, element: Element) -> Scalar:
         return element.expression
 
     def store(self, rows: Sequence[Sequence[Element]], shape: Shape) -> Storage:
-        return SymbolicStorage.of_elements(self, rows, shape)
+        entries = with_names_bound(list(chain.from_iterable(rows)))
+        return SymbolicStorage.of_elements(self, [entries], shape)
+
+    def with_common_symbols(self, left: Storage, right: Storage) -> tuple[Storage, Storage]:
+        """Two matrices in which a name typed in one means the other's symbol of that name."""
+        first, second = (_stored_entries(matrix) for matrix in (left, right))
+        both = first + second
+        if (bound := with_names_bound(both)) is both:
+            return left, right
+        return _holding(left, bound[: len(first)]), _holding(right, bound[len(first) :])
+
+    def hidden_state(self, matrix: Storage) -> dict[str, Any]:
+        """For a pickle: what the expressions of a dense matrix do not show."""
+        entries = _stored_entries(matrix)
+        declared = frozenset().union(*(ring.declared for ring in {x.ring for x in entries}))
+        poles = {i: lost for i, x in enumerate(entries) if (lost := x.cancelled_poles)}
+        return {"declared": sorted(declared, key=sympy.default_sort_key), "poles": poles}
+
+    def restored(self, expressions: Array, state: dict[str, Any]) -> Storage:
+        declared, poles = frozenset(state["declared"]), state["poles"]
+        entries = [
+            entry_of(x, declared & x.free_symbols, poles.get(i, ()))
+            for i, x in enumerate(expressions.flat)
+        ]
+        return self.store([entries], cast(Shape, expressions.shape))
 
     def assemble(
         self, shape: Shape, blocks: Sequence[Block] = (), ones: tuple[Array, Array] | None = None
@@ -120,6 +152,18 @@ class SymbolicField(Field):
 
 
 class SymbolicStorage(ArrayStorage):
+    def difference(self, other: Storage) -> Storage:
+        parts = map(_stored_entries, (super().difference(other), self, other.dense()))
+        return self.field.store([list(map(with_poles_of, *parts))], self.shape)
+
+    def scaled(self, factor: Element) -> Storage:
+        multiply = self.field.multiply
+        entries = [with_poles_of(multiply(factor, x), factor, x) for x in self.array.flat]
+        return self.field.store([entries], self.shape)
+
+    def divided(self, divisor: Element) -> Storage:
+        return self.scaled(with_poles_of(self.field.divide(self.field.one, divisor), divisor))
+
     def product(self, other: Storage) -> Storage:
         """Both factors move to one ring first, so that no entry is translated twice."""
         left, right = self.array.ravel().tolist(), [x for row in other.rows() for x in row]
@@ -127,6 +171,18 @@ class SymbolicStorage(ArrayStorage):
         first = ArrayStorage.of_elements(self.field, [entries[: len(left)]], self.shape)
         second = ArrayStorage.of_elements(self.field, [entries[len(left) :]], other.shape)
         return first.product(second)
+
+
+def _stored_entries(matrix: Storage) -> list[Entry]:
+    values = matrix.values if isinstance(matrix, SparseStorage) else matrix.dense()
+    return cast(list[Entry], cast(ArrayStorage, values).array.ravel().tolist())
+
+
+def _holding(matrix: Storage, entries: Sequence[Entry]) -> Storage:
+    if isinstance(matrix, SparseStorage):
+        values = _holding(matrix.values, entries)
+        return SparseStorage.of_coordinates(matrix.shape, *matrix.nonzero(), values)
+    return SYMBOLIC.store([entries], matrix.shape)
 
 
 def _rational(entry: Entry) -> Any:

@@ -8,7 +8,7 @@ from rowreduce.engines.textbook import Worksheet
 
 
 def eliminate_symbolic(matrix: Storage) -> Elimination:
-    return SymbolicElimination(matrix)
+    return SymbolicElimination(matrix.dense())
 
 
 def symbolic_worksheet(matrix: Storage, width: int) -> Worksheet:

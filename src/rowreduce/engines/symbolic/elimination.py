@@ -144,6 +144,9 @@ class SymbolicElimination(Elimination):
             return _assumed(known, defined, None)
         return _assumed(self._simplest, defined, known.reduction.pivots)
 
+    def input_assumptions(self) -> tuple[Any, ...]:
+        return conditions(self._ring, self._system.poles)
+
     def rank_assumptions(self) -> tuple[Any, ...]:
         return _assumed(self._simplest, [], range(self.matrix.shape[1]))
 

@@ -1,4 +1,7 @@
-"""Proofs that a stratum has no real point. Where none is found, the stratum is kept."""
+"""Proofs that a stratum has no real point, or none that its symbols' assumptions allow.
+
+Where none is found, the stratum is kept.
+"""
 
 from collections.abc import Iterator
 from itertools import combinations
@@ -21,12 +24,23 @@ from rowreduce.engines.symbolic.zero_dimensional import QuotientAlgebra
 _HIGHEST_DEGREE_SEARCHED = 4
 
 
+def is_possible(stratum: LocallyClosedSet, real: bool) -> bool:
+    """Whether it may have a point that the assumptions allow, and with `real`, a real one."""
+    ring = stratum.ring
+    if ring.restricted:
+        if any(map(ring.is_nowhere_zero, stratum.equations)):
+            return False
+        symbols = (ring.values[i].free_symbols for i in variables_of(*stratum.equations))
+        real = real or all(symbol.is_real for symbol in set().union(*symbols))
+    return not real or may_have_real_point(stratum)
+
+
 def may_have_real_point(stratum: LocallyClosedSet) -> bool:
     ring = stratum.ring
     parameters = {i for i in ring.varying if ring.values[i].is_symbol}
-    usable = [p for p in stratum.equations if variables_of(p) <= parameters | ring.independent]
+    usable = [p for p in stratum.equations if variables_of(p) & ring.varying <= parameters]
     for equation in usable:
-        if _has_no_real_root(ring, equation):
+        if variables_of(equation) <= ring.independent and _has_no_real_root(ring, equation):
             return False
         for consequence in _consequences(ring, equation):
             if not stratum.vanishes(consequence):

@@ -10,7 +10,6 @@ from contextlib import suppress
 from functools import partial
 from typing import NamedTuple
 
-import numpy as np
 import sympy
 
 from rowreduce.algebra.balls import Expression
@@ -19,8 +18,8 @@ from rowreduce.algebra.entry import Entry, condition, entry_of
 from rowreduce.algebra.groebner import Ideal
 from rowreduce.algebra.polynomials import Polynomial, Quotient, size
 from rowreduce.core.fields.symbolic import SYMBOLIC
-from rowreduce.core.storage.base import Array, Storage
-from rowreduce.engines.base import Outcome, ReducedForm
+from rowreduce.core.storage.base import Storage
+from rowreduce.engines.base import GivenForm, Outcome, ReducedForm
 from rowreduce.engines.symbolic.inequations import (
     branches,
     has_no_solution,
@@ -29,7 +28,7 @@ from rowreduce.engines.symbolic.inequations import (
 )
 from rowreduce.engines.symbolic.locally_closed import LocallyClosedSet
 from rowreduce.engines.symbolic.merging import Region, merged
-from rowreduce.engines.symbolic.real import may_have_real_point
+from rowreduce.engines.symbolic.real import is_possible
 from rowreduce.engines.symbolic.regular import RegularFunctions
 from rowreduce.engines.symbolic.system import Certificate, Reduced, System, system_of
 from rowreduce.support.errors import LimitError
@@ -37,21 +36,6 @@ from rowreduce.support.errors import LimitError
 _REDUNDANCY_WORK = 2e4
 _MOST_REGIONS_A_CASE = 8
 """Merging lowers the count, so the search gives up only well past `max_cases`."""
-
-
-class GivenForm(ReducedForm):
-    """A reduced form whose parts are already known."""
-
-    def __init__(self, matrix: Storage, pivots: list[int], free_part: Storage) -> None:
-        super().__init__(matrix)
-        self._pivots, self._free_part = np.array(pivots, dtype=np.intp), free_part
-
-    @property
-    def pivots(self) -> Array:
-        return self._pivots
-
-    def free_part(self) -> Storage:
-        return self._free_part
 
 
 class Piece(NamedTuple):
@@ -117,7 +101,7 @@ class _Splitter:
             yield Region(stratum.excluding(inequations), reduced, self._verdict(reduced))
 
     def is_wanted(self, stratum: LocallyClosedSet) -> bool:
-        return not self._real or may_have_real_point(stratum)
+        return is_possible(stratum, self._real)
 
     def _inequations(self, stratum: LocallyClosedSet, reduced: Reduced) -> list[Polynomial]:
         reduction = reduced.reduction
@@ -156,7 +140,7 @@ class _Splitter:
     def _needed(self, stratum: LocallyClosedSet) -> list[Polynomial]:
         """The conditions `nonzero`, less those that the others imply."""
         kept = list(stratum.nonzero)
-        if stratum.ideal.basis or self._real:
+        if stratum.ideal.basis or self._real or self._ring.restricted:
             for polynomial in sorted(kept, key=size, reverse=True):
                 others = [other for other in kept if other != polynomial]
                 if not self._has_zero(stratum.with_nonzero(others), polynomial):
@@ -164,8 +148,8 @@ class _Splitter:
         return sorted(kept, key=size)
 
     def _has_zero(self, stratum: LocallyClosedSet, polynomial: Polynomial) -> bool:
-        if self._real:
-            return any(map(may_have_real_point, stratum.where_zero(polynomial)))
+        if self._real or self._ring.restricted:
+            return any(map(self.is_wanted, stratum.where_zero(polynomial)))
         return stratum.has_zero(polynomial)
 
     def _certificate(self, stratum: LocallyClosedSet, reduced: Reduced) -> Storage:
@@ -187,7 +171,10 @@ class _Splitter:
             for equations, certificate in proofs[:-1]
         ]
         row = [
-            entry_of(sympy.Piecewise(*zip(map(ring.expression, ys), [*tests, True], strict=True)))
+            entry_of(
+                sympy.Piecewise(*zip(map(ring.expression, ys), [*tests, True], strict=True)),
+                ring.declared,
+            )
             for ys in zip(*(certificate.row for _, certificate in proofs), strict=True)
         ]
         return SYMBOLIC.store([row], (1, len(row)))
