@@ -1,7 +1,5 @@
 """From rows of mixed entries to a Matrix over the field that they call for."""
 
-import numbers
-import operator
 from collections.abc import Callable, Sequence
 from decimal import Decimal
 from fractions import Fraction
@@ -9,7 +7,6 @@ from itertools import chain
 from typing import Any
 
 import numpy as np
-from flint import fmpq
 
 from rowreduce.core.fields.base import Ring, Scalar
 from rowreduce.core.fields.floating import CC, RR
@@ -19,12 +16,15 @@ from rowreduce.core.storage.base import Array, Shape, Storage
 from rowreduce.core.storage.rational import RationalStorage, integer_array
 from rowreduce.formats.expressions import foreign
 from rowreduce.formats.expressions.values import Reader, is_plain_number, rounded_once
-from rowreduce.formats.messages import located, note, quoted
-from rowreduce.support.errors import InputError, RowReduceError
+from rowreduce.formats.messages import located, note
+from rowreduce.formats.numbers.conversion import Numbers
+from rowreduce.support.errors import RowReduceError
 from rowreduce.support.limits import require_dense_fits
 
 Place = Callable[[int, int], str]
 """Says where the entry in a row and column stood in the input."""
+
+_MACHINE_FLOATS = (float, complex, np.float16, np.float32, np.complex64)
 
 
 def row_and_column(row: int, column: int) -> str:
@@ -54,13 +54,13 @@ def matrix_of_entries(
     ):
         return Matrix(quick)
     reader = reader or Reader()
-    if field is None and not all(issubclass(kind, str | int | float | Fraction) for kind in kinds):
-        field = foreign.field_of_entries(chain.from_iterable(rows))
-    scalars = _each(rows, lambda entry: _scalar(entry, reader), place)
-    field = field or _field_for(scalars, reader.saw_float)
+    numbers, was_asked = Numbers(), field is not None
+    scalars = _each(rows, lambda entry: _scalar(entry, reader, numbers), place)
+    field = field or numbers.ring or _field_for(scalars, reader.saw_float or numbers.saw_float)
     if field == CC:
         scalars = _each(scalars, rounded_once, place)
     storage = field.store(_each(scalars, field.element, place), shape)
+    storage = numbers.with_precision(storage, was_asked)
     for doubt in list(reader.doubts)[:3]:
         note(doubt)
     return Matrix(storage, typed_decimals=reader.saw_decimal and field == QQ)
@@ -75,7 +75,7 @@ def _uniform(
         if field is None or field is QQ:
             return RationalStorage(QQ, integers)
         return field.from_array(integers)
-    if len(kinds) == 1 and issubclass(*kinds, float | complex | np.inexact):  # type: ignore[call-arg]
+    if len(kinds) == 1 and issubclass(*kinds, _MACHINE_FLOATS):  # type: ignore[call-arg]
         return array_storage(np.array(rows).reshape(shape), field)
     if kinds == {int, float} and field in (None, RR):
         try:
@@ -99,42 +99,16 @@ def _each(
     return result
 
 
-def _scalar(entry: Any, reader: Reader) -> Scalar:
+def _scalar(entry: Any, reader: Reader, numbers: Numbers) -> Scalar:
+    if isinstance(entry, np.ndarray) and entry.ndim == 0 and entry.dtype.kind in "OUT":
+        entry = entry.item()
     if isinstance(entry, str):
         return reader.scalar(entry)
-    if type(entry) in (int, float, Fraction, complex):
-        return entry
-    if foreign.is_sympy(entry):
-        return foreign.sympy_scalar(entry)
-    if isinstance(entry, np.inexact):
-        # Through the shortest decimal, so that the single-precision 0.1 is still 0.1.
-        return (float if isinstance(entry, np.floating) else complex)(str(entry))
     if isinstance(entry, Decimal):
         saw_float, value = reader.saw_float, reader.scalar(str(entry))
         reader.saw_float = saw_float  # a Decimal is exact however long it is
         return value
-    if entry is None or entry is np.ma.masked or type(entry).__name__ in ("NAType", "NaTType"):
-        raise InputError("the entry is missing; every entry needs a number")
-    if isinstance(entry, np.ndarray) and entry.ndim == 0:
-        return _scalar(entry.item(), reader)
-    if isinstance(entry, list | tuple | np.ndarray):
-        raise InputError("the entry is itself a sequence; a matrix has two dimensions")
-    return _other_number(entry)
-
-
-def _other_number(entry: Any) -> Scalar:
-    if isinstance(entry, np.bool_) or foreign.is_residue(entry):
-        return int(entry)
-    if isinstance(entry, fmpq):
-        return QQ.to_python(entry)
-    if not isinstance(entry, np.timedelta64):
-        if hasattr(entry, "__index__"):
-            return int(operator.index(entry))
-        if isinstance(entry, numbers.Rational):
-            return Fraction(int(entry.numerator), int(entry.denominator))
-        if isinstance(entry, numbers.Complex):
-            return float(entry) if isinstance(entry, numbers.Real) else complex(entry)
-    raise InputError(f"{quoted(entry)} is a {type(entry).__name__}, not a number")
+    return numbers.scalar(entry)
 
 
 def _field_for(scalars: list[list[Scalar]], saw_float: bool) -> Ring:
