@@ -193,6 +193,8 @@ def _more_than_a_matrix(options: Namespace) -> str | None:
 def _is_bare_matrix(result: Any) -> bool:
     if isinstance(result, rr.Echelon):
         return result.transform is None
+    if isinstance(result, rr.Smith):
+        return result.left is None
     return isinstance(result, Answer) and isinstance(result.value, rr.Matrix)
 
 
@@ -205,6 +207,8 @@ def _as_matrix(result: Any, format: str) -> rr.Matrix:
                 "use json or text, or --no-cases"
             )
         result = result[0].result
+    if isinstance(result, rr.Smith):
+        return result.matrix
     if result.assumes:
         note("this assumes " + " and ".join(f"{expression} != 0" for expression in result.assumes))
     if isinstance(result, rr.Echelon):
@@ -213,7 +217,8 @@ def _as_matrix(result: Any, format: str) -> rr.Matrix:
         if result.x is None:
             raise rr.RowReduceError("the system has no solution, so there is none to write")
         if result.free:
-            note("there are many solutions; this is the one whose free unknowns are 0")
+            which = "the one whose free unknowns are 0" if result.field.is_field else "one of them"
+            note(f"there are many solutions; this is {which}")
     value = result.x if isinstance(result, rr.Solution) else result.value
     if isinstance(value, rr.Matrix | rr.Vector):
         return value if isinstance(value, rr.Matrix) else rr.matrix(value).T

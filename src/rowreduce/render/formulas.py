@@ -5,7 +5,9 @@ from fractions import Fraction
 from typing import Any
 
 from rowreduce.core.fields.base import Ring, Scalar
+from rowreduce.core.fields.finite import ExtensionField
 from rowreduce.core.steps import Combination, Step
+from rowreduce.formats.expressions.names import is_name
 from rowreduce.render.page import Factor, Formula, Label, Line, Name, Token
 
 
@@ -22,7 +24,8 @@ def label_token(label: Hashable) -> Token:
 def subscripted(letter: str, label: Hashable) -> Formula:
     """The variable that goes with a label: the label itself, or else x[label]."""
     token = label_token(label)
-    return (token,) if isinstance(token, Name) else (Name(letter), "[", token, "]")
+    stands_alone = isinstance(token, Name) or (not isinstance(label, tuple) and is_name(str(label)))
+    return (token,) if stands_alone else (Name(letter), "[", token, "]")
 
 
 def linear_sum(terms: Iterable[tuple[Scalar, Formula]]) -> Formula:
@@ -94,6 +97,8 @@ def listed(items: Sequence[str | Formula]) -> Line:
 
 
 def over(field: Ring) -> str:
+    if isinstance(field, ExtensionField) and field.order <= 2**64:
+        return f"over {field} (not Z/{field.order}, the integers modulo {field.order})"
     return "with symbolic entries" if field.has_parameters else f"over {field}"
 
 

@@ -7,6 +7,7 @@ from typing import Any
 from rowreduce.core.fields.base import Scalar
 from rowreduce.core.matrix import Matrix, Vector
 from rowreduce.core.results import LU, Case, Echelon, Solution
+from rowreduce.core.smith import Smith
 from rowreduce.core.steps import Step, Steps, WorkReport
 from rowreduce.formats.expressions.scalars import scalar_text
 from rowreduce.formats.files.json_format import matrix_document
@@ -34,6 +35,10 @@ def document(value: Any) -> Document:
             }
         case Echelon():
             return _echelon(value)
+        case Smith():
+            sides = {"left": _entries(value.left), "right": _entries(value.right)}
+            found = {"rank": value.rank, "factors": _texts(value.factors)}
+            return _matrix(value.matrix) | found | ({} if value.left is None else sides)
         case Solution():
             return _solution(value)
         case LU():
@@ -79,6 +84,7 @@ def _solution(solution: Solution) -> Document:
         **_labels("unknowns", solution.nullspace),
         "x": _entries(solution.x),
         "free": list(solution.free),
+        "count": _scalar(solution.count),
         "nullspace": _entries(solution.nullspace),
         "certificate": _entries(certificate),
         **({} if certificate is None else _labels("rows", certificate)),

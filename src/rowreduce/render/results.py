@@ -9,6 +9,7 @@ import numpy as np
 from rowreduce.core.fields.base import Ring
 from rowreduce.core.matrix import Matrix, Vector
 from rowreduce.core.results import LU, Case, Echelon, Solution
+from rowreduce.core.smith import Smith
 from rowreduce.core.storage.base import ALL
 from rowreduce.render.formulas import conditions, counted, label_token, linear_sum, over
 from rowreduce.render.grids import MOST_ON_SCREEN, as_row, grid_of, shown_places
@@ -23,6 +24,7 @@ from rowreduce.render.page import (
     Name,
     Paragraph,
 )
+from rowreduce.render.rings import basis_line, form_name, smith_blocks
 from rowreduce.render.solutions import general_solution, nonzero_entries, solution_blocks, verdict
 
 _LARGEST_RANK_EXAMINED = 512
@@ -64,8 +66,11 @@ def result_blocks(value: Any, abbreviate: bool) -> list[Block]:
             return _case_blocks(cases, abbreviate, ranks_only=value.name == "rank")
         case Answer():
             blocks = _answer_blocks(value, abbreviate)
+        case Smith():
+            return smith_blocks(value, abbreviate)
         case Echelon():
             form = "Reduced row echelon form" if _is_seen_reduced(value) else "Row echelon form"
+            form = form if value.field.is_field else form_name(value.field)
             heading = Heading([f"{form} {over(value.field)}: ", *rank_line(value, abbreviate)])
             blocks = [heading, *echelon_blocks(value, abbreviate)]
         case Solution():
@@ -91,7 +96,8 @@ def rank_line(form: Echelon, abbreviate: bool) -> Line:
     places = shown_places(form.rank, abbreviate)
     columns = ", ".join("..." if i is None else str(form.pivots[i] + 1) for i in places)
     where = "pivot in column" if form.rank == 1 else "pivots in columns"
-    return [f"rank {form.rank}, {where} {columns}"]
+    has_rank = form.field.is_field or not form.field.characteristic
+    return [f"rank {form.rank}, " * has_rank + f"{where} {columns}"]
 
 
 def echelon_blocks(form: Echelon, abbreviate: bool) -> list[Block]:
@@ -132,6 +138,9 @@ def _answer_blocks(answer: Answer, abbreviate: bool) -> list[Block]:
         return blocks + general_solution(value, (), nothing_free, abbreviate)
     if name == "inv":
         return [Heading([f"Inverse {where}"]), *_figure(value, abbreviate)]
+    if not value.field.is_field:
+        heading = Heading(basis_line(_SUBSPACES[name], value))
+        return [heading, *_figure(value, abbreviate)] if len(value) else [heading]
     title = f"{_SUBSPACES[name]} {where}: dimension {len(value)}"
     if not len(value):
         return [Heading([f"{title}, only the zero vector"])]

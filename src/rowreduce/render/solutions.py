@@ -9,11 +9,14 @@ from rowreduce.core.results import Solution
 from rowreduce.render.formulas import counted, linear_sum, listed, row_name, subscripted
 from rowreduce.render.grids import MOST_ON_SCREEN, as_row, grid_of, shown_places
 from rowreduce.render.page import Block, Equations, Figure, Formula, Label, Name, Paragraph
+from rowreduce.render.rings import parametric_solution, ring_verdict
 
 
 def verdict(solution: Solution) -> str:
     if solution.status != "many":
         return "no solution" if solution.status == "none" else "unique solution"
+    if not solution.field.is_field:
+        return ring_verdict(solution)
     if not isinstance(solution.field, FiniteField):
         return "infinitely many solutions"
     order, power = solution.field.order, len(solution.free)
@@ -27,9 +30,15 @@ def solution_blocks(solution: Solution, abbreviate: bool) -> list[Block]:
     x = solution.x
     if x is None:
         certificate = solution.certificate
-        return [] if certificate is None else _certificate_blocks(certificate, abbreviate)
+        if certificate is None:
+            return []
+        return _certificate_blocks(certificate, certificate.field != solution.field, abbreviate)
     if isinstance(x, Vector) and not (abbreviate and solution.free and len(x) > 2 * MOST_ON_SCREEN):
-        blocks = general_solution(x, solution.free, solution.nullspace, abbreviate)
+        blocks = (
+            general_solution(x, solution.free, solution.nullspace, abbreviate)
+            if x.field.is_field
+            else parametric_solution(x, solution.nullspace, abbreviate)
+        )
     else:
         blocks = _particular_and_null(solution, x, abbreviate)
     measures = {"residual": solution.residual, "condition number about": solution.condition}
@@ -104,7 +113,9 @@ def _particular_and_null(solution: Solution, x: Matrix | Vector, abbreviate: boo
     return [*blocks, Paragraph([f"{words}, the rows of ", (Name("N"),), "."]), null]
 
 
-def _certificate_blocks(y: Vector, abbreviate: bool) -> list[Block]:
+def _certificate_blocks(y: Vector, is_fractional: bool, abbreviate: bool) -> list[Block]:
+    """Over ZZ the certificate is a rational y with y A whole and y b not."""
+    left = "whole coefficients" if is_fractional else "0"
     entries = list(nonzero_entries(as_row(y)))
     line: list[str | Formula] = [f"A combination of {len(entries)} equations"]
     if not abbreviate or len(entries) <= MOST_ON_SCREEN:
@@ -114,7 +125,7 @@ def _certificate_blocks(y: Vector, abbreviate: bool) -> list[Block]:
         )
         line = ["The equation ", linear_sum(terms)]
     return [
-        Paragraph([*line, " has 0 on the left but not on the right."]),
+        Paragraph([*line, f" has {left} on the left but not on the right."]),
         Paragraph(["Its factors, one for each equation, are the certificate:"]),
         Figure(grid_of(as_row(y), abbreviate)),
     ]

@@ -28,6 +28,7 @@ from rowreduce.render.page import (
     Token,
 )
 from rowreduce.render.results import Answer, assumption_blocks, rank_line, result_blocks
+from rowreduce.render.rings import form_name, no_inverse_blocks
 from rowreduce.render.solutions import general_solution, nonzero_entries, solution_blocks, verdict
 
 _TITLES = {
@@ -37,6 +38,7 @@ _TITLES = {
     "inv": "Inverting the matrix",
     "det": "Finding the determinant",
     "nullspace": "Finding the null space",
+    "hermite": "Reduction to {form}",
     "replay": "Row operations",
 }
 _MOST_STAGES_ON_SCREEN = 60
@@ -49,7 +51,7 @@ def steps_blocks(steps: Steps, abbreviate: bool) -> list[Block]:
     if steps.goal == "inv" or getattr(steps.result, "transform", None) is not None:
         name = ("[", _A, " | ", Name("I"), "]")
     blocks: list[Block] = [
-        Heading([f"{_TITLES[steps.goal]} {over(steps.field)}"]),
+        Heading([f"{_TITLES[steps.goal].format(form=form_name(steps.field))} {over(steps.field)}"]),
         Figure(_grid(steps, steps.start, (), abbreviate), name),
     ]
     runs = list(_runs(steps))
@@ -75,7 +77,11 @@ def steps_blocks(steps: Steps, abbreviate: bool) -> list[Block]:
 
 def _runs(steps: Steps) -> Iterator[list[Step]]:
     """Operations of one kind for one pivot. They touch different rows, so one matrix shows all."""
-    for _, run in groupby(steps, lambda step: (step._pivot, step.kind) if step._pivot else step):
+    by_reason = not steps.field.is_field  # a pivot then takes several rounds of additions
+    for _, run in groupby(
+        steps,
+        lambda step: (step._pivot, step.kind, by_reason and step.reason) if step._pivot else step,
+    ):
         yield list(run)
 
 
@@ -92,7 +98,7 @@ def _stage(
     if len(operations) < len(run):
         operations[shown_at[None]] = ("...",)
     grid = _grid(steps, last.matrix, [last._pivot] if last._pivot else [], abbreviate)
-    reason = _reason(run)
+    reason = _reason(run) if steps.field.is_field else last.reason
     return Stage(
         title, f"{reason[0].upper()}{reason[1:]}.", operations, grid, remarks.get(last, ())
     )
@@ -134,8 +140,9 @@ def _determinant_remarks(steps: Steps) -> dict[Step, Formula]:
 def _conclusion(steps: Steps, abbreviate: bool) -> list[Block]:
     result = steps.result
     match steps.goal:
-        case "rref" | "ref":
+        case "rref" | "ref" | "hermite":
             form = "Reduced row echelon form" if steps.goal == "rref" else "Row echelon form"
+            form = form if steps.field.is_field else form_name(steps.field)
             heading = Heading([f"{form}: ", *rank_line(result, abbreviate)])
             grid = grid_of(result.matrix, abbreviate, marked=enumerate(result.pivots))
             if result.transform is None:
@@ -144,6 +151,8 @@ def _conclusion(steps: Steps, abbreviate: bool) -> list[Block]:
             return [heading, Figure(grid, (Name("M"), " ", _A)), transform]
         case "solve":
             return _solved(steps, result, abbreviate)
+        case "inv" if result is None and not steps.field.is_field:
+            return no_inverse_blocks(steps.field)
         case "inv" if result is None:
             rank = len(steps._pivots)
             words = (
@@ -191,6 +200,8 @@ def _null_space(steps: Steps, basis: Matrix, abbreviate: bool) -> list[Block]:
     heading, *figure = result_blocks(Answer("nullspace", basis, basis.field), abbreviate)
     width = basis.shape[1]
     free = sorted(set(range(width)) - set(steps._pivots))
+    if not basis.field.is_field:
+        return [heading, *figure]
     if not free or len(free) != len(basis) or len(shown_places(width, abbreviate)) < width:
         return [heading, *figure]
     zero = Vector(basis.field.assemble((1, width)), basis.columns)

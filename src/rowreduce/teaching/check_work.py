@@ -13,11 +13,13 @@ from pathlib import Path
 from typing import Any
 
 from rowreduce.core.convert import common_field
+from rowreduce.core.fields.integers import require_field
 from rowreduce.core.fields.naming import FieldLike
 from rowreduce.core.matrix import Matrix
 from rowreduce.core.steps import Combination, Step, Steps, WorkReport
 from rowreduce.formats.files.decoding import decoded, decompressed
 from rowreduce.formats.files.reading import file_content
+from rowreduce.formats.options import reads_text
 from rowreduce.linalg.inputs import in_field, read_matrix
 from rowreduce.support.errors import InputError
 from rowreduce.teaching.infer_operation import (
@@ -34,7 +36,14 @@ _ROW_NAME = re.compile(r"\bswap\b|(?<![A-Za-z])[Rr][_{0-9₀-₉]")
 _LEADING_FACTOR = re.compile(r"(?:^\s?|\s\s|\t)[-−]?\s?\S+\s?$")
 
 
-def check_work(matrices: Any, *, field: FieldLike = None, tol: float | None = None) -> WorkReport:
+@reads_text
+def check_work(
+    matrices: Any,
+    *,
+    field: FieldLike = None,
+    tol: float | None = None,
+    imaginary: str | None = None,
+) -> WorkReport:
     """Find the first matrix that does not follow from the one before by row operations.
 
     `matrices` is a sequence, or text or a Path with a blank line between matrices.
@@ -44,6 +53,7 @@ def check_work(matrices: Any, *, field: FieldLike = None, tol: float | None = No
     (1, 1, 2, Fraction(1, 1))
     """
     work = _read_all(matrices, field, tol)
+    require_field(work[0].field, "check_work", "replay carries out row operations over it")
     agreement = Agreement(work[0].field, tol)
     tables = _without_noise(work, agreement)
     report = WorkReport(tuple(work), *_form(tables[-1], work[-1], agreement), ())

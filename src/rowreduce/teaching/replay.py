@@ -8,12 +8,14 @@ from typing import Any
 
 from rowreduce.core.convert import common_field
 from rowreduce.core.fields.base import Ring
+from rowreduce.core.fields.integers import IntegerQuotient
 from rowreduce.core.fields.naming import FieldLike, as_field
 from rowreduce.core.matrix import Matrix
 from rowreduce.core.steps import Step, Steps
 from rowreduce.core.storage.base import Element
 from rowreduce.engines.choose import worksheet
 from rowreduce.engines.textbook import Operation
+from rowreduce.formats.options import reads_text
 from rowreduce.formats.sources import to_matrix
 from rowreduce.linalg.inputs import in_field, read_matrix
 from rowreduce.render import render
@@ -24,7 +26,14 @@ from rowreduce.teaching.recording import Recorder
 _NO_PIVOT = (0, 0)
 
 
-def replay(A: Any, operations: str | Iterable[str | Step], *, field: FieldLike = None) -> Steps:
+@reads_text
+def replay(
+    A: Any,
+    operations: str | Iterable[str | Step],
+    *,
+    field: FieldLike = None,
+    imaginary: str | None = None,
+) -> Steps:
     """Apply row operations, given as text or as steps. The result is the last matrix.
 
     >>> replay("1 2; 3 4", "R2 <- R2 - 3 R1; R2 <- -R2/2").result == [[1, 2], [0, 1]]
@@ -115,6 +124,10 @@ def _elementary(statement: Statement, field: Ring) -> Iterator[Operation]:
         raise InputError(
             f"this loses R{row + 1}, so it is no row operation: the new row must hold a multiple "
             f"of the old one that is not zero in {field}"
+        )
+    if isinstance(field, IntegerQuotient) and not field.is_unit(own):
+        raise InputError(
+            f"{own} is not a unit in {field}, so multiplying R{row + 1} by it cannot be undone"
         )
     if own != field.one:
         yield Operation("scale", row, None, own, _NO_PIVOT)

@@ -11,8 +11,10 @@ from rowreduce.core.steps import Steps
 from rowreduce.core.storage.base import ALL, side_by_side
 from rowreduce.engines.choose import worksheet
 from rowreduce.engines.textbook import Operation, Pivoting, Worksheet, checked_pivoting
+from rowreduce.formats.options import reads_text
 from rowreduce.linalg.echelon import ref, rref
 from rowreduce.linalg.inputs import pivot_width, read_matrix, read_system, require_square
+from rowreduce.linalg.normal_forms import read_over_ring
 from rowreduce.linalg.solving import solve
 from rowreduce.linalg.square import det, inv
 from rowreduce.linalg.subspaces import nullspace
@@ -20,6 +22,7 @@ from rowreduce.render import render
 from rowreduce.support.errors import InputError, SingularMatrixError, SizeLimitError
 from rowreduce.support.limits import limits
 from rowreduce.teaching.recording import Recorder
+from rowreduce.teaching.ring_steps import require_ring_options, ring_echelon, ring_work
 
 _OPTIONS_OF_GOALS = {
     "rref": ("augmented", "transform"),
@@ -33,6 +36,7 @@ _ORDERS = ("gauss-jordan", "forward-back")
 _BYTES_PER_RECORDED_ENTRY = 512  # exact entries grow as the work goes on
 
 
+@reads_text
 def steps(
     A: Any,
     *,
@@ -46,15 +50,19 @@ def steps(
     unknowns: Iterable[Any] | None = None,
     field: FieldLike = None,
     tol: float | None = None,
+    imaginary: str | None = None,
 ) -> Steps:
     """The row operations that reach `goal`: "rref", "ref", "solve", "inv", "det" or "nullspace".
 
     The order "gauss-jordan" clears above and below each pivot as it is found; "forward-back"
     eliminates forward and then substitutes back. The other options are those of the goal.
+    Over ZZ and Z/n an echelon form is the Hermite or Howell form; for "hermite", integers mean ZZ.
 
     >>> list(steps("2 4; 1 3"))
     [R1 <-> R2, R2 <- R2 - 2*R1, R2 <- -(1/2)*R2, R1 <- R1 - 3*R2]
     """
+    if goal == "hermite":
+        A, field, goal = read_over_ring(A, field), None, "rref"
     given = {"augmented": augmented != 0, "transform": transform, "normalize": normalize}
     _check_options(goal, order, given | {"b": b is not None, "unknowns": unknowns is not None})
     if goal == "solve":
@@ -70,13 +78,16 @@ def steps(
         identity = source.field.identity(wanted) if wanted else source._storage.take(ALL, slice(0))
         beside = Matrix(identity, None, source.rows if wanted else None)
     width = source.shape[1] if goal == "solve" else pivot_width(source, augmented)
+    require_ring_options(source, pivoting)
     rule = _rule(pivoting, source, goal == "ref" or transform or width < source.shape[1])
 
     work, sheet = _worked(goal, source, beside, width, rule, order, normalize, tol)
     options: dict[str, Any] = {"augmented": augmented, "transform": transform, "tol": tol}
     match goal:
+        case "rref" | "ref" if not source.field.is_field:
+            result: Any = ring_echelon(work, source, augmented, transform)
         case "rref":
-            result: Any = _as_worked(rref(source, **options), work, sheet)
+            result = _as_worked(rref(source, **options), work, sheet)
         case "ref":
             result = ref(source, pivoting=rule, normalize=normalize, **options)
         case "solve":
@@ -178,11 +189,14 @@ def _worked(
         (headings if is_labelled else None) if extra else source.columns,
         right_hand_sides=extra or typed_bar,
     )
+    bars = (own - typed_bar, own)
+    if not start.field.is_field:
+        return ring_work(Steps(goal, start, None, (), (), render, (), bars, headings), width, order)
     sheet = worksheet(start._storage, width, tol)
     recorder = Recorder(sheet, start)
     for operation in _operations(sheet, goal, rule, order, normalize):
         recorder.record(operation, _reason(operation, rule))
-    found, bars = tuple(recorder.steps), (own - typed_bar, own)
+    found = tuple(recorder.steps)
     work = Steps(
         goal, start, None, sheet.assumptions(), found, render, tuple(sheet.pivots), bars, headings
     )
