@@ -207,9 +207,7 @@ def test_steps_say_what_they_divide_by():
     assert {sympy.expand(x) for x in work.assumes} >= {k, k - 1, k + 1}
     assert "k != 0" in work.render()
     assert rr.steps([[k]], goal="inv").assumes == rr.steps([[k]], goal="nullspace").assumes == (k,)
-    assert (
-        rr.steps([[0, k]], goal="solve").render().endswith("impossible.\nThe steps assume k != 0.")
-    )
+    assert rr.steps([[0, k]], goal="solve").assumes == (k,)
 
 
 @pytest.mark.parametrize("shape", [(0, 0), (0, 3), (3, 0), (2, 2)])

@@ -11,6 +11,9 @@ from rowreduce.core.hooks import Displayed
 from rowreduce.core.matrix import Matrix
 from rowreduce.support.lazy import cached_property
 
+LOWER_DEGREE = "simplify the column first, so as not to divide by a parameter"
+"""The reason for a step of Euclid's algorithm, which comes before the choice of a pivot."""
+
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Step(Displayed):

@@ -112,8 +112,14 @@ class Worksheet:
             raise undecided
         return found
 
-    def _raise_pivot(self, column: int, pivoting: Pivoting) -> Iterator[Operation]:
-        entries = {row: self.rows[row][column] for row in self.candidates(column)}
+    def has_leftover(self) -> bool:
+        """Whether a row without a pivot has a non-zero entry right of the first `width`."""
+        return self.snapshot().take(slice(len(self.pivots), None)).first_nonzero() is not None
+
+    def _raise_pivot(
+        self, column: int, pivoting: Pivoting, among: list[int] | None = None
+    ) -> Iterator[Operation]:
+        entries = {row: self.rows[row][column] for row in among or self.candidates(column)}
         if not entries:
             return
         chosen, top = chosen_pivot(self.field, entries, pivoting), len(self.pivots)

@@ -6,9 +6,11 @@ A result is first described as blocks (`page`), the same for every format; a wri
 from collections.abc import Sequence
 from typing import Any
 
+from rowreduce.core.results import Case
 from rowreduce.core.steps import Step, Steps, WorkReport
+from rowreduce.render.cases import case_blocks, one_case_blocks
 from rowreduce.render.formulas import operation
-from rowreduce.render.page import Block, Paragraph, Stage
+from rowreduce.render.page import Block, Paragraph, Stage, flattened
 from rowreduce.render.results import Answer, result_blocks
 from rowreduce.render.text import STYLES, TextWriter, style_for
 from rowreduce.support.errors import InputError
@@ -55,6 +57,12 @@ def blocks_of(value: Any, *, abbreviate: bool = False) -> list[Block]:
             from rowreduce.render.reports import report_blocks
 
             return report_blocks(value, abbreviate)
+        case Case():
+            return one_case_blocks(value, abbreviate)
+        case list() | tuple():
+            return case_blocks(value, abbreviate)
+        case Answer(value=list() | tuple() as cases):
+            return case_blocks(cases, abbreviate, ranks_only=value.name == "rank")
     return result_blocks(value, abbreviate)
 
 
@@ -90,6 +98,6 @@ def write(
 
 
 def _digits(blocks: Sequence[Block], abbreviate: bool) -> int | None:
-    if any(isinstance(block, Stage) for block in blocks):
+    if any(isinstance(block, Stage) for block in flattened(blocks)):
         return _DIGITS_IN_STEPS
     return _DIGITS_ON_SCREEN if abbreviate else None

@@ -85,7 +85,27 @@ def condition(expression: Any, sign: str) -> Formula:
 
 
 def conditions(zero: Sequence[Any], nonzero: Sequence[Any]) -> Line:
-    return listed([condition(e, " = ") for e in zero] + [condition(e, " != ") for e in nonzero])
+    return listed([*_equalities(zero), *(condition(e, " != ") for e in nonzero)])
+
+
+def _equalities(zero: Sequence[Any]) -> list[Formula]:
+    """Those that share a side make one chain: a = b = c, with a number last."""
+    chains: list[list[Any]] = []
+    for expression in zero:
+        sides = list(condition(expression, " = ")[::2])
+        linked = [chain for chain in chains if any(side in chain for side in sides)]
+        place = chains.index(linked[0]) if linked else len(chains)
+        chains = [chain for chain in chains if chain not in linked]
+        chains.insert(place, list(dict.fromkeys(x for chain in (*linked, sides) for x in chain)))
+    for chain in chains:
+        chain.sort(
+            key=lambda x: (0, str(x)) if getattr(x, "is_Symbol", False) else (1 + _is_number(x), "")
+        )
+    return [tuple(token for side in chain for token in (" = ", side))[1:] for chain in chains]
+
+
+def _is_number(value: Any) -> bool:
+    return not getattr(value, "free_symbols", None)
 
 
 def listed(items: Sequence[str | Formula]) -> Line:

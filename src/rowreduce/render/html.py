@@ -10,6 +10,9 @@ from importlib.resources import files
 from rowreduce.core.fields.base import Scalar
 from rowreduce.render.notation import UnicodeNotation, needs_brackets
 from rowreduce.render.page import (
+    MINOR,
+    PART,
+    SECTION,
     Block,
     Equations,
     Figure,
@@ -45,7 +48,7 @@ class HtmlNotation(UnicodeNotation):
         return escape(super().label(label))
 
     def number(self, value: Scalar) -> str:
-        text = escape(super().number(value))
+        text = escape(UnicodeNotation(self._digits).number(value))
         if match := re.fullmatch(r"(−?)(\d+)/(\d+)", text):
             # The slash is not drawn, but it is there for copying and for screen readers.
             parts = f"<span>{match[2]}</span><i>/</i><span>{match[3]}</span>"
@@ -71,7 +74,8 @@ class HtmlWriter:
         top = f"<h1>{self._line(line)}</h1>" if isinstance(first, Heading) else ""
         frames = self._frames(flat[1:] if top else flat)
         body = "\n".join(f"<section>\n{frame}</section>" for frame in frames)
-        if len(frames) > 1:
+        is_sheet = isinstance(first, Heading) and first.level == PART
+        if not is_sheet and any(isinstance(block, Stage) for block in flat):
             body = f"{_CONTROLS}\n{body}\n<script>\n{asset('page.js')}</script>"
         return (
             '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">\n'
@@ -83,12 +87,16 @@ class HtmlWriter:
     def _frames(
         self, blocks: Sequence[Heading | Paragraph | Figure | Equations | Stage]
     ) -> list[str]:
-        """One for each stage, and one for each run of other blocks."""
+        """One for each stage, and one for each run of other blocks under one major heading."""
         frames: list[list[str]] = []
-        before, title, was_stage = None, "", True
+        before, title, branch, was_stage = None, "", "", True
         for block in blocks:
-            if was_stage or isinstance(block, Stage):
+            if isinstance(block, Heading) and block.level != MINOR:
                 frames.append([])
+                branch = f'<h2 class="section repeated">{self._line(block.line)}</h2>'
+                branch *= block.level == SECTION
+            elif was_stage or isinstance(block, Stage):
+                frames.append([branch] if branch else [])
             was_stage = isinstance(block, Stage)
             if isinstance(block, Stage):
                 title = block.title or title
@@ -102,8 +110,10 @@ class HtmlWriter:
     def _block(self, block: Heading | Paragraph | Figure | Equations) -> str:
         formula = self._notation.formula
         match block:
-            case Heading(line):
-                return f"<h2>{self._line(line)}</h2>"
+            case Heading(line, level):
+                tag = "h1" if level == PART else "h2"
+                kind = ' class="section"' * (level == SECTION)
+                return f"<{tag}{kind}>{self._line(line)}</{tag}>"
             case Paragraph(line):
                 return f"<p>{self._line(line)}</p>"
             case Figure(grid, name):

@@ -7,6 +7,8 @@ from rowreduce.formats.expressions.latex import latex_label
 from rowreduce.render.formulas import listed
 from rowreduce.render.notation import Notation
 from rowreduce.render.page import (
+    PART,
+    SECTION,
     Block,
     Equations,
     Figure,
@@ -68,10 +70,14 @@ class LatexWriter:
         return "\n".join(self._parts(blocks, room)).strip()
 
     def _parts(self, blocks: Sequence[Block], room: int) -> Iterator[str]:
-        for block in flattened(blocks):
+        for i, block in enumerate(flattened(blocks)):
             match block:
-                case Heading(line):
-                    yield f"\n\\medskip\\noindent{{\\bfseries\\boldmath {self._line(line)}}}"
+                case Heading(line, level) if level == PART:
+                    yield "\n\\clearpage" * bool(i) + f"\n\\section*{{{self._line(line)}}}"
+                case Heading(line, level):
+                    gap, size = ("big", r"\large") if level == SECTION else ("med", "")
+                    words = self._line(line)
+                    yield f"\n\\{gap}skip\\noindent{{{size}\\bfseries\\boldmath {words}}}"
                     yield r"\nopagebreak"
                 case Paragraph(line):
                     yield f"\n\\noindent {self._line(line)}"

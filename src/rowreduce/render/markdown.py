@@ -6,6 +6,8 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from rowreduce.render.notation import UnicodeNotation
 from rowreduce.render.page import (
+    PART,
+    SECTION,
     Block,
     Equations,
     Figure,
@@ -33,7 +35,8 @@ class MarkdownWriter:
 
     def _parts(self, block: Heading | Paragraph | Figure | Equations | Stage) -> Iterator[str]:
         if isinstance(block, Heading):
-            yield f"**{self._line(block.line)}**"
+            marks = {PART: "# {}", SECTION: "### {}"}.get(block.level, "**{}**")
+            yield marks.format(self._line(block.line))
         elif isinstance(block, Paragraph):
             yield self._line(block.line)
         elif isinstance(block, Stage):

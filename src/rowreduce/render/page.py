@@ -8,8 +8,8 @@ from typing import Any, TypeAlias
 
 from rowreduce.core.fields.base import Scalar
 
-PART, BRANCH, MINOR = 1, 2, 3
-"""Levels of headings. A part starts a new page; a branch is one case or one problem."""
+PART, SECTION, MINOR = 1, 2, 3
+"""Levels of headings. A part starts a new page; a section is the work on one case or problem."""
 
 
 @dataclass(frozen=True)
@@ -109,6 +109,7 @@ class Branch:
 
     line: Line
     blocks: Sequence[Block]
+    level: int = MINOR
 
 
 Block: TypeAlias = Heading | Paragraph | Figure | Equations | Stage | Branch
@@ -120,7 +121,7 @@ def flattened(
     """For formats that do not indent: each case is a heading and what follows it."""
     for block in blocks:
         if isinstance(block, Branch):
-            yield Heading(block.line, BRANCH)
+            yield Heading(block.line, block.level)
             yield from flattened(block.blocks)
         else:
             yield block

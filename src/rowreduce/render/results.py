@@ -8,14 +8,14 @@ import numpy as np
 
 from rowreduce.core.fields.base import Ring
 from rowreduce.core.matrix import Matrix, Vector
-from rowreduce.core.results import LU, Case, Echelon, Solution
+from rowreduce.core.results import LU, Echelon, Solution
 from rowreduce.core.smith import Smith
 from rowreduce.core.storage.base import ALL
-from rowreduce.render.formulas import conditions, counted, label_token, linear_sum, over
+from rowreduce.render.decimals import approximation
+from rowreduce.render.formulas import conditions, label_token, linear_sum, over
 from rowreduce.render.grids import MOST_ON_SCREEN, as_row, grid_of, shown_places
 from rowreduce.render.page import (
     Block,
-    Branch,
     Equations,
     Figure,
     Formula,
@@ -55,15 +55,6 @@ def result_blocks(value: Any, abbreviate: bool) -> list[Block]:
         case Vector():
             heading = Heading([f"Vector of length {len(value)} {over(value.field)}"])
             return [heading, *_figure(as_row(value), abbreviate)]
-        case Case(zero=(), nonzero=()):
-            return _case_blocks([value], abbreviate)
-        case Case():
-            heading = Heading([f"Case {over(value.result.field)}"])
-            return [heading, *_case_blocks([value], abbreviate)[1:]]
-        case list() | tuple():
-            return _case_blocks(value, abbreviate)
-        case Answer(value=list() | tuple() as cases):
-            return _case_blocks(cases, abbreviate, ranks_only=value.name == "rank")
         case Answer():
             blocks = _answer_blocks(value, abbreviate)
         case Smith():
@@ -129,7 +120,7 @@ def _figure(matrix: Matrix, abbreviate: bool) -> list[Block]:
 def _answer_blocks(answer: Answer, abbreviate: bool) -> list[Block]:
     name, value, where = answer.name, answer.value, over(answer.field)
     if name in _SCALARS:
-        return [Paragraph([f"{_SCALARS[name]} {where}: ", (value,)])]
+        return [Paragraph([f"{_SCALARS[name]} {where}: ", (value, *approximation([(value, ())]))])]
     if name == "lstsq":
         blocks: list[Block] = [Heading([f"Least-squares solution {where}"])]
         if isinstance(value, Matrix):
@@ -178,29 +169,3 @@ def _term(label: Hashable) -> Formula:
     """A label such as 7 would read as a number, so it gets brackets."""
     token = label_token(label)
     return (token,) if isinstance(token, Name) else ("[", token, "]")
-
-
-def _case_blocks(cases: Sequence[Case], abbreviate: bool, ranks_only: bool = False) -> list[Block]:
-    """The special cases, and then the generic one as "otherwise": together they cover all."""
-    if len(cases) == 1 and not (cases[0].zero or cases[0].nonzero):
-        only = cases[0].result
-        if ranks_only and isinstance(only, Echelon):
-            return result_blocks(Answer("rank", only.rank, only.field), abbreviate)
-        blocks = result_blocks(only, abbreviate)
-        return blocks[:1] if isinstance(only, Solution) and only.x is None else blocks
-    generic = [case for case in cases if not case.zero]
-    otherwise = generic[0] if len(generic) == 1 and len(cases) > 1 else None
-    blocks = [Heading([f"{counted(len(cases), 'case')} {over(cases[0].result.field)}"])]
-    for case in sorted(cases, key=lambda case: case is otherwise):
-        result, inner = case.result, []
-        when = ["otherwise"] if case is otherwise else conditions(case.zero, case.nonzero)
-        if isinstance(result, Solution):
-            summary: Line = [verdict(result)]
-            inner = [] if result.x is None else solution_blocks(result, abbreviate)
-        elif ranks_only:
-            summary = [f"rank {result.rank}"]
-        else:
-            summary = rank_line(result, abbreviate)
-            inner = echelon_blocks(result, abbreviate)
-        blocks.append(Branch([*when, ": ", *summary], inner))
-    return blocks

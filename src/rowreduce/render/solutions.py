@@ -6,6 +6,7 @@ from rowreduce.core.fields.base import Scalar
 from rowreduce.core.fields.finite import FiniteField
 from rowreduce.core.matrix import Matrix, Vector
 from rowreduce.core.results import Solution
+from rowreduce.render.decimals import approximation
 from rowreduce.render.formulas import counted, linear_sum, listed, row_name, subscripted
 from rowreduce.render.grids import MOST_ON_SCREEN, as_row, grid_of, shown_places
 from rowreduce.render.page import Block, Equations, Figure, Formula, Label, Name, Paragraph
@@ -61,8 +62,8 @@ def general_solution(
             sides.append((("...",), ("...",)))
             continue
         j = bound[place]
-        terms = [(factor, name(free[i])) for i, factor in multiples.get(j, ())]
-        sides.append((name(j), linear_sum([(constants[j], ()), *terms])))
+        terms = [(constants[j], ()), *((c, name(free[i])) for i, c in multiples.get(j, ()))]
+        sides.append((name(j), (*linear_sum(terms), *approximation(terms))))
     blocks: list[Block] = [Equations(sides)] if sides else []
     if free:
         verb = " is free." if len(free) == 1 else " are free."

@@ -15,6 +15,7 @@ _SIGNS = {
     " <- ": r" \leftarrow ",
     " <-> ": r" \leftrightarrow ",
     " != ": r" \neq ",
+    " ~ ": r" \approx ",
     " | ": r" \mid ",
     " == ": r" \equiv ",
     " mod ": r" \bmod ",

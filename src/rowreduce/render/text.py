@@ -6,6 +6,7 @@ from typing import IO, Any
 
 from rowreduce.render.notation import Notation, UnicodeNotation, screen_width, shortened
 from rowreduce.render.page import (
+    SECTION,
     Block,
     Branch,
     Equations,
@@ -131,6 +132,8 @@ class TextWriter:
 
 
 def _stands_apart(previous: Block, block: Block) -> bool:
+    if isinstance(block, Branch) and block.level == SECTION:
+        return True
     if isinstance(previous, Branch) and isinstance(block, Branch):
         return any(isinstance(inner, Figure) for inner in previous.blocks)
     if isinstance(previous, Figure) and isinstance(block, Figure):

@@ -1,19 +1,23 @@
 """A row reduction, told as a teacher would tell it."""
 
-from collections.abc import Iterable, Iterator
-from itertools import groupby
+from collections.abc import Iterable, Iterator, Sequence
 
 from rowreduce.core.matrix import Matrix, Vector
 from rowreduce.core.results import Solution
-from rowreduce.core.steps import Step, Steps
+from rowreduce.core.steps import LOWER_DEGREE, CaseSplit, Step, Steps
+from rowreduce.render.decimals import approximation
 from rowreduce.render.formulas import (
+    conditions,
     linear_sum,
+    listed,
     operation,
     over,
 )
 from rowreduce.render.grids import grid_of, shown_places
 from rowreduce.render.page import (
+    SECTION,
     Block,
+    Branch,
     Equations,
     Exponent,
     Factor,
@@ -42,6 +46,7 @@ _TITLES = {
     "replay": "Row operations",
 }
 _MOST_STAGES_ON_SCREEN = 60
+_TOO_MANY_CASES = "The work in the special cases is too long to show."
 _A = Name("A")
 _DET_A = ("det ", _A)
 
@@ -54,9 +59,61 @@ def steps_blocks(steps: Steps, abbreviate: bool) -> list[Block]:
         Heading([f"{_TITLES[steps.goal].format(form=form_name(steps.field))} {over(steps.field)}"]),
         Figure(_grid(steps, steps.start, (), abbreviate), name),
     ]
-    runs = list(_runs(steps))
+    if (cases := steps._cases) is None:
+        blocks += _work(steps, 0, (), "", abbreviate)
+        blocks += assumption_blocks("The steps assume ", steps.assumes)
+        return blocks + [Paragraph([_TOO_MANY_CASES])] * bool(steps._find_cases)
+    blocks += assumption_blocks("The entries are defined where ", cases.defined)
+    return blocks + _work(steps, 0, cases.splits, "", abbreviate)
+
+
+def _work(
+    steps: Steps, start: int, splits: Sequence[CaseSplit], number: str, abbreviate: bool
+) -> list[Block]:
+    """From the step `start` to the end, or to the first split and then case by case."""
+    if not splits:
+        idle = [Paragraph(["No row operation is needed."])] * (not steps and not number)
+        return [*_stages(steps, steps[start:], abbreviate), *idle, *_conclusion(steps, abbreviate)]
+    split, *later = splits
+    blocks = [*_stages(steps, steps[start : split.position], abbreviate), *_why_cases(split)]
+    for i, (where, work) in enumerate(split.special, 1):
+        inner = _work(
+            work, 0, work._cases.splits if work._cases else (), f"{number}{i}.", abbreviate
+        )
+        figure = Figure(_grid(work, work.start, (), abbreviate))
+        blocks.append(
+            Branch([f"Case {number}{i}: ", *conditions(*where)], [figure, *inner], SECTION)
+        )
+    number += str(len(split.special) + 1)
+    matrix = steps[split.position - 1].matrix if split.position else steps.start
+    inner = _work(steps, split.position, later, f"{number}.", abbreviate)
+    figure = Figure(_grid(steps, matrix, (), abbreviate))
+    when = ["otherwise"] if split.is_consistency else conditions(*split.rest)
+    return [*blocks, Branch([f"Case {number}: ", *when], [figure, *inner], SECTION)]
+
+
+def _why_cases(split: CaseSplit) -> list[Block]:
+    """Each entry is shown in factors too, where that tells when it vanishes."""
+    count, formulas = len(split.entries), []
+    for entry in split.entries:
+        factors = entry.factor()
+        is_telling = entry.is_Add and (
+            factors.is_Pow or sum(not x.is_number for x in factors.as_ordered_factors()) > 1
+        )
+        formulas.append((entry, " = ", factors) if is_telling else (entry,))
+    if split.is_consistency:
+        verb = {1: " is 0.", 2: " are both 0."}.get(count, " are all 0.")
+        line = ["There is a solution only if ", *listed(formulas), verb]
+    else:
+        line = [f"The pivot{'s' * (count > 1)} ", *listed(formulas), " can be 0."]
+    return [Heading(["Take cases"]), Paragraph(line)]
+
+
+def _stages(steps: Steps, part: Sequence[Step], abbreviate: bool) -> list[Block]:
+    runs = _runs(part)
     remarks = _determinant_remarks(steps) if steps.goal == "det" else {}
     places = shown_places(len(runs), abbreviate and len(runs) > _MOST_STAGES_ON_SCREEN)
+    blocks: list[Block] = []
     told = None
     for place in places:
         if place is None:
@@ -66,23 +123,25 @@ def steps_blocks(steps: Steps, abbreviate: bool) -> list[Block]:
             run, title = runs[place], _title(runs[place][0], place)
             blocks.append(_stage(steps, run, "" if title == told else title, remarks, abbreviate))
             told = title
-    if not runs:
-        blocks.append(Paragraph(["No row operation is needed."]))
-    return (
-        blocks
-        + _conclusion(steps, abbreviate)
-        + assumption_blocks("The steps assume ", steps.assumes)
-    )
+    return blocks
 
 
-def _runs(steps: Steps) -> Iterator[list[Step]]:
-    """Operations of one kind for one pivot. They touch different rows, so one matrix shows all."""
-    by_reason = not steps.field.is_field  # a pivot then takes several rounds of additions
-    for _, run in groupby(
-        steps,
-        lambda step: (step._pivot, step.kind, by_reason and step.reason) if step._pivot else step,
-    ):
-        yield list(run)
+def _runs(steps: Sequence[Step]) -> list[list[Step]]:
+    """Operations with one purpose, of which none uses a row that another has changed."""
+    runs: list[list[Step]] = []
+    changed: set[int] = set()
+    for step in steps:
+        is_alike = runs and step._pivot and _purpose(step) == _purpose(runs[-1][0])
+        if not is_alike or step.row in changed or (step.kind == "add" and step.other in changed):
+            runs.append([])
+            changed = set()
+        runs[-1].append(step)
+        changed.add(step.row)
+    return runs
+
+
+def _purpose(step: Step) -> object:
+    return step._pivot, step.kind, step.reason.replace("entry above", "entry below")
 
 
 def _grid(steps: Steps, matrix: Matrix, marked: Iterable[tuple[int, int]], short: bool) -> Grid:
@@ -97,8 +156,8 @@ def _stage(
     operations = {shown_at[step.row]: operation(step) for step in run if step.row in shown_at}
     if len(operations) < len(run):
         operations[shown_at[None]] = ("...",)
-    grid = _grid(steps, last.matrix, [last._pivot] if last._pivot else [], abbreviate)
-    reason = _reason(run) if steps.field.is_field else last.reason
+    marked = [last._pivot] if last._pivot and last.reason != LOWER_DEGREE else []
+    grid, reason = _grid(steps, last.matrix, marked, abbreviate), _reason(run)
     return Stage(
         title, f"{reason[0].upper()}{reason[1:]}.", operations, grid, remarks.get(last, ())
     )
@@ -112,7 +171,7 @@ def _title(step: Step, place: int) -> str:
 
 def _reason(run: list[Step]) -> str:
     pivot = run[0]._pivot
-    if len(run) == 1 or run[0].kind != "add" or pivot is None:
+    if len(run) == 1 or pivot is None or not run[0].reason.startswith("clear the entry"):
         return run[0].reason
     sides = sorted({"above" if step.row < pivot[0] else "below" for step in run})
     return f"clear the entries {' and '.join(sides)} the pivot"
@@ -174,9 +233,14 @@ def _solved(steps: Steps, solution: Solution, abbreviate: bool) -> list[Block]:
     rank = len(steps._pivots)
     below = steps._last_matrix._storage.take(slice(rank, None), slice(steps._bars[-1], None))
     if solution.status == "none" and (left_over := list(nonzero_entries(Matrix(below)))):
-        row, _, value = left_over[0]
-        words: Line = [f"Row {rank + row + 1} says ", (0, " = ", value), ", which is impossible."]
-        return [*blocks, Paragraph(words)]
+        # A row with a parameter on the right may be true for some values, but not all rows are.
+        numbers = [x for x in left_over if not getattr(x[2], "free_symbols", None)]
+        told = numbers[:1] or left_over
+        claims = listed([(0, " = ", value) for _, _, value in told])
+        rows = listed([*dict.fromkeys(str(rank + row + 1) for row, _, _ in told)])
+        words: Line = ["Row ", *rows, " says "] if len(rows) == 1 else ["Rows ", *rows, " say "]
+        ending = {1: "is impossible", 2: "cannot both hold"}.get(len(told), "cannot all hold")
+        return [*blocks, Paragraph([*words, *claims, f", which {ending}."])]
     return blocks + solution_blocks(solution, abbreviate)
 
 
@@ -192,7 +256,7 @@ def _determinant(steps: Steps, abbreviate: bool) -> list[Block]:
     worked = (*product, " = ") if len(shown) > 1 else ()
     return [
         Heading(["The matrix is triangular: multiply along its diagonal"]),
-        Equations([(_DET_A, (*worked, steps.result))]),
+        Equations([(_DET_A, (*worked, steps.result, *approximation([(steps.result, ())])))]),
     ]
 
 

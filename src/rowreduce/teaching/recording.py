@@ -1,12 +1,25 @@
 """A worksheet's operations, written down as Steps."""
 
+from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
 from rowreduce.core.fields.base import Ring
 from rowreduce.core.matrix import Matrix
-from rowreduce.core.steps import Step
+from rowreduce.core.steps import Step, Steps
 from rowreduce.core.storage.base import Element
-from rowreduce.engines.textbook import Operation, Worksheet
+from rowreduce.engines.textbook import Operation, Pivoting, Worksheet
+
+
+class Plan(NamedTuple):
+    """How a row reduction is to be done."""
+
+    blank: Steps
+    """With no operations yet."""
+    width: int
+    rule: Pivoting
+    order: str
+    normalize: bool
 
 
 class Recorder:
@@ -34,6 +47,26 @@ class Recorder:
                 partial(_matrix_like, self._start, field, self._rows),
             )
         )
+
+    def filled_in(self, blank: Steps) -> Steps:
+        """`blank` with the work so far."""
+        return replace(
+            blank,
+            start=self._start,
+            assumes=self._sheet.assumptions(),
+            _steps=tuple(self.steps),
+            _pivots=tuple(self._sheet.pivots),
+        )
+
+
+def usual_reason(operation: Operation, rule: Pivoting) -> str:
+    if operation.kind == "scale":
+        return "make the pivot 1"
+    if operation.kind == "add":
+        side = "above" if operation.row < operation.pivot[0] else "below"
+        return f"clear the entry {side} the pivot"
+    kinds = {"partial": "the largest", "simple": "the simplest"}
+    return f"bring up {kinds.get(rule, 'the first')} non-zero entry as the pivot"
 
 
 def _matrix_like(start: Matrix, field: Ring, rows: list[list[Element]]) -> Matrix:

@@ -6,14 +6,24 @@ from typing import Any, NamedTuple
 from rowreduce.core.matrix import Matrix
 from rowreduce.render.formulas import linear_sum
 from rowreduce.render.grids import grid_of
-from rowreduce.render.page import PART, Block, Branch, Equations, Figure, Heading, Name, Paragraph
+from rowreduce.render.page import (
+    PART,
+    SECTION,
+    Block,
+    Branch,
+    Equations,
+    Figure,
+    Heading,
+    Name,
+    Paragraph,
+)
 from rowreduce.render.work import steps_blocks
 from rowreduce.teaching.steps import steps
 
 TASKS = {
     "rref": "Find the reduced row echelon form",
     "ref": "Find a row echelon form",
-    "solve": "Find all solutions, or show that there is none",
+    "solve": "Solve the system",
     "inv": "Find the inverse",
     "det": "Find the determinant",
     "nullspace": "Find a basis of the null space",
@@ -29,17 +39,17 @@ class Sheet(NamedTuple):
     def blocks(self, abbreviate: bool) -> list[Block]:
         blocks: list[Block] = []
         if self.has_problems:
-            task = f"{TASKS[self.goal]}. Write down each row operation that you use."
+            task = f"In each problem, {TASKS[self.goal].lower()}. Write down every row operation that you use."
             blocks += [Heading(["Exercises in row reduction"], PART), Paragraph([task])]
             blocks += [
-                Branch([f"Problem {number}"], [self._statement(problem)])
+                Branch([f"Problem {number}"], [self._statement(problem)], SECTION)
                 for number, problem in enumerate(self.problems, 1)
             ]
         if self.has_key:
             blocks.append(Heading(["Worked key"], PART))
             for number, problem in enumerate(self.problems, 1):
                 _, *work = steps_blocks(steps(problem, goal=self.goal), abbreviate)
-                blocks.append(Branch([f"Solution to problem {number}"], work))
+                blocks.append(Branch([f"Solution to problem {number}"], work, SECTION))
         return blocks
 
     def document(self) -> dict[str, Any]:

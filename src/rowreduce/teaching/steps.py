@@ -21,7 +21,7 @@ from rowreduce.linalg.subspaces import nullspace
 from rowreduce.render import render
 from rowreduce.support.errors import InputError, SingularMatrixError, SizeLimitError
 from rowreduce.support.limits import limits
-from rowreduce.teaching.recording import Recorder
+from rowreduce.teaching.recording import Plan, Recorder, usual_reason
 from rowreduce.teaching.ring_steps import require_ring_options, ring_echelon, ring_work
 
 _OPTIONS_OF_GOALS = {
@@ -56,6 +56,7 @@ def steps(
 
     The order "gauss-jordan" clears above and below each pivot as it is found; "forward-back"
     eliminates forward and then substitutes back. The other options are those of the goal.
+    With parameters, division is put off, and printing the work shows each special case too.
     Over ZZ and Z/n an echelon form is the Hermite or Howell form; for "hermite", integers mean ZZ.
 
     >>> list(steps("2 4; 1 3"))
@@ -79,9 +80,14 @@ def steps(
         beside = Matrix(identity, None, source.rows if wanted else None)
     width = source.shape[1] if goal == "solve" else pivot_width(source, augmented)
     require_ring_options(source, pivoting)
-    rule = _rule(pivoting, source, goal == "ref" or transform or width < source.shape[1])
+    carries_columns = transform or width < source.shape[1]
+    by_case = _goes_by_case(source, beside)
+    # With parameters, the first entry as pivot would make cases that are not needed.
+    shapes_result = goal == "ref" or (carries_columns and not by_case)
+    rule = _rule(pivoting, source, shapes_result)
 
-    work, sheet = _worked(goal, source, beside, width, rule, order, normalize, tol)
+    plan = Plan(_blank(goal, source, beside, width), width, rule, order, normalize)
+    work, sheet = _worked(plan, by_case, tol)
     options: dict[str, Any] = {"augmented": augmented, "transform": transform, "tol": tol}
     match goal:
         case "rref" | "ref" if not source.field.is_field:
@@ -168,17 +174,16 @@ def _rule(pivoting: str | None, source: Matrix, shapes_result: bool) -> Pivoting
     return "first" if shapes_result else "simple"
 
 
-def _worked(
-    goal: str,
-    source: Matrix,
-    beside: Matrix,
-    width: int,
-    rule: Pivoting,
-    order: str,
-    normalize: bool,
-    tol: float | None,
-) -> tuple[Steps, Worksheet]:
-    """The steps on [source | beside], as yet without a result."""
+def _goes_by_case(source: Matrix, beside: Matrix) -> bool:
+    if not source.field.has_parameters:
+        return False
+    from rowreduce.teaching.case_worksheet import is_for_hand_work
+
+    return is_for_hand_work(side_by_side(source._storage, beside._storage))
+
+
+def _blank(goal: str, source: Matrix, beside: Matrix, width: int) -> Steps:
+    """The work on [source | beside], before its first step."""
     own, extra = source.shape[1], beside.shape[1]
     headings = _headings(source, beside)
     is_labelled = headings is not None and len(set(headings) - {""}) == own + extra
@@ -189,18 +194,23 @@ def _worked(
         (headings if is_labelled else None) if extra else source.columns,
         right_hand_sides=extra or typed_bar,
     )
-    bars = (own - typed_bar, own)
+    return Steps(goal, start, None, (), (), render, (), (own - typed_bar, own), headings)
+
+
+def _worked(plan: Plan, by_case: bool, tol: float | None) -> tuple[Steps, Worksheet]:
+    """The steps, as yet without a result."""
+    start = plan.blank.start
     if not start.field.is_field:
-        return ring_work(Steps(goal, start, None, (), (), render, (), bars, headings), width, order)
-    sheet = worksheet(start._storage, width, tol)
+        return ring_work(plan.blank, plan.width, plan.order)
+    if by_case:
+        from rowreduce.teaching.by_case import work_by_case
+
+        return work_by_case(plan)
+    sheet = worksheet(start._storage, plan.width, tol)
     recorder = Recorder(sheet, start)
-    for operation in _operations(sheet, goal, rule, order, normalize):
-        recorder.record(operation, _reason(operation, rule))
-    found = tuple(recorder.steps)
-    work = Steps(
-        goal, start, None, sheet.assumptions(), found, render, tuple(sheet.pivots), bars, headings
-    )
-    return work, sheet
+    for operation in _operations(sheet, plan):
+        recorder.record(operation, usual_reason(operation, plan.rule))
+    return recorder.filled_in(plan.blank), sheet
 
 
 def _headings(source: Matrix, beside: Matrix) -> tuple[Hashable, ...] | None:
@@ -209,29 +219,17 @@ def _headings(source: Matrix, beside: Matrix) -> tuple[Hashable, ...] | None:
     return (source.columns or ("",) * source.shape[1]) + (beside.columns or ("",) * beside.shape[1])
 
 
-def _operations(
-    sheet: Worksheet, goal: str, rule: Pivoting, order: str, normalize: bool
-) -> Iterator[Operation]:
+def _operations(sheet: Worksheet, plan: Plan) -> Iterator[Operation]:
+    goal, rule = plan.blank.goal, plan.rule
     if goal in ("ref", "det"):
-        yield from sheet.forward(rule, normalize=normalize)
-    elif order == "gauss-jordan":
+        yield from sheet.forward(rule, normalize=plan.normalize)
+    elif plan.order == "gauss-jordan":
         yield from sheet.gauss_jordan(rule)
     else:
         yield from sheet.forward(rule)
-        spare = sheet.snapshot().take(slice(len(sheet.pivots), None))
         # A row 0 = c, or a row of A that has become zero, settles the matter.
-        if goal not in ("solve", "inv") or spare.first_nonzero() is None:
+        if goal not in ("solve", "inv") or not sheet.has_leftover():
             yield from sheet.backward()
-
-
-def _reason(operation: Operation, rule: Pivoting) -> str:
-    if operation.kind == "scale":
-        return "make the pivot 1"
-    if operation.kind == "add":
-        side = "above" if operation.row < operation.pivot[0] else "below"
-        return f"clear the entry {side} the pivot"
-    kinds = {"partial": "the largest", "simple": "the simplest"}
-    return f"bring up {kinds.get(rule, 'the first')} non-zero entry as the pivot"
 
 
 def _as_worked(direct: Echelon, work: Steps, sheet: Worksheet) -> Echelon:

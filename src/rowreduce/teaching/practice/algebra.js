@@ -186,7 +186,7 @@ function nextHint(M, F, goal) {
     const factors = combination({ [row]: ONE, [top]: F.neg(F.div(M[row][j], M[top][j])) });
     const need = row > top ? "Echelon form needs zeros below" : "Reduced form needs zeros above";
     const why = `${need} the pivot in column ${j + 1}. Use a multiple of ${R(top)} to cancel the ${spelled(M[row][j])} in ${R(row)}.`;
-    return { op: { row, factors }, at: [row, j], why };
+    return { op: { row, factors }, at: [row, j], pivot: [top, j], why };
   }
   if (isEchelon) {
     for (const [top, j] of [...pivots.entries()].reverse()) {

@@ -25,12 +25,14 @@ function typeset(text) {
   });
 }
 
+const formula = text => element("span", { className: "formula" }, typeset(text));
+
 function table(M, { before, sides = problem.sides, isMain } = {}) {
   const { pivots } = formOf(M), width = M[0].length;
   const entry = (x, i, j) => {
     const marks = {
       bar: sides && j === width - sides, changed: before && !same(before[i][j], x),
-      marked: isMain && pivots[i] === j, hinted: isMain && hint?.at.join() === `${i},${j}`,
+      marked: isMain && (pivots[i] === j || hint?.pivot?.join() === `${i},${j}`), hinted: isMain && hint?.at.join() === `${i},${j}`,
     };
     const content = isMain && pending?.row === i
       ? element("input", { ariaLabel: `New ${R(i)}, column ${j + 1}`, placeholder: spelled(x), autocomplete: "off" })
@@ -94,7 +96,7 @@ function draw() {
   $("result").firstElementChild.replaceChildren(...!result ? [] : [
     element("h2", {}, typeset(result.title)), ...result.lines.map(line => element("p", {}, line.map(typeset))),
     element("div", { className: "figure" }, result.matrix && table(result.matrix, { sides: 0 })),
-    element("small", {}, `You took ${counted(operations.length, "operation")} and ${counted(workOn(saved.current).hints, "hint")}. The hints take ${stepsByHints()}.`),
+    element("small", {}, `You took ${counted(operations.length, "operation")} and ${counted(workOn(saved.current).hints, "hint")}. Following the hints takes ${stepsByHints()}.`),
   ]);
   $("onward").hidden = saved.current + 1 >= problems.length;
   $("undo").disabled = $("restart").disabled = !operations.length;
@@ -113,6 +115,7 @@ function openProblem(index) {
   for (const id of ["target", "source"]) $(id).replaceChildren(...matrices[0].map((_, i) => new Option(R(i))));
   $("target").selectedIndex = Math.min(1, matrices[0].length - 1);
   $("modulus").value = F.p || "";
+  showPicked();
   $("task").focus({ preventScroll: true });
 }
 
@@ -123,7 +126,7 @@ function begin(op) {
   if (!(saved.byHand && op.factors)) return finish(op);
   pending = op;
   draw();
-  say("hint", "Work out ", typeset(operationText(op)), ", and type the new row.");
+  say("hint", "Work out ", formula(operationText(op)), ", and type the new row.");
   $("matrix").querySelector("input").focus();
 }
 
@@ -135,7 +138,7 @@ function finish(op, praise = "") {
   const now = formOf(matrices.at(-1));
   const news = now.isReduced ? "That is reduced row echelon form." : now.isEchelon && !was.isEchelon ? "That is row echelon form."
     : now.pivots.length < was.pivots.length ? "Allowed, but it spoils zeros that you had made." : "";
-  say(now.isEchelon && news || praise ? "good" : "", praise, typeset(operationText(op)), `. ${news}`);
+  say(now.isEchelon && news || praise ? "good" : "", praise, formula(operationText(op)), `. ${news}`);
   refocus();
 }
 
@@ -156,7 +159,7 @@ function checkRow() {
   inputs.forEach((input, j) => { input.ariaInvalid = wrong.includes(j); });
   const [j] = wrong, working = sumText(termsOf(pending, i => `(${spelled(M[i][j])})`));
   const which = wrong.length > 1 ? `The entries in columns ${wrong.map(k => k + 1).join(", ")} are` : `The entry in column ${j + 1} is`;
-  say("error", `${which} off. Column ${j + 1} should be `, typeset(working.replace(/([\d)]) \(/g, "$1 · (").replace(/\((\d+)\)/g, "$1")), F.p ? ` modulo ${F.p}.` : ".");
+  say("error", `${which} off. Column ${j + 1} should be `, formula(working.replace(/([\d)]) \(/g, "$1 · (").replace(/\((\d+)\)/g, "$1")), F.p ? ` modulo ${F.p}.` : ".");
   inputs[j].focus();
   inputs[j].select();
 }
@@ -188,9 +191,17 @@ function pickedText() {
   return target === source ? refuse("Pick two different rows.") : `${target} <- ${target} ${$("sign").value} ${factor} ${source}`;
 }
 
+function showPicked() {
+  $("picker").className = $("picker").elements.kind.value;
+  let picked = "";
+  try { picked = operationText(readOperation(pickedText(), F, matrices[0].length)); } catch { /* Apply says why */ }
+  $("apply").replaceChildren("Apply ", formula(picked));
+}
+
 function nudge(by) {
   const next = (parseInt(plain($("factor").value)) || 0) + by;
   $("factor").value = next || by;
+  showPicked();
 }
 
 function addOwn() {
@@ -242,7 +253,7 @@ onSubmit("picker", () => perform(pickedText()));
 onSubmit("typing", () => { perform($("typed").value); $("typed").value = ""; });
 onSubmit("board", checkRow);
 onSubmit("own-form", addOwn, message => { $("own-message").textContent = message; });
-$("picker").onchange = () => { $("picker").className = $("picker").elements.kind.value; };
+$("picker").oninput = $("picker").onchange = showPicked;
 $("by-hand").onchange = () => { saved.byHand = $("by-hand").checked; draw(); };
 const actions = {
   hint: showHint, undo: () => takeBack(1), cancel: () => takeBack(0), less: () => nudge(-1), more: () => nudge(1),
