@@ -4,7 +4,7 @@ Pickles name the two restore functions, so they keep their names and this module
 """
 
 import copyreg
-from typing import Any
+from typing import Any, cast
 
 from rowreduce.core.fields.naming import as_field
 from rowreduce.core.matrix import Matrix, Vector
@@ -56,6 +56,8 @@ def _storage_state(storage: Storage) -> dict[str, Any]:
     storage = storage.dense()
     if isinstance(storage, FloatStorage):
         state["epsilon"] = storage.epsilon
+    if field.has_parameters:
+        state["symbolic"] = cast(Any, field).hidden_state(storage)
     return state | {"entries": storage.to_numpy()}
 
 
@@ -68,6 +70,8 @@ def _restored_storage(state: dict[str, Any]) -> Storage:
         return SparseStorage.of_coordinates(state["shape"], rows, columns, values)
     if "epsilon" in state:
         return FloatStorage(field, state["entries"], state["epsilon"])
+    if "symbolic" in state:
+        return cast(Storage, cast(Any, field).restored(state["entries"], state["symbolic"]))
     return field.from_array(state["entries"])
 
 
