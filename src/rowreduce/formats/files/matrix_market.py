@@ -1,8 +1,11 @@
-"""Matrix Market. SciPy's reader is not used: it stops at 64-bit integers."""
+"""Matrix Market.
+
+SciPy's reader is not used: it stops at 64-bit integers, and takes 1.5D3 for 1.5.
+"""
 
 import re
 from fractions import Fraction
-from typing import cast, get_args
+from typing import NamedTuple, cast, get_args
 
 import numpy as np
 
@@ -15,30 +18,86 @@ from rowreduce.core.storage.base import Array, Shape
 from rowreduce.core.storage.sparse import SparseStorage
 from rowreduce.formats.expressions.entries import matrix_of_entries
 from rowreduce.formats.expressions.scalars import decimal_text, scalar_text
-from rowreduce.formats.files.comments import comment_lines
+from rowreduce.formats.files.comments import Comments, comment_lines
 from rowreduce.formats.files.triplets import (
     Kind,
     Lines,
     Symmetry,
     assembled,
     mirrored,
+    plainly_assembled,
     read_entries,
+    read_plain_entries,
     sizes,
 )
-from rowreduce.formats.messages import cannot_hold, counted, quoted
+from rowreduce.formats.messages import cannot_hold, collecting_notes, counted, quoted
 from rowreduce.formats.options import Options
 from rowreduce.support.errors import InputError
 from rowreduce.support.limits import require_dense_fits, require_sparse_fits
 
 _BANNER = re.compile(r"%+ *MatrixMarket(.*)", re.IGNORECASE)
+_PLAIN_HEAD = re.compile(rb"(?:%[\t -~]*+\r?\n|\r?\n)++([0-9 \t]++)\r?\n")
 _SYNONYMS = {"double": "real", "unsigned-integer": "integer"}
 _FIELDS: dict[str, Ring] = {"real": RR, "complex": CC}
 
 
+class _Header(NamedTuple):
+    indices: int
+    """On each line: 2 for coordinates, 0 for an array."""
+    kind: Kind
+    symmetry: Symmetry
+    shape: Shape
+    entries: int
+    field: Ring
+
+
 def read(text: str, bare: str, options: Options) -> Matrix:
-    is_coordinate, kind, symmetry = _banner(text)
-    field = options.field or _FIELDS.get(kind, QQ)
     line, words, body = Lines(bare).split_first()
+    indices, kind, symmetry, shape, count, field = _header(text, words, line, options)
+    places, values = read_entries(body, indices, kind, field)
+    if len(values) != count:
+        is_short = len(values) < count
+        raise InputError(
+            f"line {body.last if is_short else body.number_of(count)}: the header on line "
+            f"{line} calls for {counted(count, 'entry', 'entries')}, but the file "
+            f"{'ends after' if is_short else 'has'} {len(values)}"
+        )
+    if not indices:
+        return _dense(shape, values, symmetry, field)
+    return assembled(
+        shape,
+        places[0],
+        places[1],
+        values,
+        symmetry,
+        field,
+        lambda k: f"line {body.number_of(k)}",
+        may_add=kind != "pattern",
+    )
+
+
+def read_plain(data: bytes, options: Options) -> Matrix | None:
+    """A file that keeps to the standard, without decoding its entries as text. Else None."""
+    if not (head := _PLAIN_HEAD.match(data)):
+        return None
+    text = head[0].decode().replace("\r", "")
+    comments = Comments(text)
+    with collecting_notes() as notes:  # the general reader would repeat them
+        header = _header(
+            text, head[1].decode().split(), text.count("\n"), comments.options(options)
+        )
+    indices, kind, symmetry, shape, count, field = header
+    if notes or not (found := read_plain_entries(data, head.end(), count, indices, kind, field)):
+        return None
+    places, values = found
+    if not indices:
+        return comments.applied(_dense(shape, values, symmetry, field))
+    result = plainly_assembled(shape, places[0], places[1], values, symmetry, field)
+    return None if result is None else comments.applied(result)
+
+
+def _header(text: str, words: list[str], line: int, options: Options) -> _Header:
+    is_coordinate, kind, symmetry = _banner(text)
     height, width, *stated = sizes(words, ("rows", "columns", "entries")[: 2 + is_coordinate], line)
     shape = (height, width)
     if symmetry != "general" and height != width:
@@ -48,26 +107,8 @@ def read(text: str, bare: str, options: Options) -> Matrix:
         lower = height * (height + (-1 if symmetry == "skew-symmetric" else 1)) // 2
         stated = [height * width if symmetry == "general" else lower]
     require_sparse_fits(shape)
-    places, values = read_entries(body, 2 * is_coordinate, kind, field)
-    if len(values) != stated[0]:
-        is_short = len(values) < stated[0]
-        raise InputError(
-            f"line {body.last if is_short else body.number_of(stated[0])}: the header on line "
-            f"{line} calls for {counted(stated[0], 'entry', 'entries')}, but the file "
-            f"{'ends after' if is_short else 'has'} {len(values)}"
-        )
-    if not is_coordinate:
-        return _dense(shape, values, symmetry, field)
-    return assembled(
-        shape,
-        places[:, 0],
-        places[:, 1],
-        values,
-        symmetry,
-        field,
-        lambda k: f"line {body.number_of(k)}",
-        may_add=kind != "pattern",
-    )
+    field = options.field or _FIELDS.get(kind, QQ)
+    return _Header(2 * is_coordinate, kind, symmetry, shape, stated[0], field)
 
 
 def _banner(text: str) -> tuple[bool, Kind, Symmetry]:

@@ -111,10 +111,16 @@ def read_bytes(
     hint = format_of_name(name)
     try:
         data = decompressed(data)
+        if format == "mat" and data.startswith((b"# ", b"% ", b"Octave-")):
+            format = None  # Octave gives its own formats that extension too
         kind = format or _binary_format(data, hint)
         if kind in _BINARY_READERS:
             result: Matrix = format_function(*_BINARY_READERS[kind])(data, options)
             return result
+        if data.startswith(b"%%MatrixMarket") and kind in (None, "mtx") and not options.encoding:
+            plain: Matrix | None = format_function("matrix_market", "read_plain")(data, options)
+            if plain is not None:
+                return plain
         return read_any_text(decoded(data, options.encoding), options, format=format, hint=hint)
     except MemoryError as error:
         if isinstance(error, RowReduceError):
@@ -134,6 +140,8 @@ def _binary_format(data: bytes, hint: str | None) -> str | None:
         or (hint == "mat" and data[:4].count(0) > 2)
     ):
         return "mat"
+    if data.startswith(b"Octave-1-"):
+        raise InputError("Octave's binary format cannot be read; save it with -text or -v7")
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError("an old Excel workbook (.xls) cannot be read; save it as .xlsx or CSV")
     if re.match(b"\x80[\x02-\x05]", data):

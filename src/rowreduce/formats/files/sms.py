@@ -30,8 +30,8 @@ def read(text: str, bare: str, options: Options) -> Matrix:
     places, values = read_entries(body, 2, kind, field)
     return assembled(
         (height, width),
-        places[:, 0],
-        places[:, 1],
+        places[0],
+        places[1],
         values,
         "general",
         field,

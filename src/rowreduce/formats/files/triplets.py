@@ -9,12 +9,13 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from rowreduce.core.fields.base import Ring
-from rowreduce.core.fields.floating import CC, RR
+from rowreduce.core.fields.floating import RR
 from rowreduce.core.matrix import Matrix
 from rowreduce.core.storage.array import object_array
 from rowreduce.core.storage.base import Array, Shape
 from rowreduce.formats.expressions.characters import plain_characters
 from rowreduce.formats.expressions.values import INTEGER, NUMBER, Reader
+from rowreduce.formats.files.plain_triplets import compressed, parse_entries
 from rowreduce.formats.messages import counted, located, note, quoted
 from rowreduce.formats.objects.coordinates import first_repeat, sparse_matrix, summed
 from rowreduce.formats.tables.numeric import read_numbers
@@ -62,19 +63,37 @@ def sizes(words: list[str], names: tuple[str, ...], line: int) -> list[int]:
     return [int(word) for word in words]
 
 
-def read_entries(lines: Lines, indices: int, kind: Kind, field: Ring | None) -> tuple[Array, Array]:
-    """Each line has `indices` positions and then a value: these as an array, and the values."""
-    width = indices + _VALUE_COUNT.get(kind, 1)
-    is_float = kind == "complex" or (kind == "real" and field in (RR, CC))
+def read_entries(lines: Lines, indices: int, kind: Kind, field: Ring) -> tuple[Array, Array]:
+    """Each line has `indices` positions and then a value: a row for each, and the values."""
+    data = lines.text.strip().encode()
+    if plain := read_plain_entries(data, 0, data.count(b"\n") + 1, indices, kind, field):
+        return plain
+    width, is_float = indices + _VALUE_COUNT.get(kind, 1), _is_float(kind, field)
     numbers = read_numbers(lines.text)
     if numbers is None or numbers.shape[1] != width or not _usable(numbers, indices, is_float):
         numbers = _read_slowly(lines, indices, width, kind, is_float)
-    places, values = numbers[:, :indices].astype(np.int64), numbers[:, indices:]
+    return numbers[:, :indices].T.astype(np.int64), _values(numbers[:, indices:], kind, is_float)
+
+
+def read_plain_entries(
+    data: bytes, start: int, count: int, indices: int, kind: Kind, field: Ring
+) -> tuple[Array, Array] | None:
+    """As `read_entries`, if data[start:] is `count` lines of plain numbers."""
+    is_float = _is_float(kind, field)
+    found = parse_entries(data, start, count, indices, _VALUE_COUNT.get(kind, 1), is_float)
+    return found and (found[0], _values(found[1], kind, is_float))
+
+
+def _is_float(kind: Kind, field: Ring) -> bool:
+    return kind == "complex" or (kind == "real" and not field.is_exact)
+
+
+def _values(numbers: Array, kind: Kind, is_float: bool) -> Array:
     if kind == "pattern":
-        return places, np.ones(len(places), np.int64)
+        return np.ones(len(numbers), np.int64)
     if kind == "complex":
-        return places, np.ascontiguousarray(values, float).view(complex)[:, 0]
-    return places, values[:, 0].astype(float) if is_float else values[:, 0]
+        return np.ascontiguousarray(numbers, float).view(complex)[:, 0]
+    return numbers[:, 0].astype(float, copy=False) if is_float else numbers[:, 0]
 
 
 def _usable(numbers: Array, indices: int, is_float: bool) -> bool:
@@ -118,7 +137,7 @@ def assembled(
     columns: Array,
     values: Array,
     symmetry: Symmetry,
-    field: Ring | None,
+    field: Ring,
     place: Callable[[int], str],
     *,
     may_add: bool = True,
@@ -128,6 +147,8 @@ def assembled(
     def fault(k: int, problem: str) -> str:
         return f"{place(k)}: the entry in row {written[0][k]}, column {written[1][k]} {problem}"
 
+    if (plain := plainly_assembled(shape, rows, columns, values, symmetry, field)) is not None:
+        return plain
     written = rows, columns
     outside = (rows < 1) | (rows > shape[0]) | (columns < 1) | (columns > shape[1])
     if outside.any():
@@ -135,21 +156,42 @@ def assembled(
         raise InputError(fault(int(outside.argmax()), size))
     rows, columns = rows - 1, columns - 1
     if symmetry != "general":
-        wrong = (rows == columns) & (values != mirrored(values, symmetry))
-        if wrong.any():
+        if (wrong := _wrong_on_diagonal(rows, columns, values, symmetry)).any():
             raise InputError(fault(int(wrong.argmax()), f"cannot be so in a {symmetry} matrix"))
         repeat = first_repeat(shape, np.maximum(rows, columns), np.minimum(rows, columns))
         if repeat is not None:
             raise InputError(fault(repeat, f"is given twice, since the matrix is {symmetry}"))
-        off = rows != columns
-        rows, columns = np.append(rows, columns[off]), np.append(columns, rows[off])
-        values = np.append(values, mirrored(values[off], symmetry))
+        rows, columns, values = _both_triangles(rows, columns, values, symmetry)
     elif (repeat := first_repeat(shape, rows, columns)) is not None:
         if not may_add or getattr(field, "degree", 1) > 1:
             raise InputError(fault(repeat, "is given twice"))
         note(fault(repeat, "is given twice; repeated entries were added up"))
         rows, columns, values = summed(shape, rows, columns, values)
     return sparse_matrix(shape, rows, columns, values, field)
+
+
+def plainly_assembled(
+    shape: Shape, rows: Array, columns: Array, values: Array, symmetry: Symmetry, field: Ring
+) -> Matrix | None:
+    """As `assembled`, if there is nothing to complain of."""
+    if symmetry == "general":
+        return compressed(shape, rows, columns, values, field)
+    if symmetry != "symmetric" and _wrong_on_diagonal(rows, columns, values, symmetry).any():
+        return None
+    return compressed(shape, *_both_triangles(rows, columns, values, symmetry), field)
+
+
+def _wrong_on_diagonal(rows: Array, columns: Array, values: Array, symmetry: Symmetry) -> Array:
+    wrong: Array = (rows == columns) & (values != mirrored(values, symmetry))
+    return wrong
+
+
+def _both_triangles(
+    rows: Array, columns: Array, values: Array, symmetry: Symmetry
+) -> tuple[Array, Array, Array]:
+    off = rows != columns
+    others = mirrored(values[off], symmetry)
+    return np.append(rows, columns[off]), np.append(columns, rows[off]), np.append(values, others)
 
 
 def mirrored(values: Array, symmetry: Symmetry) -> Array:
