@@ -1,7 +1,8 @@
 """QQ, the rational numbers."""
 
 from collections.abc import Sequence
-from typing import Any
+from contextlib import suppress
+from typing import Any, cast
 
 import numpy as np
 from flint import fmpq
@@ -10,7 +11,10 @@ from rowreduce.core.fields.base import Field, Scalar, as_fraction
 from rowreduce.core.storage.base import Array, Block, Element, Shape, Storage
 from rowreduce.core.storage.lowest_terms import to_fraction
 from rowreduce.core.storage.rational import RationalStorage, largest_size
+from rowreduce.support.errors import InputError
 from rowreduce.support.limits import require_dense_fits
+
+_FEW = 8  # entries
 
 
 class RationalField(Field):
@@ -46,7 +50,21 @@ class RationalField(Field):
             integers = array.astype(np.int64, order="C")
             if (integers == array).all():
                 return RationalStorage(self, integers)
+        if array.dtype.kind in "fc" and array.size > _FEW:
+            with suppress(InputError):  # the slow way says where the entry stands
+                return self._by_distinct_values(array)
         return super().from_array(array)
+
+    def _by_distinct_values(self, array: Array) -> RationalStorage:
+        """Finding a float's shortest decimal is slow, so it is done once for each value."""
+        ordered = np.sort(array, axis=None)
+        distinct = ordered[np.append(True, ordered[1:] != ordered[:-1])]
+        table = cast(RationalStorage, super().from_array(distinct[None]))
+        codes = np.searchsorted(distinct, array)
+        numerators = table.numerators[0].take(codes)
+        if table.has_unit_denominator:
+            return RationalStorage(self, numerators)
+        return RationalStorage(self, numerators, table.denominators[0].take(codes))
 
     def magnitude(self, element: Element) -> Any:
         return abs(element)
