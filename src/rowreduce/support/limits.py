@@ -1,9 +1,14 @@
 """Limits that turn a runaway input into an error. Each can be raised."""
 
+import math
 import os
+import warnings
 from dataclasses import dataclass, fields
+from numbers import Real
 
-from rowreduce.support.errors import LimitError, SizeLimitError
+from rowreduce.support.errors import InputError, LimitError, SizeLimitError
+
+_WANTED = "a number that is 0 or more, without a unit, such as 8e9"
 
 
 @dataclass(slots=True)
@@ -23,10 +28,23 @@ class Limits:
     terms: int = 100_000
     """Of a typed entry, once it is multiplied out."""
 
+    def __setattr__(self, name: str, value: float) -> None:
+        if name in self.__slots__ and not (isinstance(value, Real) and value >= 0):
+            raise InputError(f"limits.{name} must be {_WANTED}, not {value!r}")
+        object.__setattr__(self, name, value)
+
 
 def _from_environment() -> Limits:
-    names = {field.name: f"ROWREDUCE_MAX_{field.name.upper()}" for field in fields(Limits)}
-    return Limits(**{k: int(float(os.environ[v])) for k, v in names.items() if v in os.environ})
+    chosen = Limits()
+    for field in fields(Limits):
+        variable = f"ROWREDUCE_MAX_{field.name.upper()}"
+        if text := os.environ.get(variable, "").strip():
+            try:
+                number = float(text)
+                setattr(chosen, field.name, int(number) if 0 <= number < math.inf else number)
+            except ValueError:
+                warnings.warn(f"{variable} must be {_WANTED}; ignoring {text!r}", stacklevel=1)
+    return chosen
 
 
 limits = _from_environment()
