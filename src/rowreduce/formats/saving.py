@@ -2,6 +2,8 @@
 
 import os
 import stat
+import time
+from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -30,12 +32,22 @@ _WRITERS = {
     "sms": ("sms", "dumps"),
     "alist": ("alist", "dumps"),
 }
+_PAUSES = (0.01, 0.05, 0.2, 0.5)  # seconds
 
 
 def write(A: Any, path: PathLike, *, format: str | None = None) -> None:
     """Save a matrix in the format that `format` or the extension names.
 
     The file appears whole or not at all. A format that cannot hold the entries is refused.
+
+    >>> from tempfile import TemporaryDirectory
+    >>> with TemporaryDirectory() as folder:
+    ...     path = Path(folder, "A.csv")
+    ...     write({"p": {"x": 1, "y": "1/2"}, "q": {"y": -3}}, path)
+    ...     print(path.read_text(), end="")
+    ,x,y
+    p,1,1/2
+    q,0,-3
     """
     file = checked_path(path)
     named = format or format_of_name(file.name) or (None if file.suffix else "text")
@@ -80,11 +92,28 @@ def _replace(file: Path, content: bytes) -> None:
     draft = file.with_name(f".{file.name[:50]}.{os.urandom(6).hex()}.part")
     try:
         with draft.open("xb") as stream:
-            if file.exists():
+            with suppress(OSError):  # there is no old file, or the disk knows no permissions
                 draft.chmod(stat.S_IMODE(file.stat().st_mode))
             stream.write(content)
             stream.flush()
             os.fsync(stream.fileno())
-        draft.replace(file)
-    finally:
-        draft.unlink(missing_ok=True)
+        _rename(draft, file)
+    except BaseException:
+        with suppress(OSError):  # Windows deletes no read-only file
+            draft.chmod(stat.S_IREAD | stat.S_IWRITE)
+        with suppress(OSError):
+            draft.unlink()
+        raise
+
+
+def _rename(draft: Path, file: Path) -> None:
+    """Windows refuses while either is open anywhere, as it briefly is in a virus scanner."""
+    for pause in _PAUSES:
+        with suppress(PermissionError):
+            return os.replace(draft, file)
+        time.sleep(pause)
+    try:
+        return os.replace(draft, file)
+    except PermissionError as error:
+        reason = "it is read-only, or open in a program that has to close it first"
+        raise PermissionError(error.errno, reason) from error

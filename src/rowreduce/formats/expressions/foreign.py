@@ -1,14 +1,10 @@
 """Which library an object belongs to. None of them is imported to ask."""
 
 import sys
-from collections.abc import Iterable
 from fractions import Fraction
 from typing import Any
 
-import flint
-
-from rowreduce.core.fields.base import Ring, Scalar
-from rowreduce.core.fields.naming import GF
+from rowreduce.core.fields.base import Scalar
 from rowreduce.formats.messages import quoted
 from rowreduce.support.errors import InputError
 
@@ -83,31 +79,3 @@ def has_float(expression: Any) -> bool:
     import sympy
 
     return bool(expression.has(sympy.Float))
-
-
-def is_residue(entry: Any) -> bool:
-    return isinstance(entry, flint.nmod | flint.fmpz_mod)
-
-
-def carried_field(data: Any) -> Ring | None:
-    """The finite field of a matrix or scalar that knows its own."""
-    if is_galois(data):
-        kind = type(data)
-        return GF(kind.order, modulus=kind.irreducible_poly if kind.degree > 1 else None)
-    if isinstance(data, flint.nmod | flint.nmod_mat | flint.fmpz_mod_mat):
-        return GF(int(data.modulus()))
-    if isinstance(data, flint.fmpz_mod):
-        return GF(int(data * 0 - 1) + 1)  # it does not tell its modulus
-    return None
-
-
-def field_of_entries(entries: Iterable[Any]) -> Ring | None:
-    fields = {carried_field(x) for x in entries if is_residue(x) or is_galois(x)}
-    return one_field(fields)
-
-
-def one_field(fields: set[Ring | None]) -> Ring | None:
-    known = sorted((field for field in fields if field is not None), key=str)
-    if len(known) > 1:
-        raise InputError(f"the entries mix {known[0]} and {known[1]}; pass field= to choose one")
-    return known[0] if known else None

@@ -23,6 +23,14 @@ from rowreduce.support.limits import require_sparse_fits
 def read(text: str, bare: str, options: Options) -> Matrix:
     lines = Lines(bare)
     numbers = _integers(lines)
+    try:
+        return _binary(lines, numbers, options)
+    except InputError:
+        _refuse_non_binary(lines)
+        raise
+
+
+def _binary(lines: Lines, numbers: Array, options: Options) -> Matrix:
     if len(numbers) < 4:
         raise _cut_short(lines)
     first, second = int(numbers[0]), int(numbers[1])
@@ -53,6 +61,30 @@ def read(text: str, bare: str, options: Options) -> Matrix:
             "columns first; if this one gives its rows first, pass rows_first=True (--rows-first)"
         )
     return sparse_matrix(shape, rows, columns, np.ones(count, np.uint8), options.field or GF(2))
+
+
+def _refuse_non_binary(lines: Lines) -> None:
+    """Such a file gives q after its sizes, or at least a value after each index."""
+    head = []
+    for _ in range(5):
+        _, words, lines = lines.split_first()
+        head.append([int(word) for word in words if word.isdecimal()])
+    sizes, largest, weights, _, first_list = head
+    if len(sizes) == 3 or (len(sizes) == 2 and len(largest) == 1):
+        order = f", over GF({[*sizes, *largest][2]})"
+    elif len(sizes) == len(largest) == 2 and len(weights) == sizes[0] and weights[:1] > [0]:
+        if len(first_list) - first_list.count(0) <= weights[0] or len(first_list) not in (
+            2 * weights[0],
+            2 * largest[0],
+        ):
+            return
+        order = ""
+    else:
+        return
+    raise InputError(
+        f"this is a non-binary alist file{order}, which does not say how its values number the "
+        "field; only binary ones are read, so convert it to Matrix Market with a Field: comment"
+    )
 
 
 def _integers(lines: Lines) -> Array:
@@ -104,6 +136,8 @@ def _cut_short(lines: Lines) -> InputError:
 def dumps(A: Matrix) -> str:
     if A.field != GF(2):
         raise cannot_hold("alist, which is for GF(2),", f"a matrix over {A.field}")
+    if A.rows or A.columns:
+        note("alist has no room for labels, so they are lost; JSON and Matrix Market keep them")
     height, width = A.shape
     rows, columns = A._storage.nonzero()
     by_column = np.lexsort((rows, columns))

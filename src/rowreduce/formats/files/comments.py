@@ -9,6 +9,7 @@ from collections import defaultdict
 from dataclasses import replace
 from typing import Any
 
+from rowreduce.core.export import epsilon_of
 from rowreduce.core.fields.base import Ring
 from rowreduce.core.fields.naming import as_field
 from rowreduce.core.labels import Labels, checked_labels
@@ -16,6 +17,7 @@ from rowreduce.core.matrix import Matrix
 from rowreduce.formats.expressions.names import stem_and_index
 from rowreduce.formats.files.label_codes import decoded_label, encoded_label
 from rowreduce.formats.messages import note, quoted
+from rowreduce.formats.numbers.conversion import with_epsilon
 from rowreduce.formats.options import Options
 from rowreduce.support.errors import InputError
 from rowreduce.support.limits import require_sparse_fits
@@ -24,15 +26,20 @@ from rowreduce.support.limits import require_sparse_fits
 _COMMENT = re.compile(r"^[ \t]*(?:#(?!N/A|[A-Z/0]+[!?])#*|%+|//|```|~~~)(.*)", re.MULTILINE)
 _MARKERS = ("#", "%", "/", "`", "~")
 _KEYED = re.compile(r"\s*([A-Za-z ]{1,20}):\s*(.*)")
-_FIELD = re.compile(r"GF\([^()]*\)|(?:QQ|RR|CC|symbolic)\b")
+_FIELD = re.compile(r"GF\([^()]*\)|Z/[0-9][-+^0-9]*|(?:QQ|RR|CC|ZZ|symbolic)\b")
 _POLYNOMIAL = re.compile(r"PrimitiveP\(x\):\s*(\S+)")
+_EPSILON = re.compile(r"0\.[0-9]+|[1-9](?:\.[0-9]+)?e-[0-9]+")
 _SHAPE = re.compile(r"([0-9]{1,18}) x ([0-9]{1,18})")
 _LIKE_A_ROW = re.compile(r"[^\s,;][^,;\t]*(?:[,;\t][-+0-9.]+)+")
 _LABELS_A_LINE = 8  # some readers of Matrix Market allow a line only 1024 characters
 
 
-def comment_lines(A: Matrix, marker: str, *, field: bool = False, labels: bool = True) -> str:
+def comment_lines(
+    A: Matrix, marker: str, *, field: bool = False, labels: bool = True, epsilon: bool = True
+) -> str:
     lines = [f"Field: {A.field.full_name}"] if field else []
+    if epsilon and (precision := epsilon_of(A._storage)):
+        lines.append(f"Epsilon: {precision!r}")
     for key, names in (("Row labels", A.rows), ("Column labels", A.columns)) if labels else ():
         codes = [encoded_label(name) for name in names or ()]
         for k in range(0, len(codes), _LABELS_A_LINE):
@@ -107,7 +114,8 @@ class Comments:
             note(f"{quoted(self._like_rows[0])} was skipped as a comment, though it could be a row")
         rows = self._labels("row", A.shape[0]) or A.rows
         columns = self._labels("column", A.shape[1]) or A.columns
-        return self._respelled(A._with(A._storage, rows, columns))
+        epsilon = max(map(float, filter(_EPSILON.fullmatch, self._values["epsilon"])), default=0.0)
+        return self._respelled(A._with(with_epsilon(A._storage, epsilon), rows, columns))
 
     def _labels(self, axis: str, count: int) -> Labels:
         codes: list[Any] = []

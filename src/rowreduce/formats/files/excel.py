@@ -2,6 +2,7 @@
 
 import datetime
 import io
+import re
 import zipfile
 from collections.abc import Iterator
 from dataclasses import replace
@@ -16,6 +17,9 @@ from rowreduce.formats.tables.layout import Record, extent
 from rowreduce.support.errors import InputError
 from rowreduce.support.limits import require_dense_fits
 
+_CALCULATE_ON_LOAD = re.compile(rb"fullCalcOnLoad=[\"'](?:1|true)")
+_RECALCULATE = "open the workbook in a spreadsheet program, recalculate it and save it"
+
 
 def read_xlsx(data: bytes, options: Options) -> Matrix:
     try:
@@ -25,6 +29,7 @@ def read_xlsx(data: bytes, options: Options) -> Matrix:
     with unpacking("xlsx"):
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             require_unpacked_fits(sum(member.file_size for member in archive.infolist()))
+            awaits_calculation = _awaits_calculation(archive)
         values, formulas = (
             load_workbook(io.BytesIO(data), read_only=True, data_only=data_only)
             for data_only in (True, False)
@@ -33,7 +38,7 @@ def read_xlsx(data: bytes, options: Options) -> Matrix:
         records = list(_records(values[sheet.title]))
         width = max((len(record.cells) for record in records), default=0)
         require_dense_fits((len(records), width), 8)
-        _require_values(sheet, records)
+        _require_values(sheet, values[sheet.title], awaits_calculation)
     if not records:
         raise InputError(f"there is no matrix in it: the sheet {quoted(sheet.title)} is empty")
     padded = [Record(line, cells + [""] * (width - len(cells))) for line, cells, _ in records]
@@ -85,14 +90,33 @@ def _text(value: Any) -> str:
     return "" if value is None else " ".join(str(value).split())
 
 
-def _require_values(sheet: Any, records: list[Record]) -> None:
-    """A formula that no spreadsheet program has yet worked out would pass for an empty cell."""
-    filled = {record.line: record.cells for record in records}
-    for line, row in _rows(sheet):
-        cells = filled.get(line, [])
-        for k, value in enumerate(row):
-            if str(value).startswith("=") and '""' not in str(value) and not any(cells[k : k + 1]):
-                raise InputError(
-                    f"row {line}, column {k + 1}: the formula {quoted(value)} has no stored value; "
-                    "open the workbook in a spreadsheet program and save it"
-                )
+def _awaits_calculation(archive: zipfile.ZipFile) -> bool:
+    """Whether the program that wrote the workbook asks for its formulas to be calculated.
+
+    openpyxl would report this of any workbook that does not deny it.
+    """
+    parts = (archive.read(name) for name in archive.namelist() if name.endswith("workbook.xml"))
+    return any(map(_CALCULATE_ON_LOAD.search, parts))
+
+
+def _require_values(formulas: Any, values: Any, awaits_calculation: bool) -> None:
+    """For a formula that nothing has calculated, libraries store no value, or 0."""
+    doubtful, has_results = [], False
+    for sheet in (formulas, values):
+        sheet.reset_dimensions()
+    for row, stored_row in zip(formulas.iter_rows(), values.iter_rows(), strict=True):
+        for cell, stored in zip(row, stored_row, strict=True):
+            if cell.data_type != "f":
+                continue
+            formula = quoted(getattr(cell.value, "text", cell.value))
+            fault = f"row {cell.row}, column {cell.column}: the formula {formula}"
+            if stored.value is None and (awaits_calculation or stored.data_type != "str"):
+                raise InputError(f"{fault} has no stored value; {_RECALCULATE}")
+            if awaits_calculation and stored.value in (0, "0"):
+                doubtful.append(fault)
+            else:
+                has_results = True
+    if doubtful and not has_results:
+        raise InputError(f"{doubtful[0]} was never calculated, and holds 0 for now; {_RECALCULATE}")
+    if doubtful:  # the writer supplied other results, and so perhaps this one
+        note(f"{doubtful[0]} holds 0, but may never have been calculated; {_RECALCULATE}")

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from rowreduce.core.export import epsilon_of
 from rowreduce.core.fields.base import Ring, Scalar
 from rowreduce.core.fields.naming import as_field
 from rowreduce.core.fields.rational import QQ
@@ -12,11 +13,11 @@ from rowreduce.core.labels import Labels, checked_labels
 from rowreduce.core.matrix import Matrix
 from rowreduce.core.storage.array import object_array
 from rowreduce.core.storage.base import Shape, Storage
-from rowreduce.core.storage.floating import DOUBLE_EPSILON, FloatStorage
 from rowreduce.core.storage.sparse import SparseStorage
 from rowreduce.formats.expressions.scalars import parse_integer, scalar_text
 from rowreduce.formats.files.label_codes import decoded_label, encoded_label
 from rowreduce.formats.messages import note, quoted
+from rowreduce.formats.numbers.conversion import with_epsilon
 from rowreduce.formats.objects.containers import object_matrix
 from rowreduce.formats.objects.coordinates import first_repeat, sparse_matrix
 from rowreduce.formats.options import Options
@@ -42,9 +43,9 @@ def matrix_document(A: Matrix) -> dict[str, Any]:
     }
     if A._right_hand_sides:
         document["right_hand_sides"] = A._right_hand_sides
+    if (epsilon := epsilon_of(storage)) is not None:
+        document["epsilon"] = epsilon
     values = storage.values if isinstance(storage, SparseStorage) else storage
-    if isinstance(values, FloatStorage) and values.epsilon != DOUBLE_EPSILON:
-        document["epsilon"] = values.epsilon
     if values is not storage and len(A) * A.shape[1] > _LARGEST_WRITTEN_IN_FULL:
         rows, columns = storage.nonzero()
         triplets = zip(rows.tolist(), columns.tolist(), _encoded(values)[0], strict=True)
@@ -156,8 +157,9 @@ def _from_document(document: dict[str, Any], asked: Ring | None) -> Matrix:
     count = document.get("right_hand_sides", 0)
     if not isinstance(count, int) or not 0 <= count <= result.shape[1]:
         raise InputError('"right_hand_sides" must be a number of columns')
+    epsilon = document.get("epsilon")
     return Matrix(
-        _with_epsilon(result._storage, document.get("epsilon")),
+        with_epsilon(result._storage, float(epsilon) if isinstance(epsilon, _Decimal) else 0.0),
         _labels(document.get("rows"), result.shape[0], "row"),
         _labels(document.get("columns"), result.shape[1], "column"),
         right_hand_sides=count,
@@ -194,13 +196,3 @@ def _labels(codes: Any, count: int, axis: str) -> Labels:
         return None
     labels = (float(code) if isinstance(code, _Decimal) else decoded_label(code) for code in codes)
     return checked_labels(labels, count, axis)
-
-
-def _with_epsilon(storage: Storage, epsilon: Any) -> Storage:
-    """Entries that came as single precision are still judged as such."""
-    if isinstance(storage, SparseStorage) and epsilon is not None:
-        values = _with_epsilon(storage.values, epsilon)
-        return SparseStorage.of_coordinates(storage.shape, *storage.nonzero(), values)
-    if isinstance(storage, FloatStorage) and isinstance(epsilon, _Decimal):
-        return FloatStorage(storage.field, storage.array, min(max(float(epsilon), 2.0**-52), 1.0))
-    return storage

@@ -3,11 +3,13 @@
 import io
 import math
 import zipfile
+from contextlib import suppress
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
-from rowreduce.core.fields.finite import FiniteField
+from rowreduce.core.export import in_own_precision, unstated_epsilon
 from rowreduce.core.matrix import Matrix
 from rowreduce.core.storage.base import Array
 from rowreduce.formats.files.comments import Comments, comment_lines
@@ -98,11 +100,24 @@ def require_sound(compressed: Any) -> None:
 
 
 def npy_bytes(A: Matrix) -> bytes:
-    array = A._storage.to_numpy()
+    array = in_own_precision(A._storage)
+    if A.field.has_parameters:
+        raise cannot_hold("npy", "symbolic entries")
     if array.dtype.hasobject:
-        raise cannot_hold("npy", "fractions, symbols or integers past 2^62")
+        array = _words(array)
     stream = io.BytesIO()
     np.save(stream, array, allow_pickle=False)
     # NumPy reads no further than the end of the array.
-    stream.write(comment_lines(A, "#", field=isinstance(A.field, FiniteField)).encode())
+    needs_epsilon = unstated_epsilon(A._storage, array) is not None
+    stream.write(
+        comment_lines(A, "#", field=not A.field.is_inferred, epsilon=needs_epsilon).encode()
+    )
     return stream.getvalue()
+
+
+def _words(entries: Array) -> Array:
+    if all(isinstance(x, int | Fraction) and x.denominator == 1 for x in entries.flat):
+        for kind in (np.int64, np.uint64):
+            with suppress(OverflowError):
+                return np.array(list(map(int, entries.flat)), kind).reshape(entries.shape)
+    raise cannot_hold("npy", "fractions, or integers of more than 64 bits")

@@ -18,6 +18,7 @@ _STRUCTURED = {
     "alist": "alist",
     "hb": "harwell_boeing",
     "json": "json_format",
+    "octave": "octave",
 }
 _BANNER = re.compile(r"\s*(?:(?:```|#).*\n\s*)*%+ *MatrixMarket", re.IGNORECASE)
 _JSON = re.compile(r'\s*(?:\[\s*)?\{\s*"')
@@ -27,8 +28,10 @@ _HARWELL_BOEING = re.compile(
 _SMS = re.compile(r"\s*[0-9]+[ \t]+[0-9]+[ \t]+[MIRP] *(?:\n\s*[0-9]+[ \t]+[0-9]+[ \t]+\S|\Z)")
 _SMS_END = re.compile(r"\n[ \t]*0[ \t]+0[ \t]+0\s*\Z")
 _ALIST = re.compile(
-    r"\s*([0-9]+)[ \t]+([0-9]+)[ \t]*\n\s*[0-9]+[ \t]+[0-9]+[ \t]*\n\s*([0-9 \t]*)\s*([0-9 \t]*)"
+    r"\s*+([0-9]++)[ \t]++([0-9]++)(\s++[0-9]++)?[ \t]*+\n(?:\s*+([0-9]++[ \t]++[0-9]++)[ \t]*+\n)?"
+    r"\s*+([0-9 \t]*+)\s*+([0-9 \t]*+)"
 )
+_OCTAVE = re.compile(r"\s*+(?:(?:```|[#%]).*+\n\s*+)*?^[#%] name: .*+\n[#%] type: ", re.MULTILINE)
 
 
 def read_any_text(
@@ -55,6 +58,8 @@ def read_any_text(
 def _recognised(text: str, bare: str, options: Options, hint: str | None) -> str | None:
     if _BANNER.match(text):
         return "mtx"
+    if _OCTAVE.match(text):
+        return "octave"
     if _HARWELL_BOEING.match(text):
         return "hb"
     if _JSON.match(bare) or (hint == "json" and bare.lstrip().startswith("[")):
@@ -63,10 +68,16 @@ def _recognised(text: str, bare: str, options: Options, hint: str | None) -> str
         return None  # whoever speaks of a header has a table
     if _SMS.match(bare) and (options.from_file or _SMS_END.search(bare[-200:])):
         return "sms"
-    if alist := _ALIST.match(bare):
-        # The third and fourth lines are as long as the first says, which plain rows cannot be.
-        lengths = (str(len(alist[3].split())), str(len(alist[4].split())))
-        fits = lengths[0] == alist[1] != "2" or lengths == (alist[1], alist[2]) != ("2", "2")
-        if fits or hint == "alist":
-            return "alist"
-    return None
+    return "alist" if _is_alist(bare, hint) else None
+
+
+def _is_alist(text: str, hint: str | None) -> bool:
+    """The lines of weights are as long as the first line says, which plain rows cannot be."""
+    if not (head := _ALIST.match(text)):
+        return False
+    first, second, order, largest, *weights = head.groups()
+    lengths = tuple(str(len(line.split())) for line in weights)
+    if order:  # a non-binary one, which may omit the largest weights
+        return lengths == (first, second) and bool(largest or lengths != ("3", "3"))
+    fits = lengths[0] == first != "2" or lengths == (first, second) != ("2", "2")
+    return bool(largest) and (fits or hint == "alist")

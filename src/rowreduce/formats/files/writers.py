@@ -3,7 +3,6 @@
 from collections.abc import Hashable
 from fractions import Fraction
 
-from rowreduce.core.fields.finite import FiniteField
 from rowreduce.core.fields.rational import QQ
 from rowreduce.core.matrix import Matrix
 from rowreduce.formats.expressions.latex import latex_matrix
@@ -63,17 +62,28 @@ def csv_dumps(A: Matrix, separator: str = ",") -> str:
     if A.columns is not None:
         rows.insert(0, [""] * (A.rows is not None) + list(map(_label_cell, A.columns)))
     table = "".join(separator.join(row) + "\n" for row in rows)
-    head = comment_lines(A, "#", field=isinstance(A.field, FiniteField), labels=False)
+    head = comment_lines(A, "#", field=not _entries_show_field(A), labels=False)
+    # pandas writes 0, 1, 2... as the header of a table that has none.
+    is_like_a_header = (
+        A.shape[1] >= 3 and A.columns is None and rows[0] == list(map(str, range(len(rows[0]))))
+    )
     is_plain = A.rows is None and A.columns is None and not A.field.has_parameters
     with collecting_notes() as notes:
         is_enough = is_plain or _reads_back(head + table, A, "csv")
-    if is_enough and not (notes and A.field.has_parameters):
+    if is_enough and not is_like_a_header and not (notes and A.field.has_parameters):
         return head + table
     head = comment_lines(A, "#", field=A.field != QQ, labels=False)
     head += f"# Layout: {'' if A.columns else 'no '}header, {'' if A.rows else 'no '}labels\n"
     if reads_back(head + table, A, "csv"):
         return head + table
     return head + comment_lines(A, "#") + table
+
+
+def _entries_show_field(A: Matrix) -> bool:
+    if A.field.is_exact:
+        return A.field.is_inferred
+    array = A._storage.to_numpy()
+    return array.dtype.kind != "c" or bool(array.imag.any())
 
 
 def tsv_dumps(A: Matrix) -> str:
