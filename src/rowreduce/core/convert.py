@@ -2,8 +2,7 @@
 
 from typing import Any, cast
 
-import numpy as np
-
+from rowreduce.core.export import in_own_precision
 from rowreduce.core.fields.base import Ring
 from rowreduce.core.storage.base import Storage
 from rowreduce.core.storage.floating import FloatStorage
@@ -22,10 +21,10 @@ def converted(storage: Storage, field: Ring) -> Storage:
         return SparseStorage.of_coordinates(
             storage.shape, rows, columns, _converted_values(storage, field)
         )
-    array = storage.to_numpy()
-    if isinstance(storage, FloatStorage) and storage.epsilon > 2.0**-52:
-        array = array.astype(np.float32 if array.dtype.kind == "f" else np.complex64)
-    return field.from_array(array)
+    if isinstance(storage, FloatStorage) and not field.is_exact:
+        doubles = field.from_array(storage.array).to_numpy()
+        return FloatStorage(field, doubles, storage.epsilon)
+    return field.from_array(in_own_precision(storage))
 
 
 def _converted_values(storage: SparseStorage, field: Ring) -> Storage:

@@ -1,12 +1,12 @@
 """Names for rows and columns."""
 
 import operator
-from collections.abc import Hashable, Iterable
-from typing import Any, TypeAlias
+from collections.abc import Hashable, Iterable, Sequence
+from typing import Any, TypeAlias, cast
 
 import numpy as np
 
-from rowreduce.core.storage.base import Array, Selection, positions
+from rowreduce.core.storage.base import ALL, Array, Selection, positions
 from rowreduce.support.errors import InputError
 
 Labels: TypeAlias = tuple[Hashable, ...] | None
@@ -50,6 +50,36 @@ def reordering(labels: Labels, wanted: Labels) -> Array | None:
     return np.array([place[label] for label in wanted])
 
 
+def alignment(labels: Labels, wanted: Labels, what: str, names: tuple[str, str]) -> Selection:
+    """Like `reordering`, but other labels are an error. `names` are those of the two sides."""
+    if labels is None or wanted is None or labels == wanted:
+        return ALL
+    if (order := reordering(labels, wanted)) is not None:
+        return order
+    sides = zip(names, (wanted, labels), (set(labels), set(wanted)), strict=True)
+    differences = [
+        f"only {name} has {_listed(extra)}"
+        for name, own, other in sides
+        if (extra := [label for label in own if label not in other])
+    ]
+    raise InputError(f"the {what} labels differ: {', and '.join(differences)}")
+
+
+def joined(parts: Iterable[Labels]) -> Labels:
+    """The labels of a stack; None unless every part has them and all are distinct."""
+    labels: list[Hashable] = []
+    for part in parts:
+        if part is None:
+            return None
+        labels += part
+    return tuple(labels) if labels and len(set(labels)) == len(labels) else None
+
+
+def _listed(labels: Sequence[Hashable]) -> str:
+    rest = f" and {len(labels) - 3} more" if len(labels) > 3 else ""
+    return ", ".join(map(repr, labels[:3])) + rest
+
+
 class Axis:
     """Finds rows or columns by label or by position. A label wins over a position."""
 
@@ -64,8 +94,16 @@ class Axis:
         if isinstance(key, list | range) or (isinstance(key, np.ndarray) and key.ndim):
             if len(key) == self._length and all(isinstance(k, bool | np.bool_) for k in key):
                 return np.flatnonzero(key)
-            return np.array([self._position(k) for k in key], dtype=np.intp)
+            return self.positions(key)
         return self._position(key)
+
+    def positions(self, keys: Iterable[Any]) -> Array:
+        is_plain = type(keys) is np.ndarray and keys.ndim == 1 and keys.dtype.kind in "iu"
+        if is_plain and not self._places:
+            numbers = cast(Array, keys)
+            if ((numbers >= 0) & (numbers < self._length)).all():
+                return numbers.astype(np.intp)
+        return np.array([self._position(key) for key in keys], dtype=np.intp)
 
     def has_label(self, key: Any) -> bool:
         try:

@@ -2,67 +2,22 @@
 
 from __future__ import annotations
 
+import operator
 from collections.abc import Hashable, Iterator
 from typing import Any, cast
 
-import numpy as np
-
-from rowreduce.core import export
-from rowreduce.core.convert import common_field, converted
-from rowreduce.core.fields.base import Ring, Scalar
-from rowreduce.core.hooks import Displayed, hooks
+from rowreduce.core import arithmetic, export
+from rowreduce.core.entries import Entries
+from rowreduce.core.fields.base import Scalar
+from rowreduce.core.hooks import hooks
 from rowreduce.core.labels import Axis, Labels, reordering, selected
-from rowreduce.core.storage.base import Array, Selection, Shape, Storage
+from rowreduce.core.storage.base import ALL, Array, Selection, Shape, Storage
+from rowreduce.core.storage.bits import BitStorage
 from rowreduce.support.errors import InputError
 from rowreduce.support.lazy import cached_property
 
 
-class _Entries(Displayed):
-    """What Matrix and Vector share."""
-
-    _storage: Storage
-    __array_priority__ = 100  # `array @ matrix` comes here and stays in the field
-
-    @property
-    def field(self) -> Ring:
-        return self._storage.field
-
-    def _operand(self, other: Any) -> Matrix | Vector | None:
-        if isinstance(other, Matrix | Vector):
-            return other
-        if isinstance(other, list | tuple | np.ndarray):
-            return cast("Matrix | Vector", hooks.read_operand(other, self.field))
-        return None
-
-    def _label_axes(self) -> tuple[Labels, ...]:
-        raise NotImplementedError
-
-    def __matmul__(self, other: Any) -> Any:
-        right = self._operand(other)
-        return NotImplemented if right is None else _product(self, right)
-
-    def __rmatmul__(self, other: Any) -> Any:
-        left = self._operand(other)
-        return NotImplemented if left is None else _product(left, self)
-
-    def __eq__(self, other: object) -> bool:
-        """The same entries in a common field, and the same labels where both have them."""
-        try:
-            operand = self._operand(other)
-            if operand is None:
-                return NotImplemented
-            if type(operand) is not type(self) or operand._storage.shape != self._storage.shape:
-                return False
-            for mine, theirs in zip(self._label_axes(), operand._label_axes(), strict=True):
-                if mine is not None and theirs is not None and mine != theirs:
-                    return False
-            field = common_field(self.field, operand.field)
-            return converted(self._storage, field).equals(converted(operand._storage, field))
-        except InputError:
-            return False
-
-
-class Matrix(_Entries):
+class Matrix(Entries):
     """An immutable matrix over one field. Make one with `rowreduce.matrix` or `rowreduce.read`."""
 
     def __init__(
@@ -98,7 +53,9 @@ class Matrix(_Entries):
     @property
     def T(self) -> Matrix:
         storage = self._storage.transposed()
-        return Matrix(storage, self._columns, self._rows, typed_decimals=self._typed_decimals)
+        result = Matrix(storage, self._columns, self._rows, typed_decimals=self._typed_decimals)
+        result._is_numbered = self._is_numbered
+        return result
 
     def tolist(self) -> list[list[Scalar]]:
         return self._storage.tolist()
@@ -117,8 +74,48 @@ class Matrix(_Entries):
         """A Dask array. A result that is on a cluster stays there."""
         return hooks.to_dask(self._storage)
 
-    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
-        return export.to_numpy(self._storage, dtype, copy)
+    def to_bits(self) -> Array:
+        """Rows over GF(2) as bytes, laid out as by `np.packbits(A, axis=1, bitorder="little")`.
+
+        >>> rr.matrix([[1, 0, 1], [0, 1, 1]], field="GF(2)").to_bits()
+        array([[5], [6]], dtype=uint8)
+        """
+        return self._packed("to_bits").copy()
+
+    def to_ints(self) -> list[int]:
+        """Rows over GF(2) as integers whose bit j is column j.
+
+        >>> rr.matrix([[1, 0, 1], [0, 1, 1]], field="GF(2)").to_ints()
+        [5, 6]
+        """
+        return [int.from_bytes(row.tobytes(), "little") for row in self._packed("to_ints")]
+
+    def _packed(self, method: str) -> Array:
+        if getattr(self.field, "order", None) == 2:
+            return cast(BitStorage, self._storage.dense()).row_bytes()
+        raise InputError(
+            f"{method} needs a matrix over GF(2), but this one is over {self.field}; "
+            'convert it with rowreduce.matrix(A, field="GF(2)")'
+        )
+
+    def __pow__(self, exponent: int) -> Matrix:
+        try:
+            exponent = operator.index(exponent)
+        except TypeError:
+            raise TypeError(f"a matrix has only integer powers, not {exponent!r}") from None
+        if self.shape[0] != self.shape[1]:
+            raise InputError(f"only a square matrix has powers, not {self._description()}")
+        square = self._as_operator()
+        base = square if exponent >= 0 else hooks.inverse(square)
+        result = arithmetic.power(base._storage, abs(exponent))
+        powered = Matrix(result, base.rows, base.columns)
+        order = reordering(square.rows, self._rows)
+        return powered if order is None else powered._part(order, ALL)
+
+    def _as_operator(self) -> Matrix:
+        """Where rows and columns share their labels, the rows in the columns' order."""
+        order = reordering(self._rows, self._columns)
+        return self if order is None else self._part(order, ALL)
 
     def __len__(self) -> int:
         return self.shape[0]
@@ -155,13 +152,15 @@ class Matrix(_Entries):
 
     def _with(self, storage: Storage, rows: Labels, columns: Labels) -> Matrix:
         """The same matrix as it was read, in another field or under other labels."""
-        return Matrix(
+        result = Matrix(
             storage,
             rows,
             columns,
             right_hand_sides=self._right_hand_sides,
             typed_decimals=self._typed_decimals,
         )
+        result._is_numbered = self._is_numbered
+        return result
 
     @cached_property
     def _axes(self) -> tuple[Axis, Axis]:
@@ -170,8 +169,19 @@ class Matrix(_Entries):
     def _label_axes(self) -> tuple[Labels, ...]:
         return self._rows, self._columns
 
+    def _like(self, storage: Storage, *labels: Labels) -> Matrix:
+        return self._with(storage, *labels)
 
-class Vector(_Entries):
+    def _description(self) -> str:
+        return f"a {self.shape[0]}×{self.shape[1]} matrix"
+
+    def _times(self, right: Entries, storage: Storage) -> Any:
+        if isinstance(right, Matrix):
+            return Matrix(storage, self._rows, right.columns)
+        return Vector(storage.transposed(), self._rows)
+
+
+class Vector(Entries):
     """An immutable vector over one field, indexed by position or label."""
 
     def __init__(
@@ -203,10 +213,6 @@ class Vector(_Entries):
     def to_pandas(self) -> Any:
         return export.to_pandas_series(self._storage, self._labels)
 
-    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
-        row: Array = export.to_numpy(self._storage, dtype, copy)[0]
-        return row
-
     def __len__(self) -> int:
         return self._storage.shape[1]
 
@@ -228,31 +234,15 @@ class Vector(_Entries):
     def _label_axes(self) -> tuple[Labels, ...]:
         return (self._labels,)
 
+    def _like(self, storage: Storage, *labels: Labels) -> Vector:
+        result = Vector(storage, *labels, typed_decimals=self._typed_decimals)
+        result._is_numbered = self._is_numbered
+        return result
 
-def _stays_as_it_is(storage: Storage) -> tuple[bool, bool]:
-    return storage.is_distributed, storage.is_sparse
+    def _description(self) -> str:
+        return f"a vector of length {len(self)}"
 
-
-def _product(left: _Entries, right: _Entries) -> Any:
-    field = common_field(left.field, right.field)
-    first, second = converted(left._storage, field), converted(right._storage, field)
-    if isinstance(right, Vector):
-        second = second.transposed()
-    if first.shape[1] != second.shape[0]:
-        raise InputError(
-            f"cannot multiply {first.shape[0]}×{first.shape[1]} by {second.shape[0]}×"
-            f"{second.shape[1]}: the inner sizes differ"
-        )
-    if (order := reordering(right._label_axes()[0], left._label_axes()[-1])) is not None:
-        second = second.take(order)
-    if _stays_as_it_is(second) > _stays_as_it_is(first):  # only a left factor is never made dense
-        result = second.transposed().product(first.transposed()).transposed()
-    else:
-        result = first.product(second)
-    if isinstance(left, Matrix):
+    def _times(self, right: Entries, storage: Storage) -> Any:
         if isinstance(right, Matrix):
-            return Matrix(result, left.rows, right.columns)
-        return Vector(result.transposed(), left.rows)
-    if isinstance(right, Matrix):
-        return Vector(result, right.columns)
-    return field.to_python(result.entry(0, 0))
+            return Vector(storage, right.columns)
+        return storage.field.to_python(storage.entry(0, 0))

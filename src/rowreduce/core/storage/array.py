@@ -117,6 +117,12 @@ class NumberStorage(ArrayStorage):
     def tolist(self) -> list[list[Any]]:
         return cast(list[list[Any]], self.array.tolist())
 
+    def scaled(self, factor: Element) -> Storage:
+        """The product of all entries, as one column, with the 1×1 matrix of the factor."""
+        column = self.holding(self.array.reshape(-1, 1))
+        result = cast(Self, column.product(self.field.store([[factor]], (1, 1))))
+        return result.holding(result.array.reshape(self.shape))
+
     def nonzero(self) -> tuple[Array, Array]:
         return cast(tuple[Array, Array], self.array.nonzero())
 

@@ -96,6 +96,22 @@ class Storage(ABC):
         pairs = zip(self.rows(), other.rows(), strict=True)
         return field.store([field.add_multiple(a, -field.one, b) for a, b in pairs], self.shape)
 
+    def scaled(self, factor: Element) -> Storage:
+        multiply = self.field.multiply
+        return self.field.store(
+            [[multiply(factor, x) for x in row] for row in self.rows()], self.shape
+        )
+
+    def divided(self, divisor: Element) -> Storage:
+        """The divisor is not zero. In a ring, InputError unless every quotient exists."""
+        if self.field.is_field and self.field.is_exact:
+            return self.scaled(self.field.divide(self.field.one, divisor))
+        return self.rows_divided([divisor] * self.shape[0])
+
+    def simplified(self) -> Storage:
+        """The same matrix without the common factors that repeated arithmetic piles up."""
+        return self
+
     def equals(self, other: Storage) -> bool:
         return self.difference(other).first_nonzero() is None
 

@@ -46,12 +46,16 @@ class BitStorage(FiniteStorage):
         if integers.flags.f_contiguous and not integers.flags.c_contiguous:
             return cls.of_parities(field, integers.T).transposed()
         result = cls.zeros(field, cast(Shape, integers.shape))
-        row_bytes = result.array.view(np.uint8)[:, : -(-result.shape[1] // 8)]
+        row_bytes = result.row_bytes()
         for rows in _row_ranges(result.shape):
             part = integers[rows]
             parities = part if part.dtype == bool else part.astype(np.uint8, copy=False) & 1
             row_bytes[rows] = np.packbits(parities, axis=1, bitorder="little")
         return result
+
+    def row_bytes(self) -> Array:
+        """A view of the rows as `np.packbits` gives them with `bitorder="little"`."""
+        return self.array.view(np.uint8)[:, : -(-self.shape[1] // 8)]
 
     @classmethod
     def assembled(
@@ -93,6 +97,9 @@ class BitStorage(FiniteStorage):
 
     def negated(self) -> BitStorage:
         return self
+
+    def scaled(self, factor: Element) -> BitStorage:
+        return self if factor == self.field.one else BitStorage.zeros(self.field, self.shape)
 
     def rows_divided(self, divisors: Sequence[Element]) -> BitStorage:
         return self

@@ -33,6 +33,7 @@ _UNIT = np.ones((1, 1), dtype=object)
 _WORD_LIMIT = 2**62
 _EXACT_IN_DOUBLE = 2**53
 _WORD_PRODUCTS_IN_ONE_CALL = 2**28
+_lcm = np.frompyfunc(lambda a, b: fmpz(a).lcm(b), 2, 1)
 
 
 def integer_array(integers: Iterable[Any], shape: Shape) -> Array:
@@ -66,7 +67,7 @@ def integer_product(left: Array, right: Array) -> Array:
     sizes = largest_size(left), largest_size(right)
     if max(*sizes, sizes[0] * sizes[1] * left.shape[1]) < _EXACT_IN_DOUBLE:
         return blas_product(left.astype(float), right.astype(float)).astype(np.int64)
-    # A few rows at a time, since FLINT holds the GIL and hears no Ctrl-C.
+    # A few rows at a time, since FLINT holds the GIL and cannot be interrupted.
     words = (sizes[0].bit_length() // 64 + 2) * (sizes[1].bit_length() // 64 + 2)
     step = max(1, _WORD_PRODUCTS_IN_ONE_CALL // max(1, right.size * words))
     factor, product = to_flint(right), filled((len(left), right.shape[1]), 0, np.dtype(object))
@@ -222,10 +223,32 @@ class RationalStorage(Storage):
 
     def difference(self, other: Storage) -> RationalStorage:
         right = cast(RationalStorage, other.dense())
-        if self.has_unit_denominator and right.has_unit_denominator:
-            return RationalStorage(self.field, narrowed(self.numerators - right.numerators))
-        numerators = self.numerators * right.denominators - right.numerators * self.denominators
-        return RationalStorage(self.field, numerators, self.denominators * right.denominators)
+        mine, theirs = self.denominators, right.denominators
+        if mine.shape == theirs.shape and (mine == theirs).all():
+            return RationalStorage(self.field, narrowed(self.numerators - right.numerators), mine)
+        common = _lcm(mine, theirs)
+        numerators = self.numerators * (common // mine) - right.numerators * (common // theirs)
+        return RationalStorage(self.field, numerators, common)
+
+    def scaled(self, factor: Element) -> RationalStorage:
+        numerators, multiplier = self.numerators, int(factor.p)
+        if max(1, largest_size(numerators)) * abs(multiplier) >= _WORD_LIMIT:
+            numerators = numerators.astype(object)
+        denominators = self.denominators if factor.q == 1 else self.denominators * factor.q
+        return RationalStorage(self.field, numerators * multiplier, denominators).simplified()
+
+    def simplified(self) -> RationalStorage:
+        """A shared denominator is cancelled against the content, any other entry by entry."""
+        if self.has_unit_denominator:
+            return self
+        if self.denominators.size > 1:
+            return RationalStorage.of_elements(self.field, self.rows(), self.shape)
+        common = fmpz(self.denominators[0, 0])
+        for numerator in self.numerators.ravel().tolist():
+            if (common := common.gcd(numerator)) == 1:
+                return self
+        numerators = narrowed(self.numerators.astype(object) // common)
+        return RationalStorage(self.field, numerators, self.denominators // common)
 
     def to_numpy(self) -> Array:
         if self.has_unit_denominator:

@@ -48,6 +48,28 @@ class ResidueStorage(FiniteStorage, NumberStorage):
         kernels = self.field.kernels
         return self.holding(kernels.decode(kernels.negated(kernels.encode(self.array))))
 
+    def difference(self, other: Storage) -> Storage:
+        field, right = self.field, cast(ResidueStorage, other.dense()).array
+        if field.characteristic == 2:
+            return self.holding(self.array ^ right)
+        if field.degree > 1:
+            return self._minus_multiple(field.one, right)
+        residues = self.array - right  # an unsigned type wraps, and adding p wraps it back
+        return self.holding(residues + (self.array < right).astype(field.dtype) * field.order)
+
+    def scaled(self, factor: Element) -> Storage:
+        return self.holding(self.blank(self.shape))._minus_multiple(-factor, self.array)
+
+    def _minus_multiple(self, factor: Element, other: Array) -> Storage:
+        """By the product kernel, on both matrices laid out as single rows."""
+        field, kernels = self.field, self.field.kernels
+        cells = kernels.copy_of(self.array.reshape(1, -1))
+        left = np.array([[self.cell_of(factor)]], field.dtype)
+        kernels.subtract_product(
+            cells, kernels.encode(left), np.arange(1), kernels.encode(other.reshape(1, -1))
+        )
+        return self.holding(kernels.decode(cells).reshape(self.shape))
+
     def rows_divided(self, divisors: Sequence[Element]) -> Storage:
         """By products with small diagonal matrices, which the kernels do quickest."""
         field, blocks = self.field, []

@@ -55,12 +55,7 @@ class SparseStorage(Storage):
             kept = values.nonzero()[1]
             rows, columns, values = rows[kept], columns[kept], _entries_at(values, kept)
         rows, columns = rows.astype(np.int64, copy=False), columns.astype(np.int64, copy=False)
-        if int(shape[0]) * int(shape[1]) < 2**63:
-            places = rows * shape[1] + columns
-            order = ALL if (places[1:] > places[:-1]).all() else places.argsort()
-            del places
-        else:
-            order = np.lexsort((columns, rows))
+        order = _reading_order(shape, rows, columns)
         starts = np.zeros(shape[0] + 1, np.int64)
         np.cumsum(np.bincount(rows, minlength=shape[0]), out=starts[1:])
         if isinstance(order, slice):
@@ -164,7 +159,37 @@ class SparseStorage(Storage):
         return sparse_product(self, other)
 
     def difference(self, other: Storage) -> Storage:
-        return self.dense().difference(other)
+        if not isinstance(other, SparseStorage):
+            return self.dense().difference(other)
+        # Both rows of values are spread over the union of the two patterns.
+        rows, columns = map(np.concatenate, zip(self.nonzero(), other.nonzero(), strict=True))
+        order = _reading_order(self.shape, rows, columns)
+        rows, columns = rows[order], columns[order]
+        is_new = np.ones(len(rows), bool)
+        is_new[1:] = (rows[1:] != rows[:-1]) | (columns[1:] != columns[:-1])
+        places = np.empty(len(rows), np.int64)
+        places[order] = is_new.cumsum() - 1
+        shape, split = (1, int(is_new.sum())), len(self.columns)
+        left, right = (
+            part.values.scatter(shape, np.zeros_like(own), own)
+            for part, own in ((self, places[:split]), (other, places[split:]))
+        )
+        return self.of_coordinates(
+            self.shape, rows[is_new], columns[is_new], left.difference(right)
+        )
+
+    def scaled(self, factor: Element) -> Storage:
+        return self._with_values(self.values.scaled(factor))
+
+    def divided(self, divisor: Element) -> Storage:
+        return self._with_values(self.values.divided(divisor))
+
+    def simplified(self) -> Storage:
+        return SparseStorage(self.shape, self.starts, self.columns, self.values.simplified())
+
+    def _with_values(self, values: Storage) -> SparseStorage:
+        """Some may be zero now: by underflow, a zero factor or a zero divisor."""
+        return self.of_coordinates(self.shape, *self.nonzero(), values)
 
     def equals(self, other: Storage) -> bool:
         if not isinstance(other, SparseStorage):
@@ -177,6 +202,13 @@ class SparseStorage(Storage):
 
     def to_numpy(self) -> Array:
         return self.dense().to_numpy()
+
+
+def _reading_order(shape: Shape, rows: Array, columns: Array) -> Selection:
+    if int(shape[0]) * int(shape[1]) >= 2**63:
+        return np.lexsort((columns, rows))
+    places = rows * shape[1] + columns
+    return ALL if (places[1:] > places[:-1]).all() else places.argsort()
 
 
 def _is_whole(selection: Selection, length: int) -> bool:

@@ -102,10 +102,15 @@ class DistributedStorage(Storage):
             return self.assembled(layout, [Block(ALL, ALL, storage)])
         down, across = (list(enumerate(pairwise(edges))) for edges in layout)
         parts = {
-            (i, j): constant(storage.take(slice(*rows), slice(*columns)))
+            (i, j): constant(part)
             for (i, rows), (j, columns) in product(down, across)
+            if not (part := storage.take(slice(*rows), slice(*columns))).is_sparse
+            or part.nonzero_count()
         }
         return self.holding(layout, parts)
+
+    def of_blocks(self, shape: Shape, blocks: Sequence[Block]) -> DistributedStorage:
+        return self.assembled(self.layout_for(shape), blocks)
 
     def take(self, rows: Selection = ALL, columns: Selection = ALL) -> DistributedStorage:
         """Each tile is cut where it lies; parts move only if the selection is out of order."""
@@ -147,6 +152,17 @@ class DistributedStorage(Storage):
 
     def negated(self) -> DistributedStorage:
         return self if self.field.characteristic == 2 else self.mapped(tiles.negate)
+
+    def difference(self, other: Storage) -> DistributedStorage:
+        result = dict(self.tiles)
+        for place, tile in self.arranged(other, self.layout).tiles.items():
+            result[place] = task(tiles.subtract, self.tile(*place), tile)
+        return self.holding(self.layout, result)
+
+    def scaled(self, factor: Element) -> DistributedStorage:
+        integer = self.field.to_python(factor)  # FLINT's elements cannot all be pickled
+        scaled = {p: task(tiles.scale, tile, factor=integer) for p, tile in self.tiles.items()}
+        return self.holding(self.layout, dict(scaled))
 
     def mapped(self, function: Callable[..., Storage], *inputs: Task) -> DistributedStorage:
         """function(*inputs, tile) for every tile. It must keep shapes, and zero tiles zero."""

@@ -48,7 +48,11 @@ def task(function: Callable[..., Any], *inputs: Task, **constants: Any) -> Plann
 
 def constant(storage: Storage) -> Task:
     """A local matrix as part of the graph, where unlike scattered data it cannot be lost."""
-    return task(unwrapped, value=wrapped(storage.dense()))
+    return task(_dense, matrix=wrapped(storage))
+
+
+def _dense(*, matrix: Any) -> Any:
+    return unwrapped(matrix).dense()
 
 
 def started(tasks: Iterable[Task]) -> list[Task]:

@@ -47,6 +47,14 @@ def negate(tile: Storage) -> Storage:
     return tile.negated()
 
 
+def subtract(left: Storage, right: Storage) -> Storage:
+    return left.difference(right)
+
+
+def scale(tile: Storage, *, factor: int) -> Storage:
+    return tile.scaled(tile.field.element(factor))
+
+
 def multiply(left: Storage, right: Storage) -> Storage:
     return left.product(right)
 

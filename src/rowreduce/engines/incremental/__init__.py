@@ -1,0 +1,1 @@
+"""Bases that grow by one vector or many, for `Span`."""

@@ -1,0 +1,152 @@
+"""A basis over RR or CC. A row is accepted when it raises the rank of the accepted rows.
+
+Updating a reduced form would let rounding decide, so the rank rule is applied to the rows as they
+were given. An orthogonal factorization, which can be updated, settles the plain cases first.
+"""
+
+from typing import NamedTuple, cast
+
+import numpy as np
+
+from rowreduce.core import arithmetic
+from rowreduce.core.fields.base import Ring
+from rowreduce.core.forking import turn
+from rowreduce.core.storage.base import ALL, Array, Storage
+from rowreduce.core.storage.floating import FloatStorage
+from rowreduce.engines.choose import eliminate
+from rowreduce.engines.incremental.base import Basis, stacked
+
+_MARGIN = 100
+
+
+class _Factors(NamedTuple):
+    """G = L Q with orthonormal rows in Q, so the least singular value of G is ≥ 1 / ‖L⁻¹‖."""
+
+    q: Array
+    inverse: Array
+
+    @classmethod
+    def of(cls, rows: Array) -> "_Factors":
+        q, r = np.linalg.qr(rows.T)
+        return cls(q.T, np.linalg.inv(r.T))
+
+    def with_row(self, row: Array) -> "_Factors":
+        """One step of Gram–Schmidt, done twice to keep Q orthonormal."""
+        weights = np.zeros(len(self.q), self.q.dtype)
+        for _ in range(2):
+            step = (self.q @ row.conj()).conj()
+            row, weights = row - step @ self.q, weights + step
+        norm = np.linalg.norm(row)
+        last = np.append(-weights @ self.inverse, 1) / norm
+        above = np.hstack([self.inverse, np.zeros((len(weights), 1))])
+        return _Factors(np.vstack([self.q, row / norm]), np.vstack([above, last]))
+
+
+class FloatBasis(Basis):
+    def __init__(self, field: Ring, length: int, tol: float | None) -> None:
+        super().__init__(field, length)
+        self._tol = tol
+        self.restore(field.assemble((0, length)))
+
+    def restore(self, rows: Storage) -> None:
+        self._accepted = rows
+        self._factors: _Factors | None = None
+        self._known: tuple[Storage, Array] | None = None
+
+    @property
+    def dimension(self) -> int:
+        return self._accepted.shape[0]
+
+    def accepted(self) -> Storage:
+        return self._accepted
+
+    def reduced(self) -> tuple[Storage, Array]:
+        if self._known is None:
+            form = eliminate(self._accepted, self._tol).leftmost()
+            self._known = form.reduced().take(slice(0, form.rank)), form.pivots
+        return self._known
+
+    def extend(self, rows: Storage) -> list[int]:
+        count, before = rows.shape[0], self.dimension
+        if not count or before == self.length:
+            return []
+        both = stacked(self._accepted, rows)
+        factors = self._if_plainly_independent(both) if count == 1 else None
+        rank = before + 1 if factors else self._rank(both)
+        if rank <= before:
+            return []
+        profile = np.arange(rank) if rank == before + count else self._profile(both, rank)
+        self.restore(both.take(profile))
+        self._factors = factors
+        return list((profile[before:] - before).tolist())
+
+    def _profile(self, both: Storage, rank: int) -> Array:
+        before = self.dimension
+        guess = eliminate(both.transposed(), self._tol).leftmost().pivots
+        keeps_accepted = np.array_equal(guess[:before], np.arange(before))
+        if len(guess) == rank and keeps_accepted and self._rank(both.take(guess)) == rank:
+            return guess
+        # The transpose is scaled otherwise, so close decisions can differ: go row by row.
+        trial = self.copy()
+        new_rows = (both.take(slice(i, i + 1)) for i in range(before, both.shape[0]))
+        return np.flatnonzero([1] * before + [len(trial.extend(row)) for row in new_rows])
+
+    def contains(self, rows: Storage) -> bool:
+        if self.dimension == self.length:
+            return True
+        both = stacked(self._accepted, rows)
+        if rows.shape[0] == 1 and self._if_plainly_independent(both):
+            return False
+        return self._rank(both) <= self.dimension
+
+    def remainders(self, rows: Storage) -> Storage:
+        return self.field.assemble(rows.shape) if self.contains(rows) else super().remainders(rows)
+
+    def coordinates(self, row: Storage) -> Storage | None:
+        """From the relation y G + z · row = 0 that the rank rule finds."""
+        if not self.contains(row):
+            return None
+        if not self.dimension or row.first_nonzero() is None:
+            return self.field.assemble((1, self.dimension))
+        relations = self._relations(row).to_numpy()
+        relation = relations[np.abs(relations[:, -1]).argmax()]
+        return self.field.from_array(0.0 - relation[None, :-1] / relation[-1])
+
+    def intersection(self, rows: Storage) -> Storage:
+        """Each relation y G + z H = 0 gives the shared vector y G = −z H."""
+        if not self.dimension or not rows.shape[0]:
+            return self.field.assemble((0, self.length))
+        relations = self._relations(rows)
+        relations = relations.rows_divided(np.abs(relations.to_numpy()).max(axis=1).tolist())
+        sides = [
+            (relations.take(ALL, slice(0, self.dimension)), self._accepted),
+            (relations.take(ALL, slice(self.dimension, None)).negated(), rows),
+        ]
+        first, second = (cast(FloatStorage, arithmetic.product(*side).dense()) for side in sides)
+        # Each entry comes from the side that rounds it less; within that rounding it is a zero.
+        sizes = [np.abs(vectors.to_numpy()).max(axis=0) for _, vectors in sides]
+        shared = np.where(sizes[0] <= sizes[1], first.array, second.array)
+        noise = relations.shape[1] * first.epsilon * np.minimum(*sizes)
+        return first.holding(np.where(np.abs(shared) <= noise, 0.0, shared))
+
+    def _rank(self, rows: Storage) -> int:
+        return eliminate(rows, self._tol, any_pivots=True).rank
+
+    def _relations(self, rows: Storage) -> Storage:
+        both = stacked(self._accepted, rows)
+        return eliminate(both, self._tol, any_pivots=True).left_nullspace().dense()
+
+    def _if_plainly_independent(self, both: Storage) -> _Factors | None:
+        """The factors with one more row, if no rule could doubt that it raises the rank."""
+        if not isinstance(both, FloatStorage):
+            return None
+        with turn.lock, np.errstate(all="ignore"):
+            try:
+                self._factors = self._factors or _Factors.of(both.array[:-1])
+            except np.linalg.LinAlgError:
+                return None
+            factors = self._factors.with_row(both.array[-1])
+            noise = both.epsilon**0.5 * np.linalg.norm(both.array)
+            noise += (self._tol or 0) * both.array.size**0.5
+            is_plain = 0 < _MARGIN * noise * np.linalg.norm(factors.inverse) < 1
+        return factors if is_plain else None

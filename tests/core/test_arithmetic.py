@@ -1,0 +1,233 @@
+"""The operators of Matrix and Vector, against the same arithmetic on Python's and FLINT's scalars."""
+
+import operator
+import random
+from fractions import Fraction
+
+import flint
+import numpy as np
+import pandas
+import pytest
+import scipy.sparse
+import sympy
+
+import rowreduce as rr
+
+RINGS = [
+    *("QQ", "RR", "CC", "symbolic", "ZZ", "Z/26", "Z/2^64", "GF(2)", "GF(251)", "GF(65521)"),
+    *("GF(2^32-5)", "GF(2^63-25)", "GF(2^64-59)", "GF(2^127-1)", "GF(4)", "GF(9)", "GF(2^16)"),
+    *("GF(7^3)", "GF(2^70)"),
+]
+
+
+def sample(name, shape, seed):
+    ring, source = rr.zeros(0, 0, field=name).field, random.Random(seed)
+
+    def entry():
+        if ring.characteristic:
+            return source.choice([ring.order - 1, source.randrange(ring.order)])
+        integer = source.choice([source.randint(-9, 9), 2**61 + source.randrange(9)])
+        if name in ("QQ", "symbolic"):
+            return Fraction(integer, source.randint(1, 6))
+        return integer * (1 + 2j if name == "CC" else 1)
+
+    rows = [[entry() * (source.random() < 0.7) for _ in range(shape[1])] for _ in range(shape[0])]
+    return rr.matrix(np.array(rows, object).reshape(shape), field=name)
+
+
+def sparse(A):
+    from rowreduce.core.storage.sparse import SparseStorage
+
+    return rr.Matrix(SparseStorage.of(A._storage), A.rows, A.columns)
+
+
+def entrywise(function, *matrices):
+    """By the ring's scalars; symbolic ones are SymPy's."""
+    ring = matrices[0].field
+    into, back = (sympy.sympify,) * 2 if ring.has_parameters else (ring.element, ring.to_python)
+    rows = zip(*(A.tolist() for A in matrices), strict=True)
+    return [[back(function(into, *map(into, xs))) for xs in zip(*row, strict=True)] for row in rows]
+
+
+@pytest.mark.parametrize("name", RINGS)
+@pytest.mark.parametrize("shape", [(3, 67), (1, 1), (0, 3), (2, 0)])
+def test_sums_and_multiples(name, shape):
+    A, B = sample(name, shape, 1), sample(name, shape[::-1], 2).T
+    c = 1 if name == "GF(2)" else 3
+    for left, right in [(A, B), (sparse(A), B), (A, sparse(B)), (sparse(A), sparse(B))]:
+        assert (left + right).tolist() == entrywise(lambda _, a, b: a + b, A, B)
+        assert (left - right).tolist() == entrywise(lambda _, a, b: a - b, A, B)
+        assert (left - right)._storage.is_sparse == (left is not A and right is not B)
+    for M in (A, sparse(A)):
+        assert (-M).tolist() == entrywise(lambda _, a: -a, A)
+        assert (c * M).tolist() == (M * c).tolist() == entrywise(lambda e, a: e(c) * a, A)
+        assert M - M == 0 * M == rr.zeros(*shape, field=name)
+        if A.field.is_exact:
+            assert c * M / c == A
+        for result in (-M, c * M, c * M / c, M + M):
+            assert (result.field, result._storage.is_sparse) == (A.field, M is not A)
+
+
+def test_division():
+    assert (rr.matrix([[1.0, 5.0]]) / 49).tolist() == [[1 / 49, 5 / 49]]
+    assert rr.matrix([[1, 2]], field="Z/26") / 3 == [[9, 18]]
+    assert rr.matrix([[1, 2]]) / "2/3" == [["3/2", 3]]
+    with pytest.raises(rr.InputError, match="not an element of ZZ"):
+        rr.matrix([[2, 3]], field="ZZ") / 2
+    for field, zero in [("QQ", 0), ("RR", 0.0), ("GF(7)", 14), ("symbolic", "sqrt(4) - 2")]:
+        with pytest.raises(ZeroDivisionError, match="that is 0 in") as caught:
+            rr.matrix([[1]], field=field) / zero
+        assert isinstance(caught.value, rr.InputError)
+
+
+def test_scalars_of_every_library_widen_the_field():
+    A, k = rr.matrix([[1, 2]]), sympy.Symbol("k")
+    for c, field in [
+        *((x, "QQ") for x in (np.int64(2), flint.fmpq(2), sympy.Integer(2), np.array(2), "2")),
+        *((x, "RR") for x in (2.0, np.float64(2))),
+        (2 + 0j, "CC"),
+    ]:
+        assert (c * A).tolist() == (A * c).tolist() == [[2, 4]]
+        assert (c * A).field.name == field
+    assert (rr.matrix("1 2; 3 4") - k * rr.identity(2)).tolist() == [[1 - k, 2], [3, 4 - k]]
+    assert (Fraction(1, 2) * rr.matrix([[1]], field="GF(7)")[0]).tolist() == [4]
+    assert sum(rr.matrix("1 2; 3 4")) == [4, 6]
+
+
+def test_negative_integers_are_read_in_the_field_before_they_are_added():
+    assert rr.matrix([[1]], field="GF(9)") + rr.matrix([[4]]) == [[5]]
+
+
+@pytest.mark.parametrize("name", ["QQ", "GF(2)", "GF(251)", "GF(9)", "Z/26", "ZZ", "RR"])
+def test_powers(name):
+    A = rr.matrix([[1, 1, 0], [1, 0, 1], [0, 0, 1]], field=name)
+    for M in (A, sparse(A)):
+        expected = rr.identity(3, field=name)
+        for k in range(8):
+            assert M**k == expected
+            assert np.allclose(np.asarray(M**-k @ expected, float), np.eye(3))
+            expected = expected @ A
+
+
+def test_large_and_faulty_powers():
+    assert (rr.matrix("1 1; 1 0") ** 200)[0, 1] == sympy.fibonacci(200)
+    averaging = rr.matrix("1/2 1/2; 1/2 1/2")
+    assert averaging ** (10**30) == averaging
+    with pytest.raises(rr.SingularMatrixError):
+        averaging**-1
+    with pytest.raises(rr.InputError, match="not a 1×2 matrix"):
+        rr.matrix("1 2") ** 2
+    for base, exponent in [(averaging, 0.5), (averaging[0], 2)]:
+        with pytest.raises(TypeError):
+            base**exponent
+
+
+def test_labels_are_aligned_and_carried():
+    A = rr.matrix([[1, 2], [3, 4]], rows="ab", columns="xy")
+    turned = A[["b", "a"], ["y", "x"]]
+    for result in (A + turned, 2 * A, [[1, 2], [3, 4]] + A):  # noqa: RUF005
+        assert result == [[2, 4], [6, 8]]
+        assert (result.rows, result.columns) == (("a", "b"), ("x", "y"))
+    assert (A[0] - turned[0]).to_dict() == {"x": -2, "y": -2}
+    P = rr.matrix({"a": {"b": 1, "a": 2}, "b": {"b": 3}})
+    assert P**3 == P @ P @ P
+    assert (P**0)["a", "a"] == (P**-1 @ P)["b", "b"] == 1
+    assert (P**-1)["a", "a"] == Fraction(1, 2)
+
+
+def test_a_mismatch_names_both_sides():
+    A = rr.matrix([[1, 2]], columns="xy", field="GF(5)")
+    for other, message in [
+        ([[1], [2]], "a 1×2 matrix and a 2×1 matrix"),
+        ([1, 2], "a 1×2 matrix and a vector of length 2"),
+        (rr.matrix([[1, 2]], columns="xz"), "left operand has 'y'.*right operand has 'z'"),
+        (rr.matrix([[1, 2]], field="GF(7)"), r"GF\(5\) and GF\(7\)"),
+    ]:
+        for operation in (operator.add, operator.sub):
+            with pytest.raises(rr.InputError, match=message):
+                operation(A, other)
+    with pytest.raises(TypeError, match=r"c \* identity"):
+        A - 1
+    with pytest.raises(rr.InputError, match=r"^1/5 does not exist in GF\(5\)"):
+        A * Fraction(1, 5)
+    with pytest.raises(TypeError, match="unsupported operand"):
+        A * None
+
+
+def dask_array(rows):
+    import dask.array
+
+    return dask.array.from_array(np.array(rows, np.uint8))
+
+
+CONTAINERS = {
+    "list": list,
+    "uint8": lambda rows: np.array(rows, np.uint8),
+    "masked": lambda rows: np.ma.array(rows, np.uint8),
+    "csr_array": lambda rows: scipy.sparse.csr_array(np.array(rows, np.uint8)),
+    "coo_matrix": lambda rows: scipy.sparse.coo_matrix(rows),
+    "dok_array": lambda rows: scipy.sparse.dok_array(np.array(rows)),
+    "lil_array": lambda rows: scipy.sparse.lil_array(np.array(rows)),
+    "pandas": pandas.DataFrame,
+    "sympy": sympy.Matrix,
+    "immutable": sympy.ImmutableMatrix,
+    "fmpz_mat": flint.fmpz_mat,
+    "nmod_mat": lambda rows: flint.nmod_mat(rows, 251),
+    "dask": dask_array,
+    "text": str,
+}
+
+
+@pytest.mark.parametrize("kind", CONTAINERS)
+def test_other_libraries_operands_stay_in_the_field(kind):
+    A, make = rr.matrix([[200, 200]], field="GF(251)"), CONTAINERS[kind]
+    row, column = make([[200, 200]]), make([[200], [200]])
+    results = [(A @ column, [[182]]), (A + row, [[149, 149]]), (row + A, [[149, 149]])]
+    results.append((row - 2 * A, [[51, 51]]))
+    if kind == "pandas":  # it never leaves `@` to the other operand
+        with pytest.raises(TypeError, match=r"outside GF\(251\)"):
+            row @ A.T
+    else:
+        results.append((row @ A.T, [[182]]))
+    for result, expected in results:
+        assert (result.field, result.tolist()) == (A.field, expected)
+    assert (row == A, row == A, row != A, row != A) == (True, True, False, False)
+    assert (row == 2 * A, row == 2 * A) == (False, False)
+    if kind != "text":
+        for operands in [(A, row), (row, A), (A, A)]:
+            with pytest.raises(TypeError, match="A @ B"):
+                operator.mul(*operands)
+
+
+def test_pandas_product_over_the_rationals_does_not_wrap():
+    assert (pandas.DataFrame([[2**40]]) @ rr.matrix([[2**40]])).iloc[0, 0] == 2**80
+
+
+def test_a_sorted_frame_meets_a_default_index_by_number():
+    frame = pandas.DataFrame([[1, 2], [3, 4]])
+    assert rr.matrix(frame.iloc[::-1]) - frame == [[0, 0], [0, 0]]
+
+
+@pytest.mark.parametrize("form", [lambda A: A, sparse])
+def test_overflow_gets_a_message(form):
+    A = form(rr.matrix([[0.0, 1.0], [1.0, 1e308]]))
+    for overflow in (
+        lambda: A @ A,
+        lambda: A + A,
+        lambda: A - (-A),
+        lambda: A * 10,
+        lambda: A / 1e-10,
+        lambda: A**2,
+        lambda: A[1] @ A[1],
+        lambda: (1j * A) @ A,
+    ):
+        with pytest.raises(rr.InputError, match="overflows: it is infinite"):
+            overflow()
+    with pytest.raises(rr.InputError, match="row 2, column 2 of the result"):
+        A + A
+
+
+def test_single_precision_is_remembered_but_no_digit_is_dropped():
+    third = rr.matrix(np.float32([[1]])) / 3
+    assert (third * 1j)[0, 0] == 1j / 3
+    assert (third * 1j)._storage.epsilon == third._storage.epsilon == 2.0**-23
