@@ -224,6 +224,15 @@ WRITTEN = {
     "residues": (lambda: rr.matrix([[1, 6]], field="GF(7)"), ALL - {"alist"}),
     "large prime": (lambda: rr.matrix([[-1]], field=rr.GF(2**89 - 1)), ALL - {"alist", "npy"}),
     "extension": (lambda: rr.matrix([[1, 200]], field=rr.GF(256, modulus=0x11B)), ALL - {"alist"}),
+    "ZZ": (lambda: rr.matrix([[1, -2], [0, 5]], field="ZZ"), ALL - {"alist"}),
+    "long ZZ": (lambda: rr.matrix([[-(2**70), 0, 0]], field="ZZ"), ALL - {"alist", "npy"}),
+    "Z/4": (lambda: rr.matrix([[1, 2, 3]], field="Z/4", rows=["row"]), ALL - {"alist"}),
+    "sparse Z/26": (lambda: rr.matrix(sparse.eye_array(110), field="Z/26"), ALL - {"alist"}),
+    "Z/2^64": (lambda: rr.matrix([[-1, 2]], field="Z/2^64"), ALL - {"alist"}),
+    "Z/10^30": (lambda: rr.matrix([[-1]], field="Z/10^30"), ALL - {"alist", "npy"}),
+    "empty ZZ": (lambda: rr.matrix([[], []], field="ZZ"), ALL - {"alist"}),
+    "real complex": (lambda: rr.matrix([[1, 0.5]], field="CC"), ALL - {"alist", "sms"}),
+    "like pandas' header": (lambda: rr.matrix([[0, 1, 2], [5, 6, 1]]), ALL - {"alist"}),
     "symbolic": (lambda: rr.matrix("a x1 mass_x; (λ-1)/(x_2+1) sqrt(2)*I+pi exp(-t)"), TEXTUAL),
     "like a header": (lambda: rr.matrix("foo bar; 1 2"), TEXTUAL),
     "like sms": (lambda: rr.matrix("1 2 M; 1 1 1; 0 0 0"), TEXTUAL),
@@ -314,6 +323,7 @@ def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch):
     assert [file.read_text() for file in tmp_path.iterdir()] == ["old"]
 
 
+@pytest.mark.skipif(os.name != "posix", reason="links and modes are POSIX's")
 def test_writing_keeps_links_and_permissions(tmp_path):
     target, link = tmp_path / "target.txt", tmp_path / "link.txt"
     target.touch(0o600)

@@ -16,6 +16,7 @@ from scipy import sparse
 import rowreduce as rr
 from formats.files.test_files import ALIST, HB, MTX, SAMPLES, saved
 from rowreduce.formats.files.reading import read_bytes
+from rowreduce.support.limits import Limits, _from_environment
 
 BILLION = "1000000000 1000000000"
 ROUNDS = int(os.environ.get("ROWREDUCE_FUZZ_ROUNDS", "150"))
@@ -168,3 +169,15 @@ def test_damaged_binary_files_raise_only_our_errors(kind):
         for _ in range(rng.randint(1, 3)):
             data[rng.randrange(len(data))] = rng.choice([0, 1, 5, 14, 255, rng.randrange(256)])
         assert outcome(lambda d: read_bytes(d, name="a.mat"), bytes(data)) in ("refused", "Matrix")
+
+
+@pytest.mark.parametrize("text", ["8GB", "nan", "-1", "1,000"])
+def test_a_limit_that_is_no_number_gets_a_message(monkeypatch, text):
+    monkeypatch.setenv("ROWREDUCE_MAX_DENSE_BYTES", text)
+    monkeypatch.setenv("ROWREDUCE_MAX_TERMS", "inf")
+    monkeypatch.setenv("ROWREDUCE_MAX_DEGREE", "")
+    monkeypatch.setenv("ROWREDUCE_MAX_EXPONENT", " 1e6 ")
+    with pytest.warns(UserWarning, match=f"ROWREDUCE_MAX_DENSE_BYTES must be a number.*{text}"):
+        assert _from_environment() == Limits(terms=float("inf"), exponent=10**6)
+    with pytest.raises(rr.InputError, match=r"limits\.dense_bytes must be a number"):
+        rr.limits.dense_bytes = text

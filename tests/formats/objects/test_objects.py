@@ -240,7 +240,19 @@ def test_conversions_back():
 
 @pytest.mark.parametrize(
     "field",
-    ["QQ", "RR", "CC", "GF(2)", "GF(7)", f"GF({2**89 - 1})", "GF(8, x^3+x^2+1)", "symbolic"],
+    [
+        "QQ",
+        "RR",
+        "CC",
+        "GF(2)",
+        "GF(7)",
+        f"GF({2**89 - 1})",
+        "GF(8, x^3+x^2+1)",
+        "symbolic",
+        "ZZ",
+        "Z/4",
+        "Z/10^30",
+    ],
 )
 @pytest.mark.parametrize("data", [ROWS, sparse.csr_array(ROWS)], ids=["dense", "sparse"])
 def test_pickling(field, data):

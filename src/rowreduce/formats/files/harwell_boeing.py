@@ -101,7 +101,8 @@ class _Section(NamedTuple):
         if (quick := self._plain_numbers(count, field)) is not None:
             return quick
         words = " ".join(self.lines).split()
-        if len(words) != count:  # fields that fill their width touch
+        # Some writers ignore their own format, but fields that fill their width touch.
+        if len(words) != count or not all(NUMBER.fullmatch(_with_e(word)) for word in words):
             words = self._fixed_width_words(count)
         if len(words) != count:
             raise InputError(
@@ -143,8 +144,13 @@ class _Section(NamedTuple):
         return [word or "0" for word in words] if len(words) == count else list(filter(None, words))
 
 
+def _with_e(word: str) -> str:
+    """Fortran leaves the E out of an exponent of three digits."""
+    return word if re.search("[eEdD]", word) else _BARE_EXPONENT.sub("e", word)
+
+
 def _value(word: str, place: _Field, field: Ring | None, reader: Reader) -> Any:
-    number = word if re.search("[eEdD]", word) else _BARE_EXPONENT.sub("e", word)
+    number = _with_e(word)
     if not (NUMBER.fullmatch(number) if field else len(word) < 19 and INTEGER.fullmatch(word)):
         raise InputError(f"{quoted(word)} is not {'a number' if field else 'an index'}")
     value = reader.scalar(number)

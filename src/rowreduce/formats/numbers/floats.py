@@ -76,12 +76,13 @@ def binary_parts(entry: Any) -> tuple[BinaryFloat, ...] | None:
 
 def _real(number: Any) -> BinaryFloat:
     precision = _precision(number)
-    if hasattr(number, "_mpf_") and number._mpf_[1] and number == number:
-        sign, mantissa, exponent, _ = number._mpf_
-        mantissa = int(-mantissa if sign else mantissa)
-    elif not number or not abs(number) < math.inf:
+    if number != number or abs(number) == math.inf:
         require_finite(float(number))
+    if number == 0 or (hasattr(number, "_mpf_") and not number._mpf_[1]):
         mantissa = exponent = 0
+    elif hasattr(number, "_mpf_"):
+        sign, size, exponent, _ = number._mpf_
+        mantissa = int(-size if sign else size)
     else:
         mantissa, denominator = map(int, number.as_integer_ratio())
         exponent = 1 - denominator.bit_length()

@@ -22,6 +22,7 @@ from rowreduce.engines.distributed.storage import (
 )
 from rowreduce.engines.distributed.tasks import Held, Task, computed, task
 from rowreduce.engines.distributed.tiles import errors_located
+from rowreduce.formats.expressions.foreign import is_scipy_sparse
 from rowreduce.formats.numbers.rings import carried_ring
 from rowreduce.formats.objects.containers import object_matrix
 from rowreduce.support.errors import InputError
@@ -36,8 +37,24 @@ def from_dask(array: Any, field: Ring | None) -> Storage:
         return object_matrix(np.empty(array.shape, array.dtype), field)._storage
     if isinstance(field, FiniteField):
         return _distributed(array, field)
-    require_gathered_fits(array.shape, max(8, array.dtype.itemsize))
-    return object_matrix(array.compute(), field)._storage
+    if not is_scipy_sparse(array._meta):
+        require_gathered_fits(array.shape, max(8, array.dtype.itemsize))
+    return object_matrix(_gathered(array), field)._storage
+
+
+def _gathered(array: Any) -> Any:
+    """Not all versions of Dask can join SciPy's sparse arrays."""
+    import dask
+
+    chunks = dask.compute(*array.to_delayed().ravel())  # type: ignore[attr-defined,no-untyped-call]
+    width = array.numblocks[1]
+    bands = [chunks[k : k + width] for k in range(0, len(chunks), width)]
+    if any(map(is_scipy_sparse, chunks)):
+        from scipy.sparse import block_array
+
+        return block_array(bands)
+    join = np.ma.concatenate if any(map(np.ma.isMaskedArray, chunks)) else np.concatenate
+    return join([join(band, axis=1) for band in bands])
 
 
 def _distributed(array: Any, field: FiniteField) -> DistributedStorage:
