@@ -7,8 +7,8 @@ from rowreduce.core.fields.naming import FieldLike
 from rowreduce.core.matrix import Matrix, Vector
 from rowreduce.core.storage.base import ALL, Storage
 from rowreduce.engines.base import Elimination
-from rowreduce.engines.choose import eliminate
-from rowreduce.engines.floating.shortest import shortest_floats
+from rowreduce.engines.choose import eliminate, eliminate_generally
+from rowreduce.engines.floating.least_squares import float_least_squares
 from rowreduce.linalg.caveats import warn_of_assumptions
 from rowreduce.linalg.inputs import read_system
 from rowreduce.linalg.rounded import warn_if_rounded
@@ -22,6 +22,7 @@ def lstsq(
     unknowns: Iterable[Any] | None = None,
     field: FieldLike = None,
     tol: float | None = None,
+    imaginary: str | None = None,
 ) -> Vector | Matrix:
     """The least-squares solution of minimum norm; a Matrix if b is one.
 
@@ -30,9 +31,9 @@ def lstsq(
     >>> lstsq([[1, 0], [1, 1], [1, 2]], [1, 2, 2]) == ["7/6", "1/2"]
     True
     """
-    coefficients, sides, is_vector = read_system(A, b, field, tol, unknowns)
+    coefficients, sides, is_vector = read_system(A, b, field, tol, unknowns, imaginary)
     _require_norm(coefficients)
-    elimination = eliminate(coefficients._storage, tol, any_pivots=True)
+    elimination = eliminate_generally(coefficients._storage, tol, any_pivots=True)
     x = _minimum_norm(elimination, sides._storage)
     warn_if_rounded(coefficients, elimination.rank)
     warn_of_assumptions(elimination.assumptions(x))
@@ -61,7 +62,7 @@ def _minimum_norm(elimination: Elimination, sides: Storage) -> Storage:
             return values
     if not (elimination.rank and sides.shape[1]):
         return field.assemble((width, sides.shape[1]))
-    return (_by_normal_equations if field.is_exact else shortest_floats)(elimination, sides)
+    return (_by_normal_equations if field.is_exact else float_least_squares)(elimination, sides)
 
 
 def _by_normal_equations(elimination: Elimination, sides: Storage) -> Storage:

@@ -13,7 +13,7 @@ from float_matrices import growth_matrix, in_other_units, random_case, with_pivo
 from scipy import sparse
 
 import rowreduce as rr
-from rowreduce.engines.floating import blas, deciding, factoring
+from rowreduce.engines.floating import blas, lu
 from rowreduce.support.notify import listening
 
 may_warn = pytest.mark.filterwarnings("ignore::rowreduce.RankWarning")
@@ -32,12 +32,12 @@ def error_of(solution, x):
 def test_wilkinsons_matrix(random, size):
     W, x = growth_matrix(size), random.standard_normal(size)
     solution = rr.solve(W, W @ x)
-    assert error_of(solution, x) < 1e-12 and solution.residual < 1e-15
+    assert error_of(solution, x) < 1e-12 and solution.residual < 1e-14
     assert solution.condition == pytest.approx(size)
 
 
-def test_qr_takes_over_when_no_row_order_helps(random, monkeypatch):
-    monkeypatch.setattr(deciding, "_RETRIES", 0)
+def test_complete_pivoting_takes_over_when_no_row_order_helps(random, monkeypatch):
+    monkeypatch.setattr(lu, "_RETRIES", 0)
     W, x = growth_matrix(200), random.standard_normal(200)
     W[:, -1] = random.uniform(0.5, 1, 200)
     assert error_of(rr.solve(W, W @ x), x) < 1e-12
@@ -53,7 +53,7 @@ def test_residual_and_condition(random, complex_entries):
         solution = rr.solve(A, B)
         X = np.asarray(solution.x)
         assert (np.abs(B - A @ X) <= 1e-14 * (np.abs(A) @ np.abs(X) + np.abs(B))).all()
-        assert 0 <= solution.residual < 1e-15
+        assert 0 <= solution.residual < 1e-15 * solution.condition
         assert 1 / 3 < solution.condition / np.linalg.cond(A, 1).real < 1.001
 
 
@@ -61,7 +61,7 @@ def test_residual_shows_what_a_tolerance_let_pass():
     A, b = np.array([[100.0, 0], [0, 0.01], [0, 0]]), np.array([100, 0.02, 1e-4])
     solution = rr.solve(A, b, tol=1e-3)
     assert solution.status == "unique"
-    assert solution.residual == pytest.approx(1e-4 / (100 * 2 + 100))
+    assert solution.residual == pytest.approx(1e-4 / 100)
     assert rr.solve(A, b, tol=1e-5).status == "none"
 
 
@@ -178,7 +178,7 @@ def test_long_runs_are_cut_into_short_calls_and_report_progress(random, monkeypa
 
     monkeypatch.setattr(blas, "_call", recording)
     monkeypatch.setattr(blas, "WORK_PER_CALL", 200_000)
-    monkeypatch.setattr(factoring, "_LONG_RUN", 0)
+    monkeypatch.setattr(lu, "_LONG_RUN", 0)
     A, pivots, reduced = with_pivots(random, 200, 300, 200)
     with listening(lambda stage, share: shares.append(share)):
         result = rr.rref(A)

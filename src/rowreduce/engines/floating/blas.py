@@ -16,7 +16,7 @@ from rowreduce.core.forking import turn
 from rowreduce.core.storage.base import Array
 
 WORK_PER_CALL = 2**31
-"""Multiplications in one call. Python sees Ctrl-C only between calls."""
+"""Multiplications in one call. Python can be interrupted only between calls."""
 _CACHED_ENTRIES = 2**16
 _SMALL_TRIANGLE = 96
 _LARGE_TRIANGLE = 4096
@@ -29,7 +29,7 @@ _capsule_pointer = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.py_object, ctypes.c
 )
 
 
-def spans(length: int, cost_of_one: int, budget: int = _CACHED_ENTRIES) -> Iterator[slice]:
+def chunks(length: int, cost_of_one: int, budget: int = _CACHED_ENTRIES) -> Iterator[slice]:
     """Consecutive slices that each stay within the budget: by default, what fits the cache."""
     step = max(1, budget // max(1, cost_of_one))
     return (slice(start, min(start + step, length)) for start in range(0, length, step))
@@ -136,7 +136,7 @@ def solve_triangle(triangle: Array, columns: Array, *, lower: bool, unit: bool) 
     if is_one_pass:
         _call("trsv", columns, half, form, diagonal, size, a, columns[:, 0], 1)
         return
-    for part in spans(count, work(columns, size, size), WORK_PER_CALL):
+    for part in chunks(count, work(columns, size, size), WORK_PER_CALL):
         b = columns[:, part]
         _call("trsm", b, b"L", half, form, diagonal, *b.shape, 1.0, a, b)
 
@@ -159,25 +159,35 @@ def factor_panel(panel: Array, swaps: Array) -> None:
 def swap_rows(columns: Array, swaps: Array, start: int, stop: int) -> None:
     """Do the swaps of these steps."""
     if stop > start:
-        for part in spans(columns.shape[1], 64 * (stop - start), WORK_PER_CALL):
+        for part in chunks(columns.shape[1], 64 * (stop - start), WORK_PER_CALL):
             block = columns[:, part]
             _call("laswp", block, block.shape[1], block, start + 1, stop, swaps, 1)
 
 
+def column_pivots(sketch: Array) -> Array:
+    """The order in which QR with column pivoting takes the columns. They are overwritten."""
+    height, width = sketch.shape
+    order, factors = row_numbers(width), np.empty(height, sketch.dtype)
+    scratch = np.empty(34 * (width + 1), sketch.dtype)
+    norms = [np.empty(2 * width)] if sketch.dtype.kind == "c" else []
+    _call("geqp3", sketch, height, width, sketch, order, factors, scratch, len(scratch), *norms, 0)
+    return order - 1
+
+
 def triangularize_panel(panel: Array) -> Array:
-    """Householder QR. The reflectors stay below the diagonal; the result couples them."""
+    """Householder QR. The reflectors stay below the diagonal; returns T of their WY form."""
     width = panel.shape[1]
-    coupling = np.zeros((width, width), panel.dtype, order="F")
+    wy_factor = np.zeros((width, width), panel.dtype, order="F")
     scratch = np.empty(width * width, panel.dtype)
-    _call("geqrt", panel, *panel.shape, width, panel, coupling, scratch, 0)
-    return coupling
+    _call("geqrt", panel, *panel.shape, width, panel, wy_factor, scratch, 0)
+    return wy_factor
 
 
-def reflect(panel: Array, coupling: Array, columns: Array, *, adjoint: bool) -> None:
+def reflect(panel: Array, wy_factor: Array, columns: Array, *, adjoint: bool) -> None:
     """columns ← Q · columns, or Qᴴ · columns, for the Q of `triangularize_panel`."""
     form = b"N" if not adjoint else b"C" if panel.dtype.kind == "c" else b"T"
     width = panel.shape[1]
-    for part in spans(columns.shape[1], work(panel, 2, *panel.shape), WORK_PER_CALL):
+    for part in chunks(columns.shape[1], work(panel, 2, *panel.shape), WORK_PER_CALL):
         c = columns[:, part]
         scratch = np.empty(width * c.shape[1], panel.dtype)
-        _call("gemqrt", c, b"L", form, *c.shape, width, width, panel, coupling, c, scratch, 0)
+        _call("gemqrt", c, b"L", form, *c.shape, width, width, panel, wy_factor, c, scratch, 0)

@@ -7,9 +7,9 @@ from rowreduce.engines.floating import blas
 from rowreduce.engines.floating.scaling import (
     exponents,
     extents,
-    levelling_sides,
     restored,
     scaled,
+    side_scales,
     spread,
     unscaled,
 )
@@ -23,7 +23,7 @@ class Householder:
 
     A reflection spreads the rounding of large rows over small ones, unless it pivots on a large
     entry. So where rows differ much in size, each step takes the largest column and its largest
-    row first, as Powell and Reid proposed.
+    row first, as Powell and Reid (1969) proposed.
     """
 
     def __init__(self, array: Array) -> None:
@@ -35,13 +35,13 @@ class Householder:
         self._panels: list[tuple[slice, Array]] = []
         is_stiff = spread(extents(work).rows) > _STIFF_BITS
         budget = blas.WORK_PER_CALL // blas.work(work, max(1, height), _PANEL)
-        for panel in blas.spans(width, 1, 1 if is_stiff else min(_PANEL, budget)):
+        for panel in blas.chunks(width, 1, 1 if is_stiff else min(_PANEL, budget)):
             top = panel.start
             if is_stiff:
                 self._raise_largest(top)
-            coupling = blas.triangularize_panel(work[top:, panel])
-            blas.reflect(work[top:, panel], coupling, work[top:, panel.stop :], adjoint=True)
-            self._panels.append((panel, coupling))
+            wy_factor = blas.triangularize_panel(work[top:, panel])
+            blas.reflect(work[top:, panel], wy_factor, work[top:, panel.stop :], adjoint=True)
+            self._panels.append((panel, wy_factor))
 
     def _raise_largest(self, top: int) -> None:
         work = self._work
@@ -50,19 +50,19 @@ class Householder:
         for lines, order, other in ((work.T, self._columns, column), (work, self._rows, row)):
             lines[[top, other]], order[[top, other]] = lines[[other, top]], order[[other, top]]
 
-    def nearest(self, sides: Array) -> Array:
+    def least_squares(self, sides: Array) -> Array:
         """The x that minimises ‖A x − b‖."""
         height, width = self._work.shape
-        level = levelling_sides(sides, unscaled(height))
+        level = side_scales(sides, unscaled(height))
         columns = scaled(sides[self._rows], unscaled(height), level)
         self._reflect(columns, adjoint=True)
         blas.solve_triangle(self._work[:width], columns[:width], lower=False, unit=False)
         return restored(columns[np.argsort(self._columns)], self._scales, -level)
 
-    def shortest(self, sides: Array) -> Array:
+    def minimum_norm(self, sides: Array) -> Array:
         """The shortest x with Aᴴ x = b."""
         height, width = self._work.shape
-        level = levelling_sides(sides, self._scales)
+        level = side_scales(sides, self._scales)
         columns = np.zeros((height, sides.shape[1]), sides.dtype, order="F")
         scaled(sides[self._columns], self._scales[self._columns], level, columns[:width])
         blas.solve_triangle(self._work[:width].conj().T, columns[:width], lower=True, unit=False)
@@ -70,6 +70,6 @@ class Householder:
         return restored(columns[np.argsort(self._rows)], unscaled(height), -level)
 
     def _reflect(self, columns: Array, *, adjoint: bool) -> None:
-        for panel, coupling in self._panels if adjoint else reversed(self._panels):
+        for panel, wy_factor in self._panels if adjoint else reversed(self._panels):
             below = slice(panel.start, None)
-            blas.reflect(self._work[below, panel], coupling, columns[below], adjoint=adjoint)
+            blas.reflect(self._work[below, panel], wy_factor, columns[below], adjoint=adjoint)

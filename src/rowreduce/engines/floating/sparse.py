@@ -5,31 +5,37 @@ from typing import Any, NamedTuple, cast
 
 import numpy as np
 
+from rowreduce.core.forking import turn
 from rowreduce.core.storage.base import Array, Element, Storage
 from rowreduce.core.storage.floating import FloatStorage
 from rowreduce.core.storage.sparse import SparseStorage
 from rowreduce.engines.base import Elimination, Outcome
-from rowreduce.engines.floating.condition import Solver, inverse_norm
-from rowreduce.engines.floating.doubts import describe_noise, noisy_lines
-from rowreduce.engines.floating.elimination import FloatElimination, array_of
-from rowreduce.engines.floating.refining import Fit, refined, relative_residual
-from rowreduce.engines.floating.rule import default_tolerance, probes, safe_margins
+from rowreduce.engines.floating.elimination import FloatElimination
+from rowreduce.engines.floating.estimates import Solver, inverse_norm, propagated
+from rowreduce.engines.floating.factored import array_of
+from rowreduce.engines.floating.noise import (
+    ERROR_MARGIN,
+    is_noise,
+    zero_noise,
+)
+from rowreduce.engines.floating.rank_warnings import describe_noisy_lines
+from rowreduce.engines.floating.refinement import Iterate, refined, relative_residuals
 from rowreduce.engines.floating.scaling import (
     Extents,
     exponents,
-    levelling_rows,
-    levelling_sides,
     quietly,
     restored,
+    row_scales,
     scaled,
+    side_scales,
     sizes,
     unscaled,
 )
-from rowreduce.engines.floating.triangles import (
-    ERROR_MARGIN,
-    is_noise,
-    negligible_share,
-    zero_noise,
+from rowreduce.engines.floating.tolerances import (
+    default_tolerance,
+    negligible,
+    safe_margins,
+    significant,
 )
 from rowreduce.support.errors import RankWarning, SizeLimitError
 from rowreduce.support.lazy import cached_property
@@ -49,7 +55,6 @@ class SparseFloatElimination(Elimination):
     def __init__(self, matrix: SparseStorage, tol: float | None) -> None:
         super().__init__(matrix)
         self._given_tol = tol
-        self._dense_elimination: FloatElimination | None = None
         self._is_invertible = False
 
     @cached_property
@@ -57,14 +62,13 @@ class SparseFloatElimination(Elimination):
         height, width = self.matrix.shape
         return int(height) * int(width) * array_of(self.matrix.values).itemsize
 
-    @property
+    @cached_property
     def dense(self) -> FloatElimination:
-        if self._dense_elimination is None:
-            if self._dense_bytes > limits.dense_bytes:
-                raise SizeLimitError(_too_large(self.matrix, self._dense_bytes))
-            found = FloatElimination(cast(FloatStorage, self.matrix.dense()), self._given_tol)
-            self._dense_elimination, self.tol, self.gap = found, found.tol, found.gap
-        return self._dense_elimination
+        if self._dense_bytes > limits.dense_bytes:
+            raise SizeLimitError(_too_large(self.matrix, self._dense_bytes))
+        found = FloatElimination(cast(FloatStorage, self.matrix.dense()), self._given_tol)
+        self.tol, self.gap = found.tol, found.gap
+        return found
 
     @property
     def pivots(self) -> Array:
@@ -73,6 +77,13 @@ class SparseFloatElimination(Elimination):
     @property
     def row_order(self) -> Array:
         return self.dense.row_order
+
+    @property
+    def rank(self) -> int:
+        return self.matrix.shape[0] if self._is_invertible else self.dense.rank
+
+    def leftmost(self) -> Elimination:
+        return self.dense.leftmost()
 
     def free_part(self) -> Storage:
         return self.dense.free_part()
@@ -105,7 +116,7 @@ class SparseFloatElimination(Elimination):
         height, width = self.matrix.shape
         fits = self._dense_bytes <= limits.dense_bytes
         pays = height >= _SMALLEST_SIZE and len(self.matrix.columns) <= _DENSEST * height * width
-        if height == width and (pays or not fits) and self._dense_elimination is None:
+        if height == width and (pays or not fits):
             sides = cast(FloatStorage, columns.dense())
             found = _by_superlu(self.matrix, sides, self._given_tol)
             # SuperLU does not reveal rank, so any doubt goes to the dense rule if that can be had.
@@ -135,7 +146,7 @@ class _Solved(NamedTuple):
 
 
 class _ScaledSparse:
-    """The matrix with its rows and then its columns levelled, factored by SuperLU."""
+    """The matrix equilibrated, and factored by SuperLU."""
 
     def __init__(self, matrix: SparseStorage) -> None:
         from scipy.sparse import csr_array
@@ -154,33 +165,38 @@ class _ScaledSparse:
 
         given = sizes(values[0])
         self.largest = Extents(largest_of(given, rows), largest_of(given, columns))
-        self.rows = levelling_rows(self.largest.rows)
+        self.rows = row_scales(self.largest.rows)
         self.columns = -exponents(largest_of(np.ldexp(given, self.rows[rows]), columns))
-        levelled = scaled(values, unscaled(1), self.rows[rows] + self.columns[columns])[0]
+        entries = scaled(values, unscaled(1), self.rows[rows] + self.columns[columns])[0]
         self.given = filled_with(values[0])
-        self.matrix, self.magnitudes = filled_with(levelled), filled_with(np.abs(levelled))
-        self.factors = splu(self.matrix.tocsc())
+        self.matrix, self.magnitudes = filled_with(entries), filled_with(np.abs(entries))
+        with turn.lock:  # SuperLU calls BLAS, which a fork must not interrupt
+            self._factors = splu(self.matrix.tocsc())
 
-    def fit(self, sides: Array, x: Array) -> Fit:
-        return Fit(x, sides - self.matrix @ x, self.magnitudes @ np.abs(x) + np.abs(sides))
+    def solve(self, sides: Array, form: str = "N") -> Array:
+        with turn.lock:
+            x: Array = self._factors.solve(sides, form)
+        return x
+
+    def check(self, sides: Array, x: Array) -> Iterate:
+        return Iterate(x, sides - self.matrix @ x, self.magnitudes @ np.abs(x) + np.abs(sides))
 
     def inverse_norm(self, rows: Array, columns: Array, *, by_rows: bool = False) -> float:
         """The 1-norm of 2^columns · inverse · 2^rows, or `by_rows` its ∞-norm."""
-        solve, same = self.factors.solve, unscaled(2)
+        solve, same = self.solve, unscaled(2)
         solvers: tuple[Solver, Solver] = (
             lambda b: scaled(solve(scaled(b, rows, same)), columns, same),
             lambda b: scaled(solve(scaled(b, columns, same), "T"), rows, same),
         )
         return inverse_norm(len(rows), self.matrix.dtype, solvers[by_rows], solvers[not by_rows])
 
-    def without_noise(self, fit: Fit, epsilon: float) -> Array:
-        """As `Triangles.clear_noise`, with the errors that the equations themselves show."""
-        ceilings = negligible_share(epsilon) * sizes(fit.x).max(axis=0, initial=0.0)
-        if not is_noise(fit.x, ceilings).any():
-            return fit.x
-        pushes, cleared = np.abs(fit.residual) + epsilon * fit.terms, fit.x.copy()
-        errors = [sizes(self.factors.solve(pushes * s[:, None])) for s in probes(4, len(pushes))]
-        zero_noise(cleared, np.minimum(ERROR_MARGIN * np.max(errors, axis=0), ceilings))
+    def without_noise(self, iterate: Iterate, epsilon: float) -> Array:
+        """As `clear_noise`, with the errors that the equations themselves show."""
+        ceilings = negligible(epsilon) * sizes(iterate.x).max(axis=0, initial=0.0)
+        if not is_noise(iterate.x, ceilings).any():
+            return iterate.x
+        errors = propagated(np.abs(iterate.residual) + epsilon * iterate.terms, self.solve)
+        zero_noise(cleared := iterate.x.copy(), np.minimum(ERROR_MARGIN * errors, ceilings))
         return cleared
 
 
@@ -206,37 +222,37 @@ def _by_superlu(matrix: SparseStorage, given: FloatStorage, tol: float | None) -
     except RuntimeError:  # a pivot of exactly 0
         return None
     relative, doubt = default_tolerance(matrix.shape, epsilon), ""
+    norm_as_given = system.inverse_norm(system.rows, system.columns)
+    condition = max(1.0, float(abs(system.given).sum(axis=0).max() * norm_as_given))
     if tol is None:
-        reach = system.inverse_norm(unscaled(size), unscaled(size))
-        if not reach * epsilon < 0.25:
+        norm = system.inverse_norm(unscaled(size), unscaled(size))
+        if not norm * epsilon < 0.25:
             return None
-        rows, columns = noisy_lines(system.largest, relative)
+        doubt = describe_noisy_lines(system.largest, relative)
         # A large sparse matrix is rounded no more, entry for entry, than a small dense one.
         level = relative if size <= _AFFORDABLE_SIZE else default_tolerance((1, 1), epsilon)
-        if rows.size or columns.size:
-            doubt = describe_noise(system.largest, rows, columns)
-        elif reach * level * safe_margins(level).kept > 1:
+        may_be_magnified = condition * level > 1 and norm * significant(epsilon) > 1
+        if not doubt and (may_be_magnified or norm * level * safe_margins(epsilon)[0] > 1):
             doubt = (
-                f"it is within {1 / reach:.0e} of a singular one. Pass tol=0 to accept that, "
+                f"it is within {1 / norm:.0e} of a singular one. Pass tol=0 to accept that, "
                 'or field="QQ" if the entries are exact'
             )
     elif not system.inverse_norm(system.rows, system.columns, by_rows=True) * tol < 0.25:
         return None  # otherwise every pivot passes, since none is below 1 / ‖A⁻¹‖∞
 
-    scales = levelling_sides(given.array, system.rows)
-    sides, solve = scaled(given.array, system.rows, scales), system.factors.solve
-    fit = refined(solve(sides), lambda x: system.fit(sides, x), solve)
-    if not (fit.overall_errors() <= relative).all():
+    scales = side_scales(given.array, system.rows)
+    sides, solve = scaled(given.array, system.rows, scales), system.solve
+    iterate = refined(solve(sides), lambda x: system.check(sides, x), solve)
+    if not (iterate.normwise_errors() <= relative).all():
         return None
-    if tol != 0 and (cleared := system.without_noise(fit, epsilon)) is not fit.x:
-        trial = system.fit(sides, cleared)
-        fit = fit.replaced(trial.overall_errors() <= relative, trial)
-    x, magnitudes = restored(fit.x, system.columns, -scales), abs(system.given)
-    left = scaled(fit.residual, -system.rows, -scales)
-    norm_of_inverse = system.inverse_norm(system.rows, system.columns)
+    if tol != 0 and (cleared := system.without_noise(iterate, epsilon)) is not iterate.x:
+        trial = system.check(sides, cleared)
+        iterate = iterate.replaced(trial.normwise_errors() <= relative, trial)
+    x = restored(iterate.x, system.columns, -scales)
+    left = scaled(iterate.residual, -system.rows, -scales)
     outcome = Outcome(
         FloatStorage(matrix.field, x, max(epsilon, given.epsilon)),
-        residual=relative_residual(left, magnitudes.sum(axis=1).max(), x, given.array),
-        condition=max(1.0, float(magnitudes.sum(axis=0).max() * norm_of_inverse)),
+        residual=float(relative_residuals(left, given.array).max(initial=0.0)),
+        condition=condition,
     )
     return _Solved(outcome, doubt)

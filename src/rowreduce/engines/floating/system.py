@@ -6,53 +6,55 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rowreduce.core.storage.array import take_cells
 from rowreduce.core.storage.base import Array
-from rowreduce.core.storage.floating import FloatStorage
+from rowreduce.core.storage.floating import DOUBLE_EPSILON, FloatStorage
 from rowreduce.engines.floating import blas
-from rowreduce.engines.floating.condition import Solver, inverse_norm
-from rowreduce.engines.floating.deciding import Decision
-from rowreduce.engines.floating.householder import Householder
-from rowreduce.engines.floating.refining import Fit, refined, relative_residual, warn_if_unstable
-from rowreduce.engines.floating.rule import default_tolerance, safe_margins
-from rowreduce.engines.floating.scaling import levelling_sides, restored, scaled, unscaled
-from rowreduce.engines.floating.triangles import Triangles, negligible_share
-from rowreduce.support.lazy import cached_property
+from rowreduce.engines.floating.estimates import inverse_norm, propagated
+from rowreduce.engines.floating.lu import Factorization, Triangles
+from rowreduce.engines.floating.margins import Combinations
+from rowreduce.engines.floating.noise import ERROR_MARGIN, clear_noise
+from rowreduce.engines.floating.rank_decision import as_given
+from rowreduce.engines.floating.refinement import Iterate, refined, relative_residuals
+from rowreduce.engines.floating.scaling import restored, scaled, side_scales, sizes, unscaled
+from rowreduce.engines.floating.tolerances import (
+    default_tolerance,
+    negligible,
+    safe_margins,
+    significant,
+)
+from rowreduce.support.notify import warn
+
+_WORST_RESIDUAL = 1e-3
+"""No x that misses b by more than this share passes for a solution in silence, however large."""
 
 
 class Sides(NamedTuple):
     """Columns in the system's order and scale, with scales of their own and their precision."""
 
     values: Array
-    level: Array
+    scales: Array
     epsilon: float
 
 
 class ScaledSystem:
     """`tol` is the user's absolute threshold, if there is one."""
 
-    def __init__(self, array: Array, epsilon: float, decision: Decision, tol: float | None) -> None:
-        self._array, self._epsilon, self._tol = array, epsilon, tol
-        self._factors = factors = decision.factors
-        self._rank = factors.rank
-        self._rows = decision.scaling.rows[factors.row_order]
-        self._columns = decision.scaling.columns[factors.pivots]
-
-    @property
-    def triangles(self) -> Triangles:
-        return Triangles(self._factors.work[: self._rank, : self._rank])
+    def __init__(self, matrix: FloatStorage, factors: Factorization, tol: float | None) -> None:
+        self._array, self._epsilon, self._tol = matrix.array, matrix.epsilon, tol
+        self.factors, self.triangles, self._rank = factors, factors.triangles, factors.rank
+        self.rows = factors.scaling.rows[factors.row_order]
+        self.columns = factors.scaling.columns[factors.pivots]
+        # Exponents, all 0 or less, that undo the scaling up to a common factor.
+        self._row_units = self.rows.min(initial=2**20) - self.rows
+        self._column_units = self.columns.min(initial=2**20) - self.columns
 
     def clear_noise(self, x: Array, depths: Array | None = None) -> bool:
-        return self._tol != 0 and self.triangles.clear_noise(x, self._epsilon, depths)
+        return self._tol != 0 and clear_noise(self.triangles, x, self._epsilon, depths)
 
     def read_sides(self, given: FloatStorage) -> Sides:
-        ordered = given.array[self._factors.row_order]
-        level = levelling_sides(ordered, self._rows)
-        return Sides(scaled(ordered, self._rows, level), level, max(self._epsilon, given.epsilon))
-
-    def solved(self, sides: Array) -> Array:
-        """A11⁻¹ times the top of `sides`."""
-        return self.triangles.solve(np.array(sides[: self._rank], order="F"))
+        ordered = given.array[self.factors.row_order]
+        scales = side_scales(ordered, self.rows)
+        return Sides(scaled(ordered, self.rows, scales), scales, max(self._epsilon, given.epsilon))
 
     def inverse_columns(self, part: slice) -> Array:
         """Columns of A11⁻¹. Those of L⁻¹ are zero above the diagonal, which saves a third."""
@@ -65,162 +67,117 @@ class ScaledSystem:
     def row_combinations(self, places: slice) -> Array:
         """One column for each of these rows past the rank: its share of each pivot row."""
         transposed = self.triangles.transposed()
-        shares = transposed.backward(
-            np.array(self._factors.work[places, : self._rank].T, order="F")
-        )
+        shares = transposed.backward(transposed.operand(self.factors.work[places, : self._rank].T))
         if self._tol != 0:
-            transposed.clear_noise(shares, self._epsilon)
+            clear_noise(transposed, shares, self._epsilon)
         return shares
 
-    def eliminate_bottom(
-        self, sides: Sides, x: Array, raises_rank: Callable[[Array], bool]
-    ) -> None:
-        """Leave what the equations past the rank miss by, with noise as 0; x is A11⁻¹ of the top.
+    def eliminate(
+        self, sides: Sides, raises_rank: Callable[[Array, Array], Array]
+    ) -> tuple[Array, Array]:
+        """x, and what the equations past the rank miss by, with noise as 0.
 
-        An entry below the threshold is still real if it is large for its own equation, provided
-        that its column raises the rank.
+        A column is consistent if every equation holds to rounding, and inconsistent if one misses
+        by a significant amount. `raises_rank` gets the other columns, with their margins.
         """
-        leftover = sides.values[self._rank :]
-        given, is_noise = leftover.copy(), self._leftover_ratios(sides, x) <= 1
-        doubted = np.flatnonzero((is_noise & (leftover != 0)).any(axis=0))
-        if doubted.size and self._tol is None:
-            raw, is_solvable = x[:, doubted], np.asarray(is_noise[:, doubted].all(axis=0))
-            share = np.where(
-                is_solvable, self._surely_noise(sides), negligible_share(sides.epsilon)
-            )
-            cleared, is_real = raw.copy(), np.ones((len(given), len(doubted)), bool)
+        rank, triangles, lower = self._rank, self.triangles, self.factors.work[self._rank :]
+        b, scales, epsilon = sides
+        x, missed = triangles.forward(triangles.operand(b[:rank])), triangles.operand(b[rank:])
+        blas.add_product(missed, -1.0, lower[:, :rank], x)
+        triangles.backward(x)
+        if self._tol is not None:
+            thresholds = np.ldexp(float(self._tol), self.rows[rank:, None] + scales)
+            missed[np.abs(missed) <= thresholds] = 0
+        elif missed.any():
+            tol, top = default_tolerance(self._array.shape, epsilon), sizes(b).max(axis=0)
+            lengths = np.hypot(top, np.linalg.norm(x / top, axis=0) * top)
+            lengths = Combinations(self.factors).row_lengths(lower[:, :rank])[:, None] * lengths
+            strengths = np.abs(missed) / np.fmin(lengths, _WORST_RESIDUAL / tol * top)
+            cleared, errors = x.copy(order="F"), np.abs(missed)
             self.clear_noise(cleared)
-            for values in (raw, cleared):
-                fit = self._fit(given[:, doubted], self._rank, values)
-                is_real &= np.abs(fit.residual) > share * fit.terms
-            for place in np.flatnonzero(is_real.any(axis=0)):
-                column = doubted[place]
-                if not is_solvable[place] or raises_rank(doubted[[place]]):
-                    is_noise[:, column] &= ~is_real[:, place]
-        leftover[is_noise] = 0
+            rest = self._checked(b[rank:], rank, cleared)
+            errors = np.fmin(errors, np.abs(rest.residual)) / rest.terms
+            is_missed = (errors > tol / safe_margins(epsilon)[1]) | (strengths > tol)
+            is_clear = (strengths > significant(epsilon)) | (np.abs(missed) > _WORST_RESIDUAL * top)
+            is_inconsistent = is_clear.any(axis=0)
+            is_missed &= ~is_inconsistent | (errors > negligible(epsilon)) | (strengths > tol)
+            if (close := np.flatnonzero(is_missed.any(axis=0) & ~is_inconsistent)).size:
+                is_inconsistent[close] = raises_rank(close, strengths[:, close].max(axis=0) / tol)
+            missed[~((is_missed | is_clear) & is_inconsistent)] = 0
+        return x, missed
 
-    def _surely_noise(self, sides: Sides) -> float:
-        """An equation that misses by this share of its own terms holds, under any scaling."""
-        tol = default_tolerance(self._array.shape, sides.epsilon)
-        return tol / safe_margins(tol).dropped
+    def improve(self, sides: Sides, x: Array) -> tuple[Array, float]:
+        """The solution in the given units, refined and checked there, and its relative residual."""
+        rank, (b, scales, epsilon) = self._rank, sides
+        check, tol = partial(self._checked, b[:rank], 0), default_tolerance(x.shape, epsilon)
+        top = refined(x, check, self.triangles.solve)
+        if self.clear_noise(cleared := top.x.copy(order="F")):
+            trial = check(cleared)
+            top = top.replaced(trial.normwise_errors() <= max(tol, negligible(epsilon)), trial)
+        rest = self._checked(b[rank:], rank, top.x)
+        found = Iterate(top.x, *map(np.vstack, zip(top[1:], rest[1:], strict=True)))
+        residuals = relative_residuals(self._as_given(found.residual), self._as_given(b))
+        if (residuals > negligible(epsilon)).any() and self._is_unreliable(found, top, epsilon):
+            trial = self._checked(b, 0, self._truncated_solution(b))
+            others = relative_residuals(self._as_given(trial.residual), self._as_given(b))
+            is_better = (residuals > negligible(epsilon)) & (others < residuals / 2)
+            found = found.replaced(is_better, trial)
+            residuals = np.where(is_better, others, residuals)
+        x, residual = restored(found.x, self.columns, -scales), float(residuals.max(initial=0.0))
+        if residual > _WORST_RESIDUAL and self._tol is None:
+            message = f"x is so large that its rounding errors miss b by {residual:.1e} of its size"
+            warn(RuntimeWarning(f'{message}; pass field="QQ" to compute exactly'))
+        return x, residual
 
-    def _leftover_ratios(self, given: Sides, x: Array) -> Array:
-        """Eliminate the bottom of `sides` in place; how many thresholds is each entry there?"""
-        rank, factors, (sides, level, epsilon) = self._rank, self._factors, given
-        leftover = sides[rank:]
-        if not leftover.size:
-            return np.zeros(leftover.shape)
-        if self._tol is None:
-            weights = (np.abs(x) * factors.norms[factors.pivots, None]).sum(axis=0)
-            weights += np.abs(sides).max(axis=0)
-            height, width = self._array.shape
-            thresholds = default_tolerance((height, width + 1), epsilon) * weights
-        else:
-            thresholds = np.ldexp(float(self._tol), self._rows[rank:, None] + level)
-        upper = self.triangles.forward(np.array(sides[:rank], order="F"))
-        blas.add_product(leftover, -1.0, factors.work[rank:, :rank], upper)
-        return np.where(leftover == 0, 0.0, np.abs(leftover) / thresholds)
+    def _is_unreliable(self, found: Iterate, top: Iterate, epsilon: float) -> bool:
+        """Whether in the given units x has a large backward error, or no correct digits."""
+        x, residual, terms = found if self._tol is None else top
+        backward = Iterate(x, self._as_given(residual), self._as_given(terms)).normwise_errors()
+        errors = propagated(ERROR_MARGIN * DOUBLE_EPSILON * top.terms, self.triangles.solve)
+        units, same = -self._column_units + self._column_units.min(initial=0), unscaled(x.shape[1])
+        forward = relative_residuals(scaled(errors, units, same), scaled(x, units, same))
+        return not ((backward <= negligible(epsilon)) & (forward < 1 / ERROR_MARGIN)).all()
 
-    def solve(
-        self, given: FloatStorage, raises_rank: Callable[[], bool]
-    ) -> tuple[Array, float] | int:
-        """The pivot unknowns and their residual, or the place of an equation that cannot hold.
+    def _truncated_solution(self, b: Array) -> Array:
+        """By complete pivoting in the given units, which leaves out what only magnifies noise."""
+        array = self._array[np.ix_(self.factors.row_order, self.factors.pivots)]
+        safer = as_given(array, DOUBLE_EPSILON, float(sizes(array).max())).revealing.factors
+        rows, same = safer.row_order[: safer.rank], unscaled(b.shape[1])
+        solved = safer.triangles.solve(self._as_given(b)[rows])
+        x = np.zeros((self._rank, b.shape[1]), b.dtype)
+        x[safer.pivots] = solved
+        return scaled(x, safer.scaling.rows[0] - self.rows.min() - self.columns, same)
 
-        Close calls are left to `raises_rank`, so that they fall as for the augmented matrix.
-        """
-        rank, tol = self._rank, self._factors.tol
-        sides, level, epsilon = read = self.read_sides(given)
-        x = self.solved(sides)
-        ratios = self._leftover_ratios(Sides(sides.copy(order="F"), level, epsilon), x)
-        if ratios.max(initial=0.0) > (10 * safe_margins(tol).kept if self._tol is None else 1):
-            return rank + int(ratios.max(axis=1).argmax())
-        fit = self._best_fit(x, sides[:rank], epsilon)
-        rest = self._fit(sides[rank:], rank, fit.x)
-        is_close = rest.errors().max(initial=0.0) > self._surely_noise(read)
-        if is_close and self._tol is None and raises_rank():
-            shares = np.abs(rest.residual) / np.maximum(rest.terms, np.finfo(float).tiny)
-            return rank + int(shares.max(axis=1).argmax())
-        # Both sides of A x = b, as given but for one power of two that keeps them in range.
-        rows, columns = self._units
-        residual = relative_residual(
-            scaled(np.vstack([fit.residual, rest.residual]), rows, unscaled(len(level))),
-            self._norms[0],
-            scaled(fit.x, -columns, unscaled(len(level))),
-            scaled(sides, rows, unscaled(len(level))),
-        )
-        return restored(fit.x, self._columns, -level), residual
+    def _as_given(self, columns: Array) -> Array:
+        return scaled(columns, self._row_units[: len(columns)], unscaled(columns.shape[1]))
 
-    def _best_fit(self, x: Array, sides: Array, epsilon: float) -> Fit:
-        fit_of, tol = partial(self._fit, sides, 0), self._factors.tol
-        fit = refined(x, fit_of, self.solved)
-        if (is_unstable := fit.overall_errors() > tol).any():
-            solve: Solver = Householder(self._pivot_block()).nearest
-            fit = fit.replaced(is_unstable, refined(solve(sides), fit_of, solve))
-            warn_if_unstable(fit, tol)
-        cleared = fit.x.copy(order="F")
-        if self._tol == 0 or not self.triangles.clear_noise(cleared, epsilon):
-            return fit
-        trial = fit_of(cleared)
-        # The errors in x offset one another, so zeroing some may call for the rest to be moved.
-        upset = np.flatnonzero(trial.overall_errors() > tol / 8)
-        if 0 < blas.work(x, len(upset), self._rank, self._rank, self._rank) <= blas.WORK_PER_CALL:
-            block = self._pivot_block()
-            for j in upset:
-                kept = cleared[:, j].nonzero()[0]
-                cleared[kept, j] += Householder(block[:, kept]).nearest(trial.residual[:, [j]])[
-                    :, 0
-                ]
-            self.triangles.clear_noise(cleared, epsilon)
-            trial = fit_of(cleared)
-        return fit.replaced(trial.overall_errors() <= max(tol, 4 * epsilon), trial)
-
-    def _pivot_block(self) -> Array:
-        return np.vstack([rows for _, rows in self._blocks(0, self._rank)])
-
-    def _fit(self, sides: Array, top: int, x: Array) -> Fit:
+    def _checked(self, b: Array, top: int, x: Array) -> Iterate:
         """How x meets the equations from `top` on, whose right-hand sides these are."""
-        fit, magnitudes = Fit(x, sides.copy(order="F"), np.asfortranarray(np.abs(sides))), np.abs(x)
-        for part, block in self._blocks(top, len(sides)):
-            blas.add_product(fit.residual[part], -1.0, block, x)
-            blas.add_product(fit.terms[part], 1.0, np.abs(block), magnitudes)
-        return fit
+        found, magnitudes = Iterate(x, b.copy(order="F"), np.asfortranarray(np.abs(b))), np.abs(x)
+        for part, block in self._blocks(top, len(b)):
+            blas.add_product(found.residual[part], -1.0, block, x)
+            blas.add_product(found.terms[part], 1.0, np.abs(block), magnitudes)
+        return found
 
     def _blocks(self, top: int, count: int) -> Iterator[tuple[slice, Array]]:
         """The scaled pivot columns, a few rows at a time."""
-        order, scales = self._factors.row_order[top:], self._rows[top:]
-        for part in blas.spans(count, self._array.shape[1], 2**18):
-            block = take_cells(self._array, order[part], self._factors.pivots)
-            yield part, scaled(block, scales[part], self._columns, np.empty_like(block))
+        order, scales = self.factors.row_order[top:], self.rows[top:]
+        is_all = np.array_equal(self.factors.pivots, np.arange(self._array.shape[1]))
+        for part in blas.chunks(count, self._array.shape[1], 2**18):
+            block = self._array[order[part]]
+            block = block if is_all else block.take(self.factors.pivots, axis=1)
+            yield part, scaled(block, scales[part], self.columns, block)
 
-    @cached_property
-    def _units(self) -> tuple[Array, Array]:
-        """Exponents, all 0 or less, that undo the scaling up to a common factor."""
-        rows, columns = self._rows, self._columns
-        return rows.min(initial=2**20) - rows, columns.min(initial=2**20) - columns
-
-    @cached_property
-    def _norms(self) -> tuple[float, float]:
-        """In those units, the ∞-norm of the pivot columns and the 1-norm of A11."""
-        rows, columns = self._units
-        by_row, by_column = 0.0, np.zeros(self._rank)
-        for part, block in self._blocks(0, len(rows)):
-            magnitudes = np.abs(block)
-            scaled(magnitudes, rows[part], columns, magnitudes)
-            by_row = magnitudes.sum(axis=1).max(initial=by_row)
-            by_column += magnitudes[: max(0, self._rank - part.start)].sum(axis=0)
-        return float(by_row), float(by_column.max(initial=0.0))
-
-    @cached_property
     def condition(self) -> float:
         """The 1-norm condition number of A11 as it was given, estimated."""
-        if not self._rank:
-            return 1.0
-        rows, columns, same = -self._units[0][: self._rank], -self._units[1], unscaled(2)
-        triangles = self.triangles
+        rows, columns = self._row_units[: self._rank], self._column_units
+        sums, same, triangles = np.zeros(self._rank), unscaled(2), self.triangles
+        for part, block in self._blocks(0, self._rank):
+            sums += np.abs(scaled(block, rows[part], columns, block)).sum(axis=0)
         estimate = inverse_norm(
             self._rank,
             self._array.dtype,
-            lambda b: scaled(triangles.solve(scaled(b, rows, same)), columns, same),
-            lambda b: scaled(triangles.transposed().solve(scaled(b, columns, same)), rows, same),
+            lambda b: scaled(triangles.solve(scaled(b, -rows, same)), -columns, same),
+            lambda b: scaled(triangles.transposed().solve(scaled(b, -columns, same)), -rows, same),
         )
-        return max(1.0, self._norms[1] * estimate) if estimate < np.inf else np.inf
+        return max(1.0, float(sums.max(initial=0.0)) * estimate) if estimate < np.inf else np.inf

@@ -10,9 +10,9 @@ import numpy as np
 from rowreduce.core.storage.base import ALL, Array
 from rowreduce.core.storage.floating import DOUBLE_EPSILON, FloatStorage
 from rowreduce.engines.floating.elimination import FloatElimination
-from rowreduce.engines.floating.rule import default_tolerance
+from rowreduce.engines.floating.noise import ERROR_MARGIN, zero_noise
 from rowreduce.engines.floating.scaling import quietly, require_in_range, sizes
-from rowreduce.engines.floating.triangles import ERROR_MARGIN, negligible_share, zero_noise
+from rowreduce.engines.floating.tolerances import default_tolerance, negligible
 from rowreduce.engines.textbook import Operation, Worksheet
 from rowreduce.support.errors import RankWarning
 from rowreduce.support.notify import warn
@@ -23,10 +23,10 @@ _SAMPLES = 4
 class FloatWorksheet(Worksheet):
     def __init__(self, matrix: FloatStorage, width: int, tol: float | None) -> None:
         super().__init__(matrix, width)
-        engine = FloatElimination(matrix.take(ALL, slice(0, width)), tol)
+        engine = FloatElimination(matrix.take(ALL, slice(0, width)), tol).leftmost()
         self.tol, self.gap = engine.tol, engine.gap
         self._given_tol, self._epsilon = tol, matrix.epsilon
-        self._row_scales = engine.row_scales
+        self._row_scales = engine.factorization.scaling.rows
         self._planned: list[int] = engine.pivots.tolist()
         # The number of pivots after which each column has nothing left below them.
         self._spent_at = np.full(self.shape[1], -1)
@@ -68,7 +68,7 @@ class FloatWorksheet(Worksheet):
             errors -= errors[:, column, None] / term[column] * term
         if self._given_tol != 0:
             noise = ERROR_MARGIN * sizes(errors).max(axis=0)
-            zero_noise(values, np.fmin(noise, negligible_share(self._epsilon) * peaks))
+            zero_noise(values, np.fmin(noise, negligible(self._epsilon) * peaks))
         if operation.kind == "add" and self.pivots and source < len(self.pivots) <= row:
             values[self._is_spent()] = 0
         self._errors[row], self._peaks[row], self.rows[row] = errors, peaks, (values + 0.0).tolist()
@@ -97,9 +97,9 @@ class FloatWorksheet(Worksheet):
             warn(RankWarning(message))
             return []
         if self._given_tol is None:
-            levelled = np.log2(entries) + self._row_scales[self.row_order[top:]]
+            equilibrated = np.log2(entries) + self._row_scales[self.row_order[top:]]
             tol = default_tolerance(self.shape, self._epsilon)
-            is_real = levelled > levelled.max() + np.log2(tol)
+            is_real = equilibrated > equilibrated.max() + np.log2(tol)
         else:
             is_real = entries > self._given_tol
         if self._given_tol != 0:

@@ -1,0 +1,59 @@
+"""The minimum-norm least-squares solution, at the rank that elimination found."""
+
+from typing import cast
+
+import numpy as np
+
+from rowreduce.core.storage.base import Array, Storage
+from rowreduce.core.storage.floating import DOUBLE_EPSILON
+from rowreduce.engines.base import Elimination
+from rowreduce.engines.floating import blas
+from rowreduce.engines.floating.elimination import FloatElimination
+from rowreduce.engines.floating.factored import array_of
+from rowreduce.engines.floating.householder import Householder
+from rowreduce.engines.floating.lu import Factorization
+from rowreduce.engines.floating.rank_decision import as_given
+from rowreduce.engines.floating.scaling import extents, quietly, restored
+from rowreduce.engines.floating.sparse import SparseFloatElimination
+from rowreduce.engines.floating.tolerances import negligible
+
+
+@quietly
+def float_least_squares(elimination: Elimination, sides: Storage) -> Storage:
+    if isinstance(elimination, SparseFloatElimination):
+        elimination = elimination.dense
+    found, b = cast(FloatElimination, elimination), array_of(sides)
+    array = found.matrix.array
+    if found.rank == array.shape[1]:
+        x = Householder(array).least_squares(b)
+    else:
+        x = _pseudoinverse_times(found.revealing, b)
+    # Where x is so large that its rounding shows in A x, a lower rank may fit b better.
+    largest = extents(array).columns
+    rounding = DOUBLE_EPSILON * (np.abs(x) * largest[:, None]).max(axis=0)
+    if (rounding > negligible(DOUBLE_EPSILON) * np.abs(b).max(axis=0)).any():
+        safer = as_given(array, DOUBLE_EPSILON, float(largest.max())).revealing.factors
+        if safer.rank < found.rank:
+            other = _pseudoinverse_times(safer, b)
+            x = np.where(_residuals(array, other, b) < _residuals(array, x, b) / 2, other, x)
+    return found.matrix.holding(x)
+
+
+def _residuals(array: Array, x: Array, b: Array) -> Array:
+    return np.asarray(np.linalg.norm((blas.product(array, x) - b) / np.abs(b).max(axis=0), axis=0))
+
+
+def _pseudoinverse_times(factors: Factorization, b: Array) -> Array:
+    """With A = P L U and both factors of full rank, A⁺ = U⁺ L⁺ Pᵀ (Peters and Wilkinson, 1970)."""
+    rank, rows = factors.rank, factors.scaling.rows[factors.row_order]
+    lower, y = (
+        restored(factors.lower(), -rows, rows[:rank]),
+        np.asfortranarray(b[factors.row_order]),
+    )
+    if rank == len(b):
+        blas.solve_triangle(lower, y, lower=True, unit=True)
+    else:
+        y = Householder(lower).least_squares(y)
+    upper = factors.upper()[:, np.argsort(factors.column_order)]
+    upper = restored(upper, -rows[:rank], -factors.scaling.columns)
+    return Householder(upper.conj().T).minimum_norm(y)

@@ -1,0 +1,239 @@
+"""The numerical rank, and the basis that the answers rest on.
+
+The matrix is equilibrated, and a pivot counts when its strength (margins.py) is above `tol` times
+the largest entry. Elimination from left to right settles most matrices: every decision clears that
+threshold by a safe margin, and the pivot columns are a well-conditioned basis. Any other matrix is
+factored with complete pivoting, which reveals the rank and gives such a basis.
+
+Equilibration can itself mislead, in two ways, so a doubtful rank is compared with that under two
+other scalings. Among many zeros it can hide a pivot, which Curtis and Reid's scaling shows. After
+a cancellation, as in A − λI, it can magnify noise, which the given units show.
+"""
+
+import math
+
+import numpy as np
+
+from rowreduce.core.storage.base import Array
+from rowreduce.engines.floating import blas, curtis_reid
+from rowreduce.engines.floating.lu import Factorization, extended, leftmost_lu
+from rowreduce.engines.floating.margins import Combinations, Margins
+from rowreduce.engines.floating.scaling import (
+    Extents,
+    Scaling,
+    column_scales,
+    equilibrated,
+    exponents,
+    noisy_lines,
+    scaled,
+    sizes,
+    uniform,
+    unscaled,
+)
+from rowreduce.engines.floating.tolerances import (
+    LONGEST_COMBINATION,
+    default_tolerance,
+    negligible,
+    significant,
+)
+from rowreduce.support.lazy import cached_property
+
+_GAP = 1e4
+"""Singular values this far above the tolerance stand clear of the noise."""
+_FAINTEST_NOISE = 1e-7
+"""What is further than this below the tolerance is too small to come from rounding."""
+
+
+class Measured:
+    """A factorization, with the strength of each column as a share of `norm`."""
+
+    def __init__(self, factors: Factorization, norm: float, tol: float) -> None:
+        combinations = Combinations(factors)
+        self.factors, self.strengths = factors, combinations.strengths() / norm
+        self.margins = Margins.of(self.strengths / tol, factors)
+        longest = combinations.column_lengths().max(initial=0.0)
+        self.is_well_conditioned = bool(longest <= LONGEST_COMBINATION)
+
+
+class Decision:
+    """The rank under one scaling. Noise is judged against `norm`, in scaled units."""
+
+    is_disputed = False
+    """The matrix may have a lower rank, which scaling has hidden by magnifying noise."""
+
+    def __init__(
+        self, array: Array, epsilon: float, scaling: Scaling, norm: float, *, in_order: bool = True
+    ) -> None:
+        self._array, self.epsilon, self.scaling, self._norm = array, epsilon, scaling, norm or 1.0
+        self.tol = default_tolerance(array.shape, epsilon)
+        leftmost = self._beyond_doubt() if in_order else None
+        self.revealing = leftmost or self._completely_pivoted()
+        if leftmost:
+            self.echelon = leftmost
+
+    @property
+    def rank(self) -> int:
+        return self.revealing.factors.rank
+
+    @property
+    def is_clear(self) -> bool:
+        return self.revealing.margins.are_safe(self.epsilon)
+
+    @property
+    def significant_rank(self) -> int:
+        return int((self.revealing.strengths[: self.rank] > significant(self.epsilon)).sum())
+
+    def _measured(self, factors: Factorization) -> Measured:
+        return Measured(factors, self._norm, self.tol)
+
+    def _beyond_doubt(self) -> Measured | None:
+        """Elimination from left to right, if it settles both the rank and the basis."""
+        threshold = self.tol * self._norm * max(64, *self._array.shape) ** 0.5
+        found = self._measured(leftmost_lu(self._array, self.scaling, threshold))
+        return found if found.is_well_conditioned and found.margins.are_safe(self.epsilon) else None
+
+    def _completely_pivoted(self) -> Measured:
+        threshold = self.tol * self._norm
+        factors = Factorization(self._array, self.scaling, threshold).eliminate_largest_first()
+        is_pivot = Combinations(factors).pivot_strengths() > threshold
+        is_pivot |= factors.remainders[factors.pivots] > negligible(self.epsilon) * self._norm
+        factors.truncate(np.flatnonzero(is_pivot).max(initial=-1) + 1)
+        return self._measured(factors)
+
+    @cached_property
+    def echelon(self) -> Measured:
+        """The leftmost pivots, sought among the pivot rows, so that they do not exceed the rank."""
+        rows = np.sort(self.revealing.factors.row_order[: self.rank])
+        array, scaling = self._array[rows], Scaling(self.scaling.rows[rows], self.scaling.columns)
+        # Drop as much magnified noise as accuracy allows, unless that takes a real column too.
+        generous = min(negligible(self.epsilon) / self.tol, self.revealing.margins.kept / 64)
+        for factor in (generous, 1) if generous > 1 else (1,):
+            found = self._measured(leftmost_lu(array, scaling, factor * self.tol * self._norm))
+            if found.factors.rank == self.rank and found.margins.dropped >= 1:
+                break
+        found.factors = extended(found.factors, rows, self.revealing.factors)
+        return found
+
+    @property
+    def has_leftmost_basis(self) -> bool:
+        return self.echelon.is_well_conditioned and self.echelon.factors.rank == self.rank
+
+    @property
+    def basis(self) -> Factorization:
+        return (self.echelon if self.has_leftmost_basis else self.revealing).factors
+
+    def keep_triangle(self) -> None:
+        """A triangle's pivots are its diagonal: no arithmetic goes into them, so no rounding."""
+        array, (height, width), (rows, columns) = self._array, self._array.shape, self.scaling
+        if not self.rank < width <= height:
+            return
+        diagonal = np.ldexp(sizes(array.diagonal()), rows[:width] + columns)
+        if (diagonal > significant(self.epsilon)).all() and not (
+            any(row[:i].any() for i, row in enumerate(array))
+            and any(row[i + 1 :].any() for i, row in enumerate(array))
+        ):
+            factors = Factorization(array, self.scaling, 0.0).take_diagonal()
+            self.revealing = self.echelon = self._measured(factors)
+
+
+def _under(array: Array, epsilon: float, scaling: Scaling, largest: Extents) -> Decision:
+    """Noise is judged against the largest entry under this scaling."""
+    rows, columns = scaling
+    if array.size and rows.min() == rows.max():
+        norm = np.ldexp(largest.columns, columns + rows[0]).max()
+    else:
+        parts = blas.chunks(*array.shape)
+        norm = max(
+            (sizes(scaled(array[p], rows[p], columns)).max(initial=0) for p in parts), default=0
+        )
+    return Decision(array, epsilon, scaling, float(norm))
+
+
+def as_given(array: Array, epsilon: float, norm: float) -> Decision:
+    """In the given units, by complete pivoting."""
+    return Decision(array, epsilon, uniform(array.shape, norm), math.frexp(norm)[0], in_order=False)
+
+
+def by_default(array: Array, epsilon: float, largest: Extents) -> Decision:
+    decision = _under(array, epsilon, equilibrated(array, largest), largest)
+    if decision.rank:
+        decision = _with_hidden_pivots(array, decision, largest)
+        decision = _without_magnified_noise(array, decision, largest)
+        decision.keep_triangle()
+    return decision
+
+
+def _with_hidden_pivots(array: Array, first: Decision, largest: Extents) -> Decision:
+    """Rounding cannot fake a significant pivot, so a scaling that shows more of them is right."""
+    pivots = first.revealing.factors.pivots
+    if first.significant_rank == min(array.shape) and pivots.max() < first.rank:
+        return first
+    rows = curtis_reid.alternative_rows(array, first.scaling, largest, first.rank, first.tol)
+    if rows is None:
+        return first
+    # Where its factors are inaccurate in the given units, go part of the way only.
+    for share in (1, 0.5, 0.25):
+        between = first.scaling.rows + (share * (rows - first.scaling.rows)).astype(np.int32)
+        scaling = Scaling(between, column_scales(array, between))
+        second = _under(array, first.epsilon, scaling, largest)
+        if not _shows_more(second, first):
+            break
+        bound = negligible(first.epsilon) * largest.rows.max()
+        if all(m.factors.error(array) <= bound for m in {second.echelon, second.revealing}):
+            return second
+        first.is_disputed |= second.rank > first.rank
+    return first
+
+
+def _shows_more(second: Decision, first: Decision) -> bool:
+    """More significant pivots; or as many, and a sound basis further left."""
+    if second.significant_rank < first.rank:
+        return False
+    if second.significant_rank > first.significant_rank:
+        return True
+    ours, theirs = (sorted(decision.basis.pivots.tolist()) for decision in (second, first))
+    return second.has_leftmost_basis and ours < theirs
+
+
+def _without_magnified_noise(array: Array, decision: Decision, largest: Extents) -> Decision:
+    """Reconsider pivots that, in the given units, have the size of rounding errors.
+
+    Two signs mark them as noise: the other pivots stand clear of them, and scaling has not made
+    them significant. With both they are dropped, and with one they are disputed.
+    """
+    factors, tol, norm = decision.revealing.factors, decision.tol, float(largest.rows.max())
+    rows = factors.scaling.rows[factors.row_order[: factors.rank]]
+    columns = factors.scaling.columns[factors.pivots]
+    weights = np.ldexp(1.0, rows - rows.min()), np.ldexp(1.0, columns - columns.min())
+    weakest = Combinations(factors, weights).pivot_strengths().min()
+    ratio = weakest / (tol * np.ldexp(norm, rows.min() + columns.min()))
+    is_faint = ratio < _FAINTEST_NOISE and not any(map(len, noisy_lines(largest, tol)))
+    is_clear = decision.is_clear and ratio > 1
+    if is_clear or is_faint or not any(np.ptp(scales) for scales in decision.scaling):
+        return decision
+    given = as_given(array, decision.epsilon, norm)
+    if given.rank >= decision.rank:
+        return given if given.is_clear and not decision.is_clear else decision
+    has_gap = given.revealing.margins.kept > min(_GAP, tol**-0.5)
+    is_weak = decision.significant_rank <= given.rank
+    if is_weak and (has_gap or not decision.is_clear):
+        given.is_disputed = not has_gap
+        return given
+    decision.is_disputed = has_gap or is_weak
+    return decision
+
+
+def by_threshold(array: Array, tol: float, largest: Extents) -> tuple[Factorization, Margins]:
+    """One absolute threshold. Scaling the columns, and it with them, changes no decision."""
+    # Not so far down that an entry above the threshold could underflow, unless overflow looms.
+    lowest = min(0, -900 - math.frexp(tol)[1]) if tol else 0
+    level = -exponents(largest.columns)
+    scaling = Scaling(unscaled(len(array)), np.clip(lowest, level, level + 1000))
+    thresholds = np.ldexp(float(tol), scaling.columns)
+    factors = Factorization(array, scaling, thresholds).eliminate_in_order()
+    margins = Margins.of((factors.remainders / thresholds)[factors.column_order], factors)
+    if factors.growth() > 4 * max(64, *array.shape) and (scaling.columns == level).all():
+        thresholds = np.full(array.shape[1], np.inf)  # other pivot rows, but the same columns
+        thresholds[factors.pivots] = 0
+        factors = leftmost_lu(array, scaling, thresholds)
+    return factors, margins
