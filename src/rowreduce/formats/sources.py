@@ -129,7 +129,7 @@ def _read(
         from rowreduce.formats.files.reading import read
 
         return read(data, field=field, unknowns=unknowns)
-    if hasattr(type(data), "__dask_graph__"):
+    if foreign.is_dask(data):
         if foreign.is_instance(data, "dask.array", "Array") and data.ndim == 2:  # it stays there
             from rowreduce.formats.objects.dask_arrays import from_dask
 

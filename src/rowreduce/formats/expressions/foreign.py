@@ -27,6 +27,12 @@ def is_scipy_sparse(data: Any) -> bool:
     return is_instance(data, "scipy.sparse", "sparray", "spmatrix")
 
 
+def is_dask(data: Any) -> bool:
+    """Wrappers such as xarray's have the method too, and are read as what they are."""
+    kind = type(data)
+    return hasattr(kind, "__dask_graph__") and kind.__module__.startswith("dask")
+
+
 def is_sage(data: Any) -> bool:
     return is_instance(data, "sage.structure.element", "Element")
 
@@ -72,6 +78,8 @@ def sympy_scalar(entry: Any) -> Scalar:
     if entry.has(sympy.nan, sympy.zoo, sympy.oo, -sympy.oo):
         kind = "NaN" if entry.has(sympy.nan) else "infinite"
         raise InputError(f"the entry is {kind}; every entry must be a finite number")
+    if entry.has(sympy.Order):
+        raise InputError(f"{quoted(entry)} has no definite value; drop its O term with .removeO()")
     return entry
 
 

@@ -109,8 +109,9 @@ class Numbers:
         if entry is None or entry is np.ma.masked or type(entry).__name__ in ("NAType", "NaTType"):
             raise InputError("the entry is missing; every entry needs a number")
         foreign.refuse_lossy(entry)
-        if isinstance(entry, np.ndarray) and entry.ndim == 0:
-            return self.scalar(entry[()])
+        is_array = hasattr(entry, "__array__") and not isinstance(entry, np.generic)
+        if is_array and getattr(entry, "ndim", None) == 0:
+            return self.scalar(np.asanyarray(entry)[()])
         if isinstance(entry, list | tuple | np.ndarray):
             raise InputError("the entry is itself a sequence; a matrix has two dimensions")
         if isinstance(entry, flint.fmpq):
@@ -120,8 +121,6 @@ class Numbers:
                 return self.scalar(entry._sympy_())
             if isinstance(entry, numbers.Rational):
                 return Fraction(int(entry.numerator), int(entry.denominator))
-            if getattr(entry, "ndim", None) == 0 and hasattr(entry, "__array__"):
-                return self.scalar(np.asarray(entry)[()])
             if hasattr(entry, "__index__"):
                 return int(operator.index(entry))
             if isinstance(entry, numbers.Complex):

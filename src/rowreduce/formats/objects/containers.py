@@ -140,6 +140,8 @@ def _from_other(
             f"cannot make a matrix of a value of type {type(data).__name__}; "
             "give nested lists, an array, text or a Path"
         )
+    if foreign.is_instance(data, "sympy", "Dict"):
+        return from_mapping(dict(data), field, None, None)
     if foreign.is_instance(data, "sympy", "NDimArray") and data.rank():
         return _from_sequence(data.tolist(), field, unknowns, columns)
     if hasattr(data, "to_scipy_sparse") and data.ndim == 2:  # pydata's sparse

@@ -12,7 +12,7 @@ from rowreduce.core.storage.array import object_array
 from rowreduce.core.storage.base import Shape
 from rowreduce.formats.expressions.entries import matrix_of_entries
 from rowreduce.formats.expressions.foreign import is_instance, is_sage, is_sympy
-from rowreduce.formats.numbers.rings import carried_ring, domain_ring, residue
+from rowreduce.formats.numbers.rings import carried_ring, domain_ring
 from rowreduce.formats.objects.coordinates import is_worth_sparse, sparse_matrix
 from rowreduce.support.errors import InputError
 from rowreduce.support.limits import require_dense_fits
@@ -43,8 +43,7 @@ def from_library(data: Any, field: Ring | None) -> Matrix:
     if _has_domain(data):
         return _from_domain_matrix(data, field)
     if is_sage(data):
-        zero = residue(data.base_ring().zero())
-        return _of_nonzero(data.dimensions(), data.dict(), field or (zero and zero[1]))
+        return _of_nonzero(data.dimensions(), data.dict() or _one_zero(data), field)
     if is_sympy(data) or is_instance(data, "sympy", "MatrixBase"):
         data = explicit(data)
         if is_worth_sparse(data.shape, len(entries := data.todok())):
@@ -61,6 +60,11 @@ def explicit(matrix: Any) -> Any:
         raise InputError(f"the matrix has no definite size: its shape is {matrix.shape}")
     require_dense_fits(matrix.shape, 8)
     return matrix.doit().as_explicit()
+
+
+def _one_zero(matrix: Any) -> dict[Shape, Any]:
+    """An entry that tells the ring of a Sage matrix of zeros."""
+    return {} if 0 in matrix.dimensions() else {(0, 0): matrix[0, 0]}
 
 
 def _has_domain(data: Any) -> bool:

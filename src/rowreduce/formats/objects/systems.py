@@ -20,7 +20,7 @@ def is_equation(item: Any) -> bool:
 def read_system(items: Sequence[Any], field: Ring | None, unknowns: Sequence[Any] | None) -> Matrix:
     from rowreduce.formats.expressions.equations import read_equation_list
 
-    return read_equation_list([x for item in items for x in _entrywise(item)], field, unknowns)
+    return read_equation_list(items, field, unknowns)
 
 
 def expressions_of(data: Any, unknowns: Sequence[Any] | None) -> list[Any] | None:
