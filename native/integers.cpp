@@ -2,6 +2,7 @@
 #include <nanobind/stl/optional.h>
 #include <nanobind/stl/vector.h>
 
+#include <cmath>
 #include <vector>
 
 #include "arguments.h"
@@ -56,8 +57,36 @@ void subtract_product_modulo(const Strided<Word>& target, const Strided<const Wo
 using Integer = std::int64_t;
 using Wide = __int128;
 
-// A whole elimination in 128 bits. Every factor is checked to be below 2^62 and every entry to be
-// below 2^126, so nothing overflows; a method returns false if a check fails.
+Wide size_of(Wide value) { return value < 0 ? -value : value; }
+bool is_below(Wide value, int bits) { return size_of(value) >> bits == 0; }
+
+// Rounded towards zero, by the much quicker division of words where that will do.
+Wide quotient(Wide a, Wide b) {
+    return is_below(a, 62) && is_below(b, 62) ? Integer(a) / Integer(b) : a / b;
+}
+
+int bit_length(Wide value) {
+    const DoubleWord size = size_of(value);
+    return size >> 64 ? 128 - __builtin_clzll(size >> 64) : 64 - __builtin_clzll(size | 1);
+}
+
+// a · b modulo m, below m in size, by Horner's rule on as many bits of a as fit. Needs |b| < m < 2^125.
+Wide product_modulo(Wide a, Wide b, Wide m) {
+    const int room = 126 - bit_length(m);
+    const Wide base = Wide(1) << room;
+    Wide product = 0;
+    for (int shift = bit_length(a) / room * room; shift >= 0; shift -= room)
+        product = (product * base + (size_of(a) >> shift & (base - 1)) * b) % m;
+    return a < 0 ? -product : product;
+}
+
+nb::object to_python(Wide value) {
+    if (is_below(value, 62)) return nb::int_(Integer(value));
+    return nb::int_(Integer(value >> 64)) << nb::int_(64) | nb::int_(Word(value));
+}
+
+// A whole elimination in 128 bits. Every product and every entry is checked to be below 2^125, so
+// nothing overflows; a method returns false if a check fails.
 class SmallIntegers {
    public:
     explicit SmallIntegers(const Strided<const Integer>& matrix)
@@ -70,7 +99,15 @@ class SmallIntegers {
     std::vector<Index> pivots;
 
     Wide& at(Index i, Index j) { return entries_[i * width_ + j]; }
-    static bool is_below(Wide value, int bits) { return (value < 0 ? -value : value) >> bits == 0; }
+
+    // By the determinant of a random matrix of such entries. Spare rows keep the entries smaller.
+    bool is_likely_to_fit() const {
+        double squares = 1;
+        for (const Wide entry : entries_) squares += double(Integer(entry)) * Integer(entry);
+        const double side = std::min(height_, width_), spare = height_ - side;
+        const double bits = side * std::log2(squares / entries_.size() * side / 2.7) / 2;
+        return side <= 2 || bits <= (width_ > height_ ? 80 : 120 + std::min(4 * spare, 30.0));
+    }
 
     bool to_hermite_form() {
         pivots.clear();
@@ -78,15 +115,19 @@ class SmallIntegers {
             if (!clear_below(pivots.size(), j)) return false;
             if (at(pivots.size(), j)) pivots.push_back(j);
         }
+        const bool ends_in_pivot = !pivots.empty() && pivots.back() == width_ - 1;
+        const Wide last_pivot = ends_in_pivot ? size_of(at(pivots.size() - 1, width_ - 1)) : 0;
         for (Index i = pivots.size(); i--;) {
             if (at(i, pivots[i]) < 0)
                 for (Index j = pivots[i]; j < width_; ++j) at(i, j) = -at(i, j);
             for (Index k = i + 1; k < Index(pivots.size()); ++k) {
                 const Wide entry = at(i, pivots[k]), pivot = at(k, pivots[k]);
-                if (!subtract(i, entry / pivot - (entry % pivot < 0), k, pivots[k])) return false;
+                const Wide factor = quotient(entry, pivot);
+                if (!subtract(i, factor - (factor * pivot > entry), k, pivots[k], last_pivot))
+                    return false;
             }
         }
-        return std::all_of(entries_.begin(), entries_.end(), [](Wide x) { return is_below(x, 62); });
+        return true;
     }
 
     // Leaves what is beside the pivots of 1, transposed. Returns how many of those there were.
@@ -119,29 +160,36 @@ class SmallIntegers {
         for (bool is_clear = false; !is_clear;) {
             Index least = top;
             for (Index i = top; i < height_; ++i) {
-                if (!is_below(at(i, j), 62)) return false;
-                const Integer entry = std::abs(Integer(at(i, j))), best = Integer(at(least, j));
-                if (entry && (!best || entry < std::abs(best))) least = i;
+                const Wide entry = size_of(at(i, j)), best = size_of(at(least, j));
+                if (entry && (!best || entry < best)) least = i;
             }
             if (least != top) std::swap_ranges(&at(top, 0), &at(top, 0) + width_, &at(least, 0));
             is_clear = true;
             for (Index i = top + 1; i < height_; ++i) {
-                const Integer entry = at(i, j), pivot = at(top, j);
+                const Wide entry = at(i, j), pivot = at(top, j), half = size_of(pivot) / 2;
                 if (!entry) continue;
-                const Integer half = std::abs(pivot) / 2;
-                if (!subtract(i, (entry + (entry < 0 ? -half : half)) / pivot, top, j)) return false;
+                if (!subtract(i, quotient(entry + (entry < 0 ? -half : half), pivot), top, j))
+                    return false;
                 is_clear &= at(i, j) == 0;
             }
         }
         return true;
     }
 
-    bool subtract(Index i, Wide factor, Index k, Index first) {
-        if (!is_below(factor, 62)) return false;
-        for (Index j = first; j < width_ && factor; ++j) {
-            if (!is_below(at(k, j), 62)) return false;
-            at(i, j) -= Wide(Integer(factor)) * Integer(at(k, j));
-            if (!is_below(at(i, j), 126)) return false;
+    // A pivot in the last column, where the entries are longest, serves there as a modulus.
+    bool subtract(Index i, Wide factor, Index k, Index first, Wide last_pivot = 0) {
+        if (!factor) return true;
+        const int bits = bit_length(factor);
+        if (bits > 120) return false;
+        const Wide limit = Wide(1) << (120 - bits);  // leaves room for a sum of many
+        for (Index j = first; j < width_; ++j) {
+            if (size_of(at(k, j)) <= limit)
+                at(i, j) -= factor * at(k, j);
+            else if (j == width_ - 1 && size_of(at(k, j)) < last_pivot)
+                at(i, j) -= product_modulo(factor, at(k, j), last_pivot);
+            else
+                return false;
+            if (!is_below(at(i, j), 125)) return false;
         }
         return true;
     }
@@ -150,27 +198,35 @@ class SmallIntegers {
     std::vector<Wide> entries_;
 };
 
-// In place. Returns the pivots, or nothing if words are too short.
-std::optional<std::vector<Index>> small_hermite(const Strided<Integer>& matrix) {
+// In place. Returns the pivots, and by their flat positions the entries that are too long to be
+// stored; or None if 128 bits are too few.
+nb::object small_hermite(const Strided<Integer>& matrix) {
     SmallIntegers work{Strided<const Integer>(matrix)};
-    if (!work.to_hermite_form()) return std::nullopt;
-    for (std::size_t i = 0; i < matrix.shape(0); ++i) {
-        for (std::size_t j = 0; j < matrix.shape(1); ++j) matrix(i, j) = work.at(i, j);
+    if (!work.is_likely_to_fit() || !work.to_hermite_form()) return nb::none();
+    nb::dict long_entries;
+    for (std::size_t i = 0, width = matrix.shape(1); i < matrix.shape(0); ++i) {
+        for (std::size_t j = 0; j < width; ++j) {
+            if (is_below(work.at(i, j), 62))
+                matrix(i, j) = work.at(i, j);
+            else
+                long_entries[nb::int_(i * width + j)] = to_python(work.at(i, j));
+        }
     }
-    return std::move(work.pivots);
+    return nb::make_tuple(work.pivots, long_entries);
 }
 
-// The non-zero entries of an equivalent diagonal matrix, or nothing if words are too short.
-std::optional<std::vector<Integer>> small_diagonal(const Strided<const Integer>& matrix) {
+// The non-zero entries of an equivalent diagonal matrix, or None if 128 bits are too few.
+std::optional<std::vector<nb::object>> small_diagonal(const Strided<const Integer>& matrix) {
     SmallIntegers work(matrix);
-    std::vector<Integer> diagonal;
+    if (!work.is_likely_to_fit()) return std::nullopt;
+    std::vector<nb::object> diagonal;
     while (work.to_hermite_form()) {
         if (work.has_only_pivots()) {
             for (std::size_t i = 0; i < work.pivots.size(); ++i)
-                diagonal.push_back(work.at(i, work.pivots[i]));
+                diagonal.push_back(to_python(work.at(i, work.pivots[i])));
             return diagonal;
         }
-        diagonal.insert(diagonal.end(), work.transpose_core(), 1);
+        diagonal.insert(diagonal.end(), work.transpose_core(), to_python(1));
     }
     return std::nullopt;
 }

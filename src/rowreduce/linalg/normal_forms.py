@@ -1,15 +1,16 @@
 """hermite and smith."""
 
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
-from rowreduce.core.fields.integers import ZZ
+from rowreduce.core.fields.integers import ZZ, IntegerStorage
 from rowreduce.core.fields.naming import FieldLike
 from rowreduce.core.matrix import Matrix
 from rowreduce.core.results import Echelon
 from rowreduce.core.smith import Smith
 from rowreduce.core.storage.base import stacked
+from rowreduce.core.storage.rational import RationalStorage
 from rowreduce.engines.choose import eliminate, eliminate_for_rank
 from rowreduce.engines.integer.forms import row_form, smith_factors, smith_form
 from rowreduce.linalg.echelon import labelled_form, rref
@@ -18,7 +19,9 @@ from rowreduce.support.errors import InputError
 from rowreduce.support.limits import require_dense_fits
 
 
-def hermite(A: Any, *, transform: bool = False, field: FieldLike = None, imaginary: str | None = None) -> Echelon:
+def hermite(
+    A: Any, *, transform: bool = False, field: FieldLike = None, imaginary: str | None = None
+) -> Echelon:
     """The row Hermite form over ZZ, or the Howell form over Z/n. Integers mean ZZ here.
 
     Pivots are positive, and the entries above them lie in 0..pivot − 1. A Howell form with more
@@ -40,7 +43,9 @@ def hermite(A: Any, *, transform: bool = False, field: FieldLike = None, imagina
     )
 
 
-def smith(A: Any, *, transform: bool = False, field: FieldLike = None, imaginary: str | None = None) -> Smith:
+def smith(
+    A: Any, *, transform: bool = False, field: FieldLike = None, imaginary: str | None = None
+) -> Smith:
     """The Smith normal form over ZZ or Z/n. Integers mean ZZ here.
 
     >>> A = [[2, 4, 4], [-6, 6, 12], [10, -4, -16]]
@@ -73,10 +78,18 @@ def read_over_ring(data: Any, field: FieldLike, imaginary: str | None = None) ->
     source = read_matrix(data, field, None, imaginary)
     ring = source._storage.field
     if field is None and ring.is_inferred:
-        return in_field(source, ZZ)
+        return _over_integers(source)
     if ring.has_parameters or not ring.is_exact:
         raise InputError(
             f"Hermite and Smith forms are for ZZ, Z/n and exact fields of numbers, not {ring}; "
             "use rref"
         )
     return source
+
+
+def _over_integers(source: Matrix) -> Matrix:
+    storage = source._storage
+    is_whole = isinstance(storage, RationalStorage) and storage.has_unit_denominator
+    if is_whole and not (numerators := cast(RationalStorage, storage).numerators).dtype.hasobject:
+        return source._with(IntegerStorage(ZZ, numerators), source.rows, source.columns)
+    return in_field(source, ZZ)

@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING, cast
 
 from rowreduce.core.convert import converted
-from rowreduce.core.fields.finite import _brief
+from rowreduce.core.fields.finite import brief
 from rowreduce.core.fields.integers import IntegerQuotient, integers_of
 from rowreduce.core.fields.rational import QQ
 from rowreduce.core.matrix import Matrix, Vector
@@ -88,7 +88,7 @@ def inv(source: Matrix) -> Matrix:
             )
         advice = '; it has one with field="QQ"' if determinant else ""
     raise SingularMatrixError(
-        f"the matrix has no inverse over {ring}: its determinant, {_brief(determinant)}, "
+        f"the matrix has no inverse over {ring}: its determinant, {brief(determinant)}, "
         f"is not a unit{advice}",
         known_rank,
     )

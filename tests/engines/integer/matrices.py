@@ -66,4 +66,6 @@ def flint_howell(matrix, modulus):
     """The rows of the Hermite form of [A; n I] whose pivots are not n."""
     width = matrix.shape[1]
     form = to_flint(np.vstack([matrix, modulus * np.eye(width, dtype=int).astype(object)])).hnf()
-    return [[int(x) for x in row] for j, row in enumerate(form.tolist()[:width]) if row[j] != modulus]
+    return [
+        [int(x) for x in row] for j, row in enumerate(form.tolist()[:width]) if row[j] != modulus
+    ]

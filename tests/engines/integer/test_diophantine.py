@@ -88,5 +88,7 @@ def test_the_other_functions():
     assert type(rr.det(A[:2])) is int
     assert rr.det(A[:2]) == -8
     assert rr.inv("2 3; 3 5", field="ZZ").tolist() == [[5, -3], [-3, 2]]
-    with pytest.raises(rr.SingularMatrixError, match='-8, is not a unit; it has one with field="QQ"'):
+    with pytest.raises(
+        rr.SingularMatrixError, match='-8, is not a unit; it has one with field="QQ"'
+    ):
         rr.inv(A[:2])

@@ -25,7 +25,9 @@ def check_hermite(A):
     expected = to_flint(A).hnf()
     plain, form = rr.hermite(A), rr.hermite(A, transform=True)
     assert to_flint(plain.matrix) == to_flint(form.matrix) == expected
-    leading = tuple(next(j for j, x in enumerate(row) if x) for row in expected.tolist() if any(row))
+    leading = tuple(
+        next(j for j, x in enumerate(row) if x) for row in expected.tolist() if any(row)
+    )
     assert plain.pivots == form.pivots == leading
     assert to_flint(form.transform) * to_flint(A) == expected
     assert is_invertible(form.transform)
@@ -69,12 +71,17 @@ def test_every_instruction_set(simd_path):
     assert to_flint(rr.hermite(A).matrix) == to_flint(A).hnf()
 
 
-def test_the_native_call_declines_what_words_cannot_hold():
+def test_the_native_call_declines_what_128_bits_cannot_hold():
     big = 2**62 - 1
-    for rows in ([[big, 1], [1, big]], [[big, -big, 5], [big - 1, big, 7], [3, big, big]]):
-        assert _native.small_hermite(np.array(rows)) is None
-        check_hermite(np.array(rows))
-        check_smith(np.array(rows))
+    assert _native.small_hermite(np.array([[big, 1], [1, big]]))[1][3] == big**2 - 1
+    assert _native.small_hermite(np.array([[big, 0, 1], [1, big, 0], [0, 1, big]])) is None
+    random = np.random.default_rng(0)
+    for _ in range(150):  # on both sides of the limit
+        height, width = random.integers(2, 6, 2)
+        size = 2 ** min(62, int(random.integers(80, 130) / min(height, width)))
+        A = random.integers(1 - size, size, (height, width))
+        assert to_flint(rr.hermite(A).matrix) == to_flint(A).hnf()
+        assert rr.smith(A).factors == flint_factors(A)
 
 
 @pytest.mark.parametrize("seed", range(4))

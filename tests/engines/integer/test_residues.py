@@ -79,7 +79,12 @@ def test_against_enumeration(n):
 
 @pytest.mark.parametrize("n", MODULI)
 def test_any_modulus(n):
-    for kind, shape in [("long", (5, 5)), ("torsion", (6, 9)), ("torsion", (9, 6)), ("scaled", (4, 4))]:
+    for kind, shape in [
+        ("long", (5, 5)),
+        ("torsion", (6, 9)),
+        ("torsion", (9, 6)),
+        ("scaled", (4, 4)),
+    ]:
         integers = sample(kind, *shape, n)
         check_forms(integers, n)
         A = rr.matrix(integers, field=rr.Zmod(n))

@@ -12,7 +12,7 @@ import numpy as np
 from flint import fmpz, fmpz_mod_ctx, nmod
 
 from rowreduce.core.fields.base import Ring, Scalar, as_fraction
-from rowreduce.core.fields.finite import _brief
+from rowreduce.core.fields.finite import brief
 from rowreduce.core.storage.array import NumberStorage, object_array
 from rowreduce.core.storage.base import Array, Block, Element, Shape, Storage
 from rowreduce.core.storage.rational import integer_product, narrowed
@@ -38,7 +38,7 @@ def residues(integers: Array, modulus: int) -> Array:
 
 
 class IntegerStorage(NumberStorage):
-    """int64 where every entry is below 2^62 in size, else Python integers."""
+    """Python integers, or int64 if every entry is below 2^62 in size."""
 
     field: IntegerQuotient
 
@@ -136,7 +136,7 @@ class Integers(IntegerQuotient):
         """The exact quotient, or InputError."""
         if not denominator or numerator % denominator:
             raise InputError(
-                f"{_brief(int(numerator))}/{_brief(int(denominator))} is not an integer, so it is "
+                f"{brief(int(numerator))}/{brief(int(denominator))} is not an integer, so it is "
                 'not an element of ZZ; for fractions use field="QQ"'
             )
         return numerator // denominator
@@ -161,19 +161,19 @@ class ResidueRing(IntegerQuotient):
     def element(self, value: Scalar) -> Element:
         if type(value) is not int:  # so that the message has the fraction as it was given
             fraction = as_fraction(value, self)
-            self._require_unit(fraction.denominator, _brief(fraction))
+            self._require_unit(fraction.denominator, brief(fraction))
         return super().element(value)
 
     def divide(self, numerator: Element, denominator: Element) -> Element:
         """The quotient by a unit, or InputError."""
-        self._require_unit(int(denominator), f"{_brief(int(numerator))}/{_brief(int(denominator))}")
+        self._require_unit(int(denominator), f"{brief(int(numerator))}/{brief(int(denominator))}")
         return numerator * self.from_integer(pow(int(denominator), -1, self.order))
 
     def _require_unit(self, denominator: int, fraction: str) -> None:
         if (factor := math.gcd(denominator, self.order)) != 1:
             raise InputError(
                 f"{fraction} does not exist in {self}: its denominator shares the factor "
-                f"{_brief(factor)} with the modulus"
+                f"{brief(factor)} with the modulus"
             )
 
     def __reduce__(self) -> tuple[Any, ...]:

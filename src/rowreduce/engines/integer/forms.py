@@ -5,6 +5,7 @@ from typing import cast
 from rowreduce.core.fields.integers import IntegerQuotient, integers_of, residues
 from rowreduce.core.storage.base import Storage
 from rowreduce.engines.integer.hermite import RowForm, form_modulo, hermite_form
+from rowreduce.engines.integer.small import small_hermite
 from rowreduce.engines.integer.smith import invariant_factors, smith_with_transforms
 from rowreduce.engines.integer.unit_pivots import UnitForm, hermite_by_unit_pivots, unit_pivots_pay
 from rowreduce.support.limits import require_dense_fits
@@ -12,6 +13,9 @@ from rowreduce.support.limits import require_dense_fits
 
 def row_form(matrix: Storage, transform: bool = False) -> tuple[Storage, list[int], Storage | None]:
     """The Hermite or Howell form, its pivots, and perhaps the transform."""
+    is_plain = not (transform or matrix.is_sparse or matrix.field.characteristic)
+    if is_plain and (small := small_hermite(integers_of(matrix))) is not None:
+        return small[0], small[1], None
     ring = cast(IntegerQuotient, matrix.field)
     if transform:
         _require_room(matrix, matrix.shape[0])

@@ -7,31 +7,30 @@ Hermite normal forms of random integer matrices", 2010).
 T is found as a product of triangles (Pauderis and Storjohann, "Computing the invariant structure of
 integer matrices", 2013). Each spans a lattice that holds L, and the rows are then rewritten in its
 basis. A proved multiple D of the index of L is divided by each triangle's determinant, and at D = 1
-the rows span everything. So chance decides only how many triangles it takes: usually two.
+the rows span everything. So chance decides only how many triangles it takes: usually one.
 """
 
 import math
 from typing import NamedTuple
 
 import numpy as np
+from flint import fmpz
 
-from rowreduce import _native
 from rowreduce.core.storage.array import filled
 from rowreduce.core.storage.base import Array
-from rowreduce.core.storage.rational import integer_product, largest_size, narrowed, to_flint
-from rowreduce.engines.base import Elimination, leading_columns
+from rowreduce.core.storage.rational import integer_product, largest_size, narrowed
+from rowreduce.engines.base import Elimination
 from rowreduce.engines.integer.diophantine import DiophantineSystem
 from rowreduce.engines.integer.howell import ModularEchelon
 from rowreduce.engines.integer.lattices import Lattice, exact_quotient, in_lowest_terms
 from rowreduce.engines.integer.over_rationals import eliminated, over_one_denominator, solved
 from rowreduce.engines.integer.residues import LARGEST_WORD_MODULUS, coprime_part
+from rowreduce.engines.integer.small import small_hermite
+from rowreduce.engines.rational.determinant import determinant_given_divisor
 from rowreduce.support.limits import require_dense_fits
 
-_MOST_PIVOTS_IN_WORDS = 12
-_MOST_ENTRIES_IN_WORDS = 2**16
-_LARGEST_SIDE_FOR_FLINT = 40
-_MOST_WORK_FOR_FLINT = 10**8  # in products of machine words, since it cannot be interrupted
-_MOST_PROJECTIONS = 8
+_SAMPLES = 4
+_MOST_PROJECTIONS = 16
 
 
 class RowForm(NamedTuple):
@@ -42,22 +41,13 @@ class RowForm(NamedTuple):
     transform: Array | None = None
 
 
-def fits_one_native_call(integers: Array) -> bool:
-    return (
-        min(integers.shape) <= _MOST_PIVOTS_IN_WORDS
-        and integers.size <= _MOST_ENTRIES_IN_WORDS
-        and not integers.dtype.hasobject
-    )
-
-
 def hermite_form(integers: Array, transform: bool = False) -> RowForm:
     if transform:
         return _with_transform(integers)
-    if fits_one_native_call(integers):
-        rows = integers.copy()
-        if (pivots := _native.small_hermite(rows)) is not None:
-            return RowForm(rows, pivots)
-    return by_flint(integers) if is_brief_for_flint(integers) else by_projections(integers)
+    small = small_hermite(integers)
+    return (
+        by_projections(integers) if small is None else RowForm(narrowed(small[0].array), small[1])
+    )
 
 
 def form_modulo(integers: Array, modulus: int, transform: bool, *, howell: bool) -> RowForm:
@@ -67,23 +57,6 @@ def form_modulo(integers: Array, modulus: int, transform: bool, *, howell: bool)
     form = ModularEchelon(integers, modulus, width, howell=howell)
     rows = form.rows()
     return RowForm(rows[:, :width], form.pivots, rows[:, width:] if transform else None)
-
-
-def is_brief_for_flint(integers: Array) -> bool:
-    if max(integers.shape) > _LARGEST_SIDE_FOR_FLINT:
-        return False
-    side = min(integers.shape)
-    bits = largest_size(integers).bit_length() if integers.dtype.hasobject else 62
-    return bool(integers.size * side * (1 + side * bits / 64) ** 1.6 <= _MOST_WORK_FOR_FLINT)
-
-
-def by_flint(integers: Array) -> RowForm:
-    entries, width = list(map(int, to_flint(integers).hnf().entries())), integers.shape[1]
-    rank = min(integers.shape)
-    while rank and not any(entries[(rank - 1) * width : rank * width]):
-        rank -= 1
-    pivots = leading_columns(lambda i, j: entries[i * width + j], rank).tolist()
-    return RowForm(narrowed(np.array(entries, object)).reshape(integers.shape), pivots)
 
 
 def by_projections(integers: Array) -> RowForm:
@@ -110,35 +83,39 @@ def by_projections(integers: Array) -> RowForm:
 def _row_lattice(rows: Array, square: Elimination) -> Lattice:
     """The span of rows whose top square B is invertible, and has been eliminated."""
     size, random = rows.shape[1], np.random.default_rng(0)
-    index = abs(int(square.determinant()))
+
+    def sample(elimination: Elimination) -> tuple[Array, int]:
+        """Solutions for random sides. Their denominator is most likely the last invariant factor."""
+        return in_lowest_terms(*solved(elimination, random.integers(-99, 100, (size, _SAMPLES))))
+
+    y, denominator = sample(square)
+    index = abs(int(determinant_given_divisor(narrowed(rows[:size]), fmpz(denominator))))
     if len(rows) > size:
         # One more row e divides the index by the denominator of e B⁻¹.
         extra = integer_product(random.integers(-99, 100, (1, len(rows) - size)), rows[size:])
         index //= in_lowest_terms(*solved(eliminated(rows[:size].T), extra.T))[1]
     steps: list[Lattice] = []
-    while index > LARGEST_WORD_MODULUS:
-        if steps:
-            square = eliminated(rows[:size])
-        y, denominator = in_lowest_terms(*solved(square, random.integers(-999, 1000, (size, 1))))
-        modulus = math.gcd(denominator, index)  # most likely the largest invariant factor
+    while index > 1:
+        modulus = math.gcd(denominator, index) if index > LARGEST_WORD_MODULUS else index
         step = Lattice.whole(size)
-        if (
-            modulus > LARGEST_WORD_MODULUS
-            and index.bit_length() < _MOST_PROJECTIONS * modulus.bit_length()
-        ):
+        has_few_factors = index.bit_length() < _MOST_PROJECTIONS * modulus.bit_length()
+        if modulus > LARGEST_WORD_MODULUS and has_few_factors:
             # Over this denominator, y has a whole product with every row.
             denominator //= in_lowest_terms(integer_product(rows[size:], y), denominator)[1]
             step = Lattice.of_relations(y, denominator)
-        if not len(step.places) and modulus > 1:
-            step = Lattice.spanned(rows, modulus)
         if len(step.places):
-            steps.append(step)
-            rows = step.coordinates(rows)
             index //= math.prod(step.diagonal)
-        else:  # the rows span everything modulo each prime of the modulus
-            index = coprime_part(index, modulus)
-    if index > 1:
-        steps.append(Lattice.spanned(rows, index))
+        elif modulus > 1:
+            step = Lattice.spanned(rows, modulus)
+            found = math.prod(step.diagonal)
+            # The index has no prime of the modulus that the step lacks.
+            absent = coprime_part(modulus, found)
+            index = 1 if modulus == index else coprime_part(index // found, absent)
+        steps.append(step)
+        if index > 1:
+            rows = step.coordinates(rows)
+        if index > LARGEST_WORD_MODULUS:
+            y, denominator = sample(eliminated(rows[:size]))
     return Lattice.nested(steps, size)
 
 

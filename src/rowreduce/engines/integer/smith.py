@@ -7,23 +7,18 @@ of a Hermite form are 1, so after one turn little is left.
 """
 
 import math
+from collections import deque
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from rowreduce import _native
 from rowreduce.core.fields.integers import residues
 from rowreduce.core.storage.base import Array, Shape, complement
-from rowreduce.core.storage.rational import integer_product, narrowed, to_flint
-from rowreduce.engines.integer.hermite import (
-    RowForm,
-    fits_one_native_call,
-    form_modulo,
-    hermite_form,
-    is_brief_for_flint,
-)
+from rowreduce.core.storage.rational import integer_product, narrowed
+from rowreduce.engines.integer.hermite import RowForm, form_modulo, hermite_form
 from rowreduce.engines.integer.residues import coprime_part
+from rowreduce.engines.integer.small import small_diagonal
 
 
 class Split(NamedTuple):
@@ -49,7 +44,7 @@ class Split(NamedTuple):
 
 def invariant_factors(integers: Array, modulus: int = 0) -> list[int]:
     """Those that are not zero, over Z/modulus or for 0 over ZZ."""
-    if not modulus and (found := _small_diagonal(integers)) is not None:
+    if not modulus and (found := small_diagonal(integers)) is not None:
         return _divisibility_chain(found)
     diagonal: list[int] = []
     core = residues(integers, modulus) if modulus else integers
@@ -143,19 +138,6 @@ class _Operations:
         self._is_identity[side] = False
 
 
-def _small_diagonal(integers: Array) -> list[int] | None:
-    if fits_one_native_call(integers) and (found := _native.small_diagonal(integers)) is not None:
-        return found
-    height, width = integers.shape
-    if height != width or not is_brief_for_flint(integers):
-        return None
-    square = to_flint(integers)
-    if not square.det():  # FLINT's entries are bounded only if it can work modulo the determinant
-        return None
-    form = square.snf()
-    return [int(form[i, i]) for i in range(height)]
-
-
 def _echelon(integers: Array, modulus: int, *, transform: bool) -> RowForm:
     if modulus:
         return form_modulo(integers, modulus, transform, howell=False)
@@ -183,8 +165,8 @@ def _factors_of_triangle(triangle: Array) -> list[int]:
 
 def _divisibility_chain(diagonal: list[int]) -> list[int]:
     diagonal.sort()
-    for _ in _gcd_steps(diagonal):
-        pass
+    if len(diagonal) > 1 and diagonal[-2] > 1:
+        deque(_gcd_steps(diagonal), maxlen=0)
     return diagonal
 
 
