@@ -1,39 +1,15 @@
 """The LaTeX goes through pdflatex, and the HTML through a headless Chromium."""
 
-import os
 import re
-import shutil
-import subprocess
 
 import numpy as np
 import pytest
+from programs import compiled, headless_chromium, in_notes, visible
 
 import rowreduce as rr
 from rowreduce.render import Answer, display, render
 
 NASTY = "<b>&_%$"
-
-
-def program(*names):
-    for name in names:
-        if path := shutil.which(name):
-            return path
-    (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{names[0]} is not installed")
-
-
-def compiled(source, folder):
-    """The log of a run of pdflatex that succeeded."""
-    (folder / "notes.tex").write_text(source, encoding="utf-8")
-    command = [program("pdflatex"), "-interaction=nonstopmode", "-no-shell-escape", "notes.tex"]
-    run = subprocess.run(command, cwd=folder, capture_output=True, errors="replace", timeout=120)
-    assert run.returncode == 0, run.stdout[-2000:]
-    return run.stdout
-
-
-def in_notes(*fragments):
-    body = "\n\n".join(fragments)
-    preamble = r"\documentclass{article}\usepackage{amsmath}\begin{document}"
-    return f"{preamble}\n{body}\n\\end{{document}}"
 
 
 def test_every_kind_of_result_compiles(tmp_path):
@@ -48,6 +24,8 @@ def test_every_kind_of_result_compiles(tmp_path):
         rr.steps(system, goal="solve", unknowns="x y"),
         rr.solve_cases(system, unknowns="x y"),
         rr.solve(odd.T, [1, 0, 0]),
+        rr.steps("a 1 b; c 2 1", goal="solve"),
+        rr.solve("sqrt(2) 1 pi"),
         rr.lu(odd),
         Answer("left_nullspace", rr.left_nullspace(odd[:, :2]), rr.QQ),
         rr.matrix(np.zeros((0, 2))),
@@ -67,26 +45,8 @@ def test_fifteen_columns_fit_the_page(tmp_path):
 
 @pytest.fixture(scope="module")
 def browser():
-    chromium, driver = program("chromium", "chromium-browser"), program("chromedriver")
-    with pytest.MonkeyPatch.context() as patch:
-        # With both paths given Selenium Manager does not run; these keep it quiet if it did.
-        patch.setenv("SE_OFFLINE", "true")
-        patch.setenv("SE_AVOID_STATS", "true")
-        from selenium import webdriver
-
-        options = webdriver.ChromeOptions()
-        options.binary_location = chromium
-        for flag in (
-            "--headless=new",
-            "--no-sandbox",  # containers have no user namespaces
-            "--disable-dev-shm-usage",
-            "--disable-background-networking",
-            "--disable-component-update",
-            "--host-resolver-rules=MAP * ~NOTFOUND",
-        ):
-            options.add_argument(flag)
-        with webdriver.Chrome(options, webdriver.ChromeService(driver)) as opened:
-            yield opened
+    with headless_chromium() as opened:
+        yield opened
 
 
 @pytest.fixture
@@ -96,11 +56,6 @@ def page(browser, tmp_path):
     path.write_text(rr.steps(A).render("html"), encoding="utf-8")
     browser.get(path.as_uri())
     return browser
-
-
-def visible(page, selector):
-    found = page.find_elements("css selector", selector)
-    return [element.text for element in found if element.is_displayed()]
 
 
 def test_the_page_steps_by_button_and_key(page):
@@ -139,3 +94,17 @@ def test_the_page_loads_nothing_and_shows_labels_as_text(page):
     assert not re.search(r"https?:|\bsrc=|\bhref=|url\(|@import", page.page_source)
     assert visible(page, "th") == ["x", NASTY, "</script>"]
     assert not page.find_elements("tag name", "b")
+
+
+def test_each_frame_names_its_case_and_powers_are_set(browser, tmp_path):
+    path = tmp_path / "cases.html"
+    path.write_text(rr.steps("k 1; 1 k").render("html"), encoding="utf-8")
+    browser.get(path.as_uri())
+    cases = []
+    while browser.find_element("id", "next").is_enabled():
+        browser.find_element("id", "next").click()
+        cases += visible(browser, ".section")
+    assert cases[:2] == ["Case 1: k = 1", "Case 2: k = −1"]
+    assert cases[2:] == ["Case 3: k ≠ 1 and k ≠ −1"] * 4
+    browser.find_element("id", "all").click()
+    assert "1 − k²" in visible(browser, ".marked")

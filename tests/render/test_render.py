@@ -180,3 +180,50 @@ def test_json(tmp_path):
     assert (work["det"], work["steps"][0]["kind"]) == ("-6", "swap")
     assert document(Answer("rank", 2, rr.QQ))["rank"] == 2
     assert document(rr.solve([[2.0]], [1.0]))["x"] == [0.5]
+
+
+def test_cases_with_the_same_answer_are_one():
+    lines = render(rr.solve_cases("x = a; x = b; x = c", unknowns="x")).splitlines()
+    assert lines[:2] == ["2 cases with symbolic entries", "a = b = c: unique solution"]
+    assert lines[3:] == ["otherwise no solution"]
+    assert "k = -1 or k = 1: no solution" in render(rr.solve_cases([[k**2 - 1, 1]])).replace(
+        "k = 1 or k = -1", "k = -1 or k = 1"
+    )
+    column = render(rr.rref_cases("a; b")).splitlines()
+    assert [line for line in column if "rank" in line] == [
+        "a = b = 0: rank 0",
+        "otherwise: rank 1, pivot in column 1",
+    ]
+
+
+def test_equal_ranks_are_one_case_only_where_the_rank_is_asked_for():
+    cases = rr.rref_cases("a b")
+    assert render(cases).count("rank 1") == 2
+    assert render(Answer("rank", cases, cases[0].result.field)).count("rank 1") == 1
+
+
+@pytest.mark.parametrize(
+    ("system", "ending"),
+    [
+        ("x = sqrt(2)", "sqrt(2) ~ 1.41421"),
+        ("x = 1 - pi", " ~ -2.14159"),
+        ("x + sqrt(2) y = 1/3", " ~ 0.333333 - 1.41421*y"),
+        ("x = sqrt(2) W", " ~ 1.41421*W"),
+        ("x = sqrt(2) + I", " ~ 1.41421+1j"),
+        ("x = sqrt(10^40 + 1) - 10^20", " ~ 5e-21"),
+        ("x = 1/3 + I", "x = 1/3 + I"),
+        ("x = sin(W)", "x = sin(W)"),
+        ("x = exp(10^6)", "x = exp(1000000)"),
+    ],
+)
+def test_an_irrational_answer_has_its_decimal_value(system, ending):
+    unknowns = "x y" if "y" in system else "x"
+    assert str(rr.solve(system, unknowns=unknowns)).splitlines()[1].endswith(ending)
+
+
+def test_two_forces_take_a_line_each():
+    system = "cos(32pi/180) x - cos(28pi/180) y = 0; sin(32pi/180) x + sin(28pi/180) y = 100"
+    _, x, y = render(rr.solve(system), style="unicode").splitlines()
+    assert x.endswith(f" ≈ {100 * np.cos(np.radians(28)) / np.sin(np.pi / 3):.6g}")
+    assert y.endswith(f" ≈ {100 * np.cos(np.radians(32)) / np.sin(np.pi / 3):.6g}")
+    assert max(len(x), len(y)) < 100

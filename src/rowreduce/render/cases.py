@@ -15,8 +15,8 @@ def case_blocks(cases: Sequence[Case], abbreviate: bool, ranks_only: bool = Fals
         only = cases[0].result
         if ranks_only and isinstance(only, Echelon):
             return result_blocks(Answer("rank", only.rank, only.field), abbreviate)
-        blocks = result_blocks(only, abbreviate)
-        return blocks[:1] if isinstance(only, Solution) and only.x is None else blocks
+        whole = result_blocks(only, abbreviate)
+        return whole[:1] if isinstance(only, Solution) and only.x is None else whole
     by_answer: dict[object, list[Case]] = {}
     for case in cases:
         by_answer.setdefault(_answer_of(case.result, ranks_only), []).append(case)

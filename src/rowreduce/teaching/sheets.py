@@ -39,7 +39,7 @@ class Sheet(NamedTuple):
     def blocks(self, abbreviate: bool) -> list[Block]:
         blocks: list[Block] = []
         if self.has_problems:
-            task = f"In each problem, {TASKS[self.goal].lower()}. Write down every row operation that you use."
+            task = f"In each problem, {TASKS[self.goal].lower()}. Show your row operations."
             blocks += [Heading(["Exercises in row reduction"], PART), Paragraph([task])]
             blocks += [
                 Branch([f"Problem {number}"], [self._statement(problem)], SECTION)
