@@ -175,7 +175,7 @@ def test_latex_labels_stay_text():
         ("1/0", "divides by zero"),
         ("log(0)", "no finite value"),
         ("0.(3)", "repeating decimal"),
-        ("matrix(QQ, [[1,2]])", "list of rows"),
+        ("matrix(c(1, 2), 1)", "list of rows"),
         ("1.2.3", "missing before"),
         ("foo(2)", "not a known function"),
         ("__import__('os')", "not expected"),

@@ -3,8 +3,9 @@
 from collections.abc import Callable, Sequence
 from decimal import Decimal
 from fractions import Fraction
+from functools import partial
 from itertools import chain
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -53,16 +54,65 @@ def matrix_of_entries(
         and (quick := _uniform(rows, shape, kinds, field))
     ):
         return Matrix(quick)
-    reader = reader or Reader()
+    if reader is None and any(hasattr(kind, "is_Symbol") for kind in kinds):
+        return _with_sympy_objects(rows, shape, field, place)
+    return _converted(rows, shape, field, place, reader or Reader())
+
+
+def _with_sympy_objects(
+    rows: Sequence[Sequence[Any]], shape: Shape, field: Ring | None, place: Place
+) -> Matrix:
+    """They are slow to convert and often repeated, so each object is converted once."""
+    entries = list(chain.from_iterable(rows))
+    identities = np.fromiter(map(id, entries), np.uintp, len(entries))
+    _, firsts, copies = np.unique(identities, return_index=True, return_inverse=True)
+    ordered = np.sort(firsts).tolist()
+    distinct = [entries[i] for i in ordered]
+    row = _converted(
+        [distinct],
+        (1, len(distinct)),
+        field,
+        lambda _, j: place(*divmod(ordered[j], shape[1])),
+        Reader(),
+        are_callers=True,
+    )
+    values = row._storage.take(columns=firsts.argsort().argsort()[copies])
+    storage = values.scatter(shape, *np.divmod(np.arange(len(entries)), shape[1]))
+    return Matrix(storage, typed_decimals=row._typed_decimals)
+
+
+def _converted(
+    rows: Sequence[Sequence[Any]],
+    shape: Shape,
+    field: Ring | None,
+    place: Place,
+    reader: Reader,
+    *,
+    are_callers: bool = False,
+) -> Matrix:
+    """With `are_callers`, the SymPy objects among the entries did not come from text."""
     numbers, was_asked = Numbers(), field is not None
-    scalars = _each(rows, lambda entry: _scalar(entry, reader, numbers), place)
+    read = partial(_scalar, reader=reader, numbers=numbers)
+    scalars = _each(rows, read, place)
+    if reader.must_read_again(field):
+        scalars = _each(rows, read, place)
+    notes = reader.notes(field)
     field = field or numbers.ring or _field_for(scalars, reader.saw_float or numbers.saw_float)
     if field == CC:
         scalars = _each(scalars, rounded_once, place)
-    storage = field.store(_each(scalars, field.element, place), shape)
+    element = field.element
+    if are_callers and field.has_parameters:
+        pairs = zip(chain.from_iterable(rows), chain.from_iterable(scalars), strict=True)
+        own = {id(x) for entry, x in pairs if not isinstance(entry, str) and foreign.is_sympy(x)}
+        symbolic = cast(Any, field)
+
+        def element(value: Scalar) -> Any:
+            return symbolic.declared(value) if id(value) in own else symbolic.element(value)
+
+    storage = field.store(_each(scalars, element, place), shape)
     storage = numbers.with_precision(storage, was_asked)
-    for doubt in list(reader.doubts)[:3]:
-        note(doubt)
+    for message in notes:
+        note(message)
     return Matrix(storage, typed_decimals=reader.saw_decimal and field == QQ)
 
 

@@ -1,41 +1,44 @@
-"""The grammar of entries and equations: text to tokens to a tree. Nothing is evaluated here.
+"""A recursive-descent parser of expressions: tokens to a syntax tree. Nothing is evaluated here.
 
 sum     = product {("+" | "-") product}
-product = signed {("*" | "/") signed | power}       a factor may follow with no sign: 2x
+product = signed {("*" | "/") signed | power}       implicit multiplication: 2x, k(k + 1)
 signed  = {"+" | "-"} power
-power   = atom [("^" | "**") signed]
-atom    = number | name | function argument | bracket sum bracket
+power   = atom ["°"] ["^" signed]
+atom    = number | name | function argument | "\\frac" atom atom | bracket sum bracket
 """
 
+import math
 import re
 from collections.abc import Callable
 from typing import NamedTuple
 
-from rowreduce.formats.expressions.names import FUNCTIONS, GREEK, NAME, QUOTIENTS, has_word
+from rowreduce.formats.expressions.names import FUNCTIONS, PI, QUOTIENTS, has_word
+from rowreduce.formats.expressions.tokens import (
+    CLOSING,
+    EULER,
+    NAMES,
+    Token,
+    is_unknown_function,
+    source,
+)
 from rowreduce.formats.messages import quoted
 from rowreduce.support.errors import InputError
 from rowreduce.support.limits import require_within
 
-MANTISSA = r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)"
-CLOSING = {"(": ")", "[": "]", "{": "}"}
+Doubts = dict[str, str]
+"""Readings that the writer may not have meant: the first message of each kind."""
 
-
-def _token_pattern(exponent_letters: str) -> re.Pattern[str]:
-    return re.compile(
-        rf"(?P<number>{MANTISSA}(?:[{exponent_letters}][-+]?[0-9]+)?)"
-        rf"|(?:(?:np|numpy|sp|sympy|math)\.)?(?P<name>{NAME.pattern})"
-        r"|(?P<command>\\[a-zA-Z]+(?:_[^\W_]+)?)|(?P<sign>\*\*|\S)"
-    )
-
-
-_TOKEN = {True: _token_pattern("eEdD"), False: _token_pattern("eE")}
+_FACTORS = (*NAMES, "constant", "function", "frac")
+_TRIGONOMETRIC = ("sin", "cos", "tan", "cot", "sec", "csc")
+_DEGREES = ("deg", "degree", "degrees")
+_LIKE_A_CALL = re.compile(r"f\(|[ghu-z]\( *[tn] *[-+] *[0-9]+ *\)")
 
 
 class Node(NamedTuple):
-    """A token, or a part of the tree; `start` and `end` say where it stands in the text.
+    """A part of the syntax tree; `start` and `end` say where it stands in the text.
 
-    Kinds of the tree: number, name, suffix (a name straight after a number), sum, product,
-    negative, reciprocal, power and call.
+    The leaves are number, name, applied, constant and suffix (a name straight after a number).
+    The other kinds are sum, product, negative, reciprocal, power, degrees and call.
     """
 
     kind: str
@@ -45,41 +48,30 @@ class Node(NamedTuple):
     parts: tuple["Node", ...] = ()
 
 
-def tokenize(text: str, *, fortran_exponents: bool = True) -> list[Node]:
-    tokens: list[Node] = []
-    for match in _TOKEN[fortran_exponents].finditer(text):
-        kind = str(match.lastgroup)
-        word = match[kind]
-        if kind == "command":
-            kind, word = "name", word[1:]
-            if word == "frac":
-                kind = "frac"
-            elif word not in FUNCTIONS and word.partition("_")[0] not in GREEK.values():
-                raise InputError(f"the LaTeX command \\{word} is not one that entries may use")
-        if word == "√":
-            kind, word = "name", "sqrt"
-        if kind == "name" and not word.isidentifier() and not _has_subscript(word):
-            raise InputError(f"cannot read {quoted(text)}: {quoted(word)} is not a name")
-        if kind == "name" and (word.lower() in FUNCTIONS or word in QUOTIENTS):
-            kind = "function"
-        tokens.append(Node(kind, word, *match.span()))
-    return tokens
+def parse(text: str, tokens: list[Token], doubts: Doubts) -> Node:
+    return _Parser(text, tokens, doubts).whole()
 
 
-def _has_subscript(word: str) -> bool:
-    return re.sub("[₀-₉]", "0", word).isidentifier()
+def starts_operand(token: Token) -> bool:
+    return token.kind == "number" or token.kind in _FACTORS or token.text in CLOSING
 
 
-def parse(text: str, tokens: list[Node]) -> Node:
-    return _Parser(text, tokens).whole()
+def ends_operand(token: Token) -> bool:
+    return token.kind in ("number", "constant", *NAMES) or token.text in (")", "]", "}", "°")
 
 
 class _Parser:
-    def __init__(self, text: str, tokens: list[Node]) -> None:
+    def __init__(self, text: str, tokens: list[Token], doubts: Doubts) -> None:
         self._text = text
-        self._tokens = [*tokens, Node("end", "", len(text), len(text))]
+        self._given = tokens
+        stop = tokens[-1].end if tokens else 0
+        self._tokens = [token for token in tokens if token.kind != "newline"]
+        self._tokens += [Token("end", "", stop, stop)] * 7  # room to look ahead
+        self._next = self._tokens[0]
+        self._doubts = doubts
         self._place = 0
         self._depth = 0
+        self._is_angle = False
 
     def whole(self) -> Node:
         tree = self._sum()
@@ -87,13 +79,19 @@ class _Parser:
             raise self._unexpected()
         return tree
 
-    @property
-    def _next(self) -> Node:
-        return self._tokens[self._place]
+    def _peek(self, offset: int) -> Token:
+        return self._tokens[self._place + offset]
 
-    def _take(self) -> Node:
+    def _ahead(self, count: int) -> str:
+        """The next tokens run together, with 0 for any integer."""
+        tokens = self._tokens[self._place : self._place + count]
+        return "".join("0" if token.text.isdigit() else token.text for token in tokens)
+
+    def _take(self) -> Token:
+        token = self._next
         self._place += 1
-        return self._tokens[self._place - 1]
+        self._next = self._tokens[self._place]
+        return token
 
     def _expect(self, sign: str) -> None:
         if self._next.text != sign:
@@ -101,18 +99,29 @@ class _Parser:
         self._take()
 
     def _error(self, reason: str) -> InputError:
-        return InputError(f"cannot read {quoted(self._text.strip())}: {reason}")
+        return InputError(f"cannot read {quoted(source(self._text, self._given))}: {reason}")
+
+    def _doubt(self, kind: str, reason: str) -> None:
+        if kind not in self._doubts:
+            self._doubts[kind] = f"in {quoted(source(self._text, self._given))}, {reason}"
 
     def _unexpected(self) -> InputError:
         token = self._next
         if token.kind == "end":
             return self._error("it ends where a number or a name should follow")
+        if self._peek(-1).text.isdigit() and self._ahead(3) == "0/0":
+            whole, fraction = self._peek(-1).text, f"{token.text}/{self._peek(2).text}"
+            return self._error(
+                f"{whole} {fraction} could be a mixed number; if so, write ({whole} + {fraction})"
+            )
         if token.kind == "number":
             return self._error(f"an operator or a separator is missing before {quoted(token.text)}")
-        return self._error(f"{quoted(token.text)} is not expected there")
+        if token.text == "...":
+            return self._error("it is abbreviated with dots; give all of its terms")
+        return self._error(f"{quoted(source(self._text, [token]))} is not expected there")
 
     def _node(self, kind: str, start: int, *parts: Node, text: str = "") -> Node:
-        return Node(kind, text, start, self._tokens[self._place - 1].end, parts)
+        return Node(kind, text, start, self._peek(-1).end, parts)
 
     def _nested(self, rule: Callable[[], Node]) -> Node:
         self._depth += 1
@@ -135,10 +144,29 @@ class _Parser:
             if self._next.text in ("*", "/"):
                 divides, factor = self._take().text == "/", self._signed()
                 factors.append(self._node("reciprocal", start, factor) if divides else factor)
-            elif self._next.kind in ("name", "function", "frac") or self._next.text in CLOSING:
+            elif self._next.kind in _FACTORS or self._next.text in CLOSING:
+                self._check_implicit_product(self._peek(-1), self._next)
                 factors.append(self._power())
             else:
                 return factors[0] if len(factors) == 1 else self._node("product", start, *factors)
+
+    def _check_implicit_product(self, left: Token, right: Token) -> None:
+        """Not all that stands side by side was meant to be multiplied."""
+        if right.kind == "frac":
+            is_whole = left.text.isdigit() and self._peek(-2).text not in ("^", "sqrt")
+            if is_whole and self._ahead(7) == "\\frac{0}{0}":
+                mixed = self._text[left.start : self._peek(6).end]
+                raise InputError(f"{mixed} could be a sum or a product; write + or \\cdot in it")
+        elif right.text in ("(", "["):
+            if left.kind == "name" and not right.space and is_unknown_function(left.text):
+                raise self._error(f"{left.text} is not a known function; for a product, write *")
+            if self._ahead(3) == "[0]" or (right.space and self._ahead(3) == "(0)"):
+                number = self._text[right.start : self._peek(2).end]
+                self._doubt("factor", f"{number} was read as a factor; if it is a label, remove it")
+            elif left.kind == "name" and _LIKE_A_CALL.match(self._text, left.start):
+                self._doubt("call", f"{left.text}(...) was read as a product, not a function")
+        if left.kind == "name" and right.space and has_word(left.text):
+            self._doubt("word", f"the word {left.text} was read as a factor")
 
     def _signed(self) -> Node:
         start, is_negative = self._next.start, False
@@ -150,38 +178,41 @@ class _Parser:
     def _power(self) -> Node:
         start = self._next.start
         base = self._atom()
-        exponent = self._exponent()
-        return base if exponent is None else self._node("power", start, base, exponent)
+        if self._next.text == "°" or (self._is_angle and self._next.text in _DEGREES):
+            self._take()
+            if self._is_angle:
+                base = self._node("degrees", start, base)
+            else:
+                self._doubt("degrees", "the angle was left in degrees")
+        if (exponent := self._exponent()) is None:
+            return base
+        if base.text == EULER:
+            return self._node("call", start, exponent, text="exp")
+        return self._node("power", start, base, exponent)
 
     def _exponent(self) -> Node | None:
-        if self._next.text not in ("^", "**"):
+        if self._next.text != "^":
             return None
         self._take()
         return self._nested(self._signed)
 
     def _atom(self) -> Node:
         token = self._next
+        if token.kind in ("number", "constant", *NAMES):
+            is_suffix = token.kind == "name" and self._peek(-1).kind == "number" and not token.space
+            return Node("suffix" if is_suffix else token.kind, *self._take()[1:4])
         if token.text in CLOSING:
             return self._bracketed()
-        if token.kind == "number":
-            return self._take()
-        if token.kind == "name":
-            return self._name()
         if token.kind == "function":
             return self._nested(self._call)
         if token.kind != "frac":
             raise self._unexpected()
         self._take()
-        return self._quotient(token.start, self._nested(self._atom), self._nested(self._atom))
-
-    def _name(self) -> Node:
-        before, name = self._tokens[self._place - 1], self._take()
-        if self._next.text in ("(", "[") and self._next.start == name.end and has_word(name.text):
-            raise self._error(f"{name.text} is not a known function; for a product, write *")
-        is_suffix = before.kind == "number" and before.end == name.start
-        return name._replace(kind="suffix") if is_suffix else name
+        return self._quotient(token.start, self._bracketed(), self._bracketed())
 
     def _bracketed(self) -> Node:
+        if self._next.text not in CLOSING:
+            raise self._unexpected()
         closing = CLOSING[self._take().text]
         inside = self._nested(self._sum)
         self._expect(closing)
@@ -207,16 +238,42 @@ class _Parser:
         exponent = self._exponent()  # sin^2(x)
         if exponent is not None and exponent.kind != "number":
             raise self._error(f"put the power after the argument: {function.text}(x)^n")
-        call = self._node("call", start, self._argument(function), text=name)
+        was_angle, self._is_angle = self._is_angle, name in _TRIGONOMETRIC
+        argument = self._argument(function)
+        if self._is_angle and _exceeds_a_turn(argument):
+            self._doubt("radians", "the angle was read in radians; for degrees, write ° after it")
+        self._is_angle = was_angle
+        call = self._node("call", start, argument, text=name)
         return call if exponent is None else self._node("power", start, call, exponent)
 
-    def _argument(self, function: Node) -> Node:
-        """With no brackets, a root covers one atom (√2x is √2·x) and sin 2x is sin(2x)."""
+    def _argument(self, function: Token) -> Node:
+        """With no brackets, a root covers one atom (√2x is √2·x).
+
+        Other functions also cover a multiple of a name (sin 2x) and a fraction of π (cos 2π/3).
+        """
         if self._next.kind == "end":
             raise self._error(f"{function.text} needs an argument, as in {function.text}(2)")
         if self._next.text in CLOSING or function.text == "sqrt":
             return self._atom()
-        first = self._power()
-        if first.kind == "number" and self._next.kind == "name":
-            return self._node("product", first.start, first, self._power())
-        return first
+        start, factors = self._next.start, [self._power()]
+        is_number = factors[0].kind == "number"
+        if is_number and self._next.text == "*" and self._peek(1).text in PI:
+            self._take()
+        if self._next.text in PI or (is_number and self._next.kind in NAMES):
+            factors.append(self._power())
+        if factors[-1].text in PI and self._ahead(2) == "/0":
+            self._take()
+            factors.append(self._node("reciprocal", start, self._power()))
+        elif factors[-1].kind != "degrees" and (
+            self._next.kind in NAMES
+            or (self._next.text == "/" and self._peek(1).kind != "function")
+        ):
+            covered = self._text[start : self._peek(-1).end]
+            self._doubt("scope", f"{function.text} covers only {covered}; for more, use brackets")
+        return factors[0] if len(factors) == 1 else self._node("product", start, *factors)
+
+
+def _exceeds_a_turn(angle: Node) -> bool:
+    angle = angle.parts[0] if angle.kind == "negative" else angle
+    is_decimal = angle.kind == "number" and re.fullmatch("[0-9.]+", angle.text)
+    return bool(is_decimal) and float(angle.text[:20]) > math.tau

@@ -23,19 +23,22 @@ FUNCTIONS = {
 }
 """From a function's name in lower case to SymPy's name for it."""
 QUOTIENTS = ("Fraction", "Rational")
+PI = ("pi", "Pi", "π")
 
 NAME = re.compile(r"[^\W\d_]\w*")
 _SUBSCRIPTS = str.maketrans("₀₁₂₃₄₅₆₇₈₉", "0123456789")
-_STEM_AND_INDEX = re.compile(r"([^\W\d_]+)(?:_?([0-9]+)|_(\w+))?")
+_STEM_AND_INDEX = re.compile(
+    r"([^\W\d_]+)(?:_?([0-9]+)|_(\w+)|\[([0-9]+)\])?('*(?:[(\[][-+\w,]+[)\]])*)"
+)
 _LONG_WORD = re.compile(r"[^\W\d_]{3,}")
 
 
 def stem_and_index(name: str) -> tuple[str, str]:
-    """x1, x_1 and x₁ all give ("x", "1"); λ gives ("lambda", "")."""
+    """x1, x_1, x₁ and x[1] all give ("x", "1"); λ gives ("lambda", ""), and u(t) ("u", "(t)")."""
     match = _STEM_AND_INDEX.fullmatch(name.translate(_SUBSCRIPTS))
     if not match:
         return name, ""
-    return GREEK.get(match[1], match[1]), match[2] or match[3] or ""
+    return GREEK.get(match[1], match[1]), "".join(match.groups("")[1:])
 
 
 def is_letter(name: str) -> bool:

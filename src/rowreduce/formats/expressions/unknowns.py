@@ -1,6 +1,7 @@
 """Which names in a set of equations are its unknowns, when the caller has not said."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterable, Sequence
 
 from rowreduce.formats.expressions.names import is_letter, stem_and_index
 from rowreduce.formats.messages import listed, note, quoted
@@ -11,48 +12,88 @@ OPTION = "unknowns= (--unknowns)"
 _USUAL = tuple("xyzwuv")
 _USUAL_BESIDE_THOSE = ("s", "t")
 
-NonlinearTerm = Callable[[Collection[str]], str | None]
-"""The first term that is not linear in these names."""
-
 
 def is_usual(name: str) -> bool:
     return stem_and_index(name)[0] in _USUAL
 
 
-def nonlinear(term: str, unknowns: Sequence[str], were_given: bool) -> InputError:
-    advice = "" if were_given else f"; if some are parameters, name the others with {OPTION}"
-    return InputError(f"the term {quoted(term)} is not linear in {listed(unknowns)}{advice}")
+class Constraints:
+    """What linearity demands: of the factors of a product, at most one holds unknowns.
+
+    A part that may hold no unknown, such as a denominator, is listed as two factors.
+    """
+
+    def __init__(self) -> None:
+        self._terms: list[Callable[[], object]] = []
+        self._places: dict[str, list[tuple[int, int]]] = defaultdict(list)
+
+    def add(self, factors: Sequence[Collection[str]], term: Callable[[], object]) -> None:
+        """`factors` gives the names in each; `term` gives what an error shows."""
+        if len(factors) > 1:
+            for k, names in enumerate(factors):
+                for name in names:
+                    self._places[name].append((len(self._terms), k))
+            self._terms.append(term)
+
+    def greedy(self, names: Iterable[str]) -> tuple[set[str], int | None]:
+        """Each name in turn that keeps the system linear, and the first product in the way."""
+        chosen, obstacles = set(), []
+        varying: dict[int, int] = {}  # the factor of each product that holds unknowns
+        for name in names:
+            places, claimed = self._places.get(name, ()), dict[int, int]()
+            clashes = [i for i, k in places if claimed.setdefault(i, varying.get(i, k)) != k]
+            if clashes:
+                obstacles.append(clashes[0])
+            else:
+                chosen.add(name)
+                varying.update(claimed)
+        return chosen, min(obstacles, default=None)
+
+    def require_linear(self, unknowns: Sequence[str], were_given: bool) -> None:
+        if (obstacle := self.greedy(unknowns)[1]) is not None:
+            term = quoted(self._terms[obstacle]())
+            advice = (
+                "" if were_given else f"; if some are parameters, name the others with {OPTION}"
+            )
+            raise InputError(f"the term {term} is not linear in {listed(unknowns)}{advice}")
 
 
 def choose_unknowns(
-    names: Sequence[str], on_left: Collection[str], nonlinear_term: NonlinearTerm
+    names: Sequence[str],
+    on_left: Collection[str],
+    constraints: Constraints,
+    is_imaginary: Callable[[str], bool],
 ) -> list[str]:
     """`names` are in order of appearance; `on_left` are those seen before an equals sign."""
     usual = [name for name in names if is_usual(name)]
     if not any(name in on_left for name in usual):
         usual = list(names)
-    if term := nonlinear_term(set(usual)):
-        raise nonlinear(term, _in_order(usual), were_given=False)
+    constraints.require_linear(_in_order(usual), were_given=False)
     others = [name for name in names if not is_usual(name)] if len(usual) < len(names) else []
-    doubtful = [name for name in others if is_letter(name)]
-    chosen = set(usual)
-    if nonlinear_term(set(names)) is None:
-        chosen.update(name for name in others if name in on_left or name not in doubtful)
+    doubtful = {name for name in others if is_letter(name)}
+    if constraints.greedy(names)[1] is None:
+        likely = [name for name in others if name in on_left or name not in doubtful]
     else:  # some letters must be parameters, so take all that look like one for one
-        for name in others:
-            is_likely = name not in doubtful or (_is_extra_unknown(name) and name in on_left)
-            if is_likely and nonlinear_term(chosen | {name}) is None:
-                chosen.add(name)
+        likely = [
+            name
+            for name in others
+            if name not in doubtful or (_is_extra_unknown(name) and name in on_left)
+        ]
+    chosen = constraints.greedy([*usual, *likely])[0]
     unknowns = _in_order([name for name in names if name in chosen])
     if parameters := [name for name in names if name not in chosen]:
         constants = (
-            f"{name} (the imaginary unit)" if name in ("I", "i") else name for name in parameters
+            f"{name} (the imaginary unit)" if is_imaginary(name) else name for name in parameters
         )
         note(
             f"took {listed(unknowns)} as unknowns and {listed(constants)} as parameters; "
             f"to choose others, pass {OPTION}"
         )
-    elif not all(map(_is_extra_unknown, doubtful)):
+    elif not all(map(_is_extra_unknown, doubtful)) or not all(
+        name in on_left
+        for name in others
+        if name not in doubtful  # it may be a unit
+    ):
         note(f"took all of {listed(unknowns)} as unknowns; if some are parameters, pass {OPTION}")
     return unknowns
 

@@ -8,15 +8,18 @@ from typing import Any
 
 from flint import fmpq, fmpz
 
-from rowreduce.core.fields.base import Scalar
+from rowreduce.core.fields.base import Ring, Scalar
 from rowreduce.core.fields.floating import RR
 from rowreduce.core.fields.rational import QQ
 from rowreduce.formats.expressions import arithmetic
 from rowreduce.formats.expressions.arithmetic import Value
-from rowreduce.formats.expressions.characters import plain_mathematics
+from rowreduce.formats.expressions.characters import plain_characters
 from rowreduce.formats.expressions.foreign import is_sympy, sympy_scalar
-from rowreduce.formats.expressions.grammar import MANTISSA, Node, parse, tokenize
+from rowreduce.formats.expressions.grammar import Doubts, Node, parse
+from rowreduce.formats.expressions.letters import Letters
+from rowreduce.formats.expressions.names import PI
 from rowreduce.formats.expressions.scalars import parse_integer
+from rowreduce.formats.expressions.tokens import EULER, MANTISSA, tokenize
 from rowreduce.formats.messages import quoted
 from rowreduce.support.errors import InputError, LimitError, RowReduceError
 from rowreduce.support.limits import require_within
@@ -25,7 +28,6 @@ MACHINE_DIGITS = 15
 """A decimal with this many significant digits was written by a program, so it is a float."""
 INTEGER = re.compile(r"[-+]?[0-9]+")
 NUMBER = re.compile(rf"[-+]?{MANTISSA}(?:[eEdD][-+]?[0-9]+)?")
-PI = ("pi", "Pi", "π")
 
 _HEXADECIMAL = re.compile(r"0[xX][0-9a-fA-F]+")
 _NOT_FINITE = re.compile(r"[-+]?(?:nan|inf|infinity|∞)", re.IGNORECASE)
@@ -41,6 +43,8 @@ def parse_scalar(text: str) -> Scalar:
     """
     reader = Reader()
     value = reader.scalar(text)
+    if reader.must_read_again(None):
+        value = reader.scalar(text)
     if reader.saw_float and is_plain_number(value):
         return RR.element(value) if isinstance(value, int | Fraction) else rounded_once(value)
     return value
@@ -95,11 +99,11 @@ def evaluating(text: str) -> Iterator[None]:
 class Reader:
     """Reads the entries of one matrix exactly, and remembers how they were written."""
 
-    def __init__(self) -> None:
+    def __init__(self, *, is_latex: bool = False) -> None:
         self.saw_decimal = False
         self.saw_float = False
-        self.doubts: dict[str, None] = {}
-        """Readings that the writer may not have meant, in the order met."""
+        self.doubts: Doubts = {}
+        self.letters = Letters(is_latex)
         self._known: dict[str, Scalar] = {}
 
     def scalar(self, text: str) -> Scalar:
@@ -110,8 +114,21 @@ class Reader:
                 self._known[text] = value
         return value
 
+    def must_read_again(self, field: Ring | None) -> bool:
+        """After the last entry: did the field, or a later `2i`, change what a name means?"""
+        is_changed = self.letters.settle(field)
+        if is_changed:
+            self._known.clear()
+        return is_changed
+
+    def notes(self, field: Ring | None) -> list[str]:
+        return [*self.letters.notes(field), *self.doubts.values()]
+
     def _read(self, text: str) -> Scalar:
         if INTEGER.fullmatch(text):
+            if text[0] == "0" and text.strip("0") and not text.strip("01") and len(text) > 2:
+                message = f"{quoted(text)} was read as one number; for bits, "
+                self.doubts.setdefault("bits", message + 'pass field="GF(2)" and a word to a line')
             return parse_integer(text)
         if NUMBER.fullmatch(text):
             return as_scalar(self._number(text))
@@ -125,20 +142,21 @@ class Reader:
             raise InputError("the matrix is abbreviated with dots; give all of its entries")
         if re.fullmatch(r"[-+]?[0-9]*\.[0-9]*\([0-9]+\)", text):
             raise InputError(f"{quoted(text)} could be a repeating decimal; write it as a fraction")
-        text = plain_mathematics(text)
+        text = plain_characters(text)
         if _DOUBTFUL_QUOTIENT.search(text):
-            self.doubts[f"in {quoted(text)} only the number divides, as 1/2k is k/2"] = None
+            message = f"in {quoted(text)} only the number divides, as 1/2k is k/2"
+            self.doubts.setdefault("quotient", message)
         with evaluating(text):
-            return as_scalar(self.value(parse(text, tokenize(text)), text))
+            return as_scalar(self.value(parse(text, tokenize(text), self.doubts), text))
 
     def value(self, node: Node, text: str) -> Value:
         """The value of a part of the tree of `text`."""
         if node.kind == "number":
             return self._number(node.text)
         if not node.parts:
-            return self.named(node)
+            return self._named(node, text)
         if node.kind == "power" and node.parts[0][:2] == ("name", "e"):
-            self.doubts["e was read as a parameter; write exp(x) for the exponential"] = None
+            self.doubts["e"] = "e was read as a parameter; write exp(x) for the exponential"
         parts = [self.value(part, text) for part in node.parts]
         try:
             return _operation(node, parts)
@@ -146,7 +164,7 @@ class Reader:
             term = quoted(text[node.start : node.end])
             raise type(error)(f"cannot use {term}: {error}") from None
 
-    def named(self, node: Node) -> Any:
+    def _named(self, node: Node, text: str) -> Any:
         name = node.text
         if _NOT_FINITE.fullmatch(name):
             kind = "NaN" if name.lower() == "nan" else "infinite"
@@ -155,13 +173,15 @@ class Reader:
             return fmpq(int(name[0] in "Tt"))
         import sympy
 
-        if name == "I" or (node.kind == "suffix" and name in ("i", "j", "im")):
-            return sympy.I
-        if name == "i":
-            self.doubts["i was read as a parameter; write I or 1i for the imaginary unit"] = None
-        return sympy.pi if name in PI else sympy.Symbol(name)
+        if name in PI or name == EULER:
+            return sympy.E if name == EULER else sympy.pi
+        if (multiple := self.letters.imaginary_multiple(node, text)) is not None:
+            return arithmetic.product([self._number(multiple), sympy.I])
+        return sympy.Symbol(name)
 
     def _number(self, text: str) -> Any:
+        if text.isdigit():
+            return fmpq(parse_integer(text))
         mantissa, _, exponent = text.lower().replace("d", "e").partition("e")
         whole, point, places = mantissa.lstrip("+").partition(".")
         shift = parse_integer(exponent) if exponent else 0
@@ -188,4 +208,8 @@ def _operation(node: Node, parts: list[Value]) -> Value:
             return arithmetic.power(parts[0], fmpq(-1))
         case "power":
             return arithmetic.power(*parts)
+        case "degrees":
+            import sympy
+
+            return arithmetic.product([parts[0], sympy.pi / 180])
     return arithmetic.call(node.text, parts[0])

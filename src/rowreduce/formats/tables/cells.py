@@ -8,13 +8,15 @@ from collections.abc import Callable, Sequence
 from rowreduce.core.labels import Labels
 from rowreduce.core.matrix import Matrix
 from rowreduce.formats.expressions.characters import plain_characters
+from rowreduce.formats.expressions.decimal_marks import with_decimal_points
 from rowreduce.formats.expressions.entries import Place, matrix_of_entries
 from rowreduce.formats.expressions.names import is_letter
 from rowreduce.formats.expressions.values import Reader
 from rowreduce.formats.messages import counted, listed, note, quoted, ragged
 from rowreduce.formats.options import Options
-from rowreduce.formats.tables.decimal_marks import with_decimal_points
-from rowreduce.formats.tables.layout import DATE, Kind, Layout, Record, extent, find_layout, kind_of
+from rowreduce.formats.tables.dates import DATE, could_be_fractions, date_error
+from rowreduce.formats.tables.digit_strings import with_plain_numerals
+from rowreduce.formats.tables.layout import Kind, Layout, Record, extent, find_layout, kind_of
 from rowreduce.support.errors import InputError
 
 _ACCOUNTANTS_NEGATIVE = re.compile(r"\([0-9][0-9.,]*\)")
@@ -28,10 +30,12 @@ def read_table(
     *,
     is_sheet: bool = False,
     separator: str | None = None,
+    is_latex: bool = False,
 ) -> Matrix:
     """`unit` is what the source calls a record: "line" or "row"."""
     if not any(record.cells for record in records):
         return matrix_of_entries([()] * len(records), 0, options.field)
+    records = with_plain_numerals(records, options.field)
     layout = find_layout(records, options, unit, is_sheet)
     body = records[layout.first_row :]
     _require_rectangle(records, layout, unit)
@@ -44,24 +48,38 @@ def read_table(
     cells = [record.cells[start : layout.width] for record in body]
     side = [record.cells[layout.margin] for record in body] if layout.has_labels else None
     notes = []
+    has_dates = is_sheet or separator is not None
+    if has_dates:
+        refuse_dates_as_labels(records, layout, side, options, unit)
     is_symbolic = options.field is not None and options.field.has_parameters
     if is_sheet and layout.header and options.labels is not False and not is_symbolic:
-        for j in reversed(_columns_of_prose(cells)):
+        is_numbered = side is not None and all(map(str.isdigit, side))
+        for j in reversed(_columns_of_text(cells, is_numbered)):
+            texts = [row[j] for row in cells]
+            if could_be_fractions(texts, layout.header[j]):
+                continue
             del columns[j]
             texts, heading = [row.pop(j) for row in cells], quoted(layout.header.pop(j))
+            are_labels = side is None or (is_numbered and j == 0 and len(set(texts)) == len(texts))
             notes.append(
                 f"the column {heading} holds text, so it was "
-                f"{'left out' if side else 'read as row labels'}; "
+                f"{'read as row labels' if are_labels else 'left out'}; "
                 "if it holds parameters, pass labels=False (--no-labels)"
             )
-            side = side or texts
+            side = texts if are_labels else side
+    if has_dates and (found := _first(cells, DATE.fullmatch)):
+        raise date_error(place(*found), cells[found[0]][found[1]])
     if is_sheet:
-        _refuse_lookalikes(cells, place)
+        _refuse_accountants_negatives(cells, place)
+    elif len(columns) > 1:
+        notes += _row_numbers(cells)
     notes += _fill_blanks(cells, place)
     cells = with_decimal_points(cells, options.decimal, separator, place)
-    entries = matrix_of_entries(cells, len(columns), options.field, place, Reader())
+    entries = matrix_of_entries(
+        cells, len(columns), options.field, place, Reader(is_latex=is_latex)
+    )
     if options.from_file and not options.field and entries.field.has_parameters:
-        notes += _doubtful_parameters(entries, cells, place)
+        notes += _doubtful_parameters(entries, cells, place, layout.header if is_sheet else None)
     result = with_labels(entries, layout, side, _after_bar(body, unit))
     for message in notes:
         note(message)
@@ -83,12 +101,48 @@ def with_labels(entries: Matrix, layout: Layout, side: list[str] | None, after_b
     )
 
 
-def _columns_of_prose(cells: list[list[str]]) -> list[int]:
-    def is_prose(j: int) -> bool:
-        return all(kind_of(row[j]) is Kind.PROSE for row in cells if row[j])
+def refuse_dates_as_labels(
+    records: Sequence[Record], layout: Layout, side: list[str] | None, options: Options, unit: str
+) -> None:
+    """A first row or column of fractions that became dates would pass for labels."""
+    top = records[layout.first_row - 1] if layout.header else None
+    corner = top.cells[layout.margin] if top and side else None
+    if side and options.labels is None and could_be_fractions(side, corner):
+        i = next(i for i, cell in enumerate(side) if DATE.fullmatch(cell))
+        place = f"{unit} {records[min(layout.first_row + i, len(records) - 1)].line}, column 1"
+        raise date_error(place, side[i], "; for labels, pass labels=True (--labels)")
+    has_corner = corner is not None and not DATE.fullmatch(corner)
+    if top and options.header is None and not has_corner and could_be_fractions(top.cells, None):
+        j = next(j for j, cell in enumerate(top.cells) if DATE.fullmatch(cell))
+        place = f"{unit} {top.line}, column {j + 1}"
+        raise date_error(place, top.cells[j], "; for labels, pass header=True (--header)")
 
-    found = [j for j, cell in enumerate(cells[0]) if cell and is_prose(j)] if cells[1:] else []
-    return found if cells and len(found) < len(cells[0]) else []
+
+def _columns_of_text(cells: list[list[str]], is_numbered: bool) -> list[int]:
+    """Columns of words; and after a column that only numbers the rows, one of short names."""
+
+    def is_text(j: int) -> bool:
+        kinds = {kind_of(row[j]) for row in cells if row[j]}
+        if kinds == {Kind.PROSE} or j or not is_numbered:
+            return kinds == {Kind.PROSE}
+        rest = {kind_of(cell) for row in cells[:50] for cell in row[1:50]}
+        return kinds <= {Kind.NAME, Kind.PROSE} and rest <= {Kind.NUMBER, Kind.EMPTY}
+
+    if len(cells) < 2:
+        return []
+    found = [
+        j
+        for j, cell in enumerate(cells[0])
+        if kind_of(cell) is not Kind.NUMBER and cell and is_text(j)
+    ]
+    return found if len(found) < len(cells[0]) else []
+
+
+def _row_numbers(cells: list[list[str]]) -> list[str]:
+    for j in (0, -1):
+        if all(re.fullmatch(r"\([0-9.]+\)|\[[0-9]+\]|[0-9]+\)", row[j]) for row in cells):
+            return [f"{cells[0][j]} was read as an entry; if it numbers its row, remove it"]
+    return []
 
 
 def _labels(cells: list[str] | None, axis: str) -> Labels:
@@ -139,10 +193,7 @@ def _first(cells: list[list[str]], test: Callable[[str], object]) -> tuple[int, 
     return next(found, None)
 
 
-def _refuse_lookalikes(cells: list[list[str]], place: Place) -> None:
-    """These would pass for arithmetic, with a value that nobody meant."""
-    if found := _first(cells, DATE.fullmatch):
-        raise InputError(f"{place(*found)}: {quoted(cells[found[0]][found[1]])} is a date")
+def _refuse_accountants_negatives(cells: list[list[str]], place: Place) -> None:
     if found := _first(cells, _ACCOUNTANTS_NEGATIVE.fullmatch):
         raise InputError(
             f"{place(*found)}: the brackets of {quoted(cells[found[0]][found[1]])} could mean "
@@ -160,11 +211,16 @@ def _fill_blanks(cells: list[list[str]], place: Place) -> list[str]:
     return [f"{place(*found)}: an empty cell counted as 0{others}"]
 
 
-def _doubtful_parameters(entries: Matrix, cells: list[list[str]], place: Place) -> list[str]:
+def _doubtful_parameters(
+    entries: Matrix, cells: list[list[str]], place: Place, header: list[str] | None
+) -> list[str]:
     """In a file, a word among the entries is more often a slip or a unit than a parameter."""
     names = {str(name) for row in entries.tolist() for x in row for name in x.free_symbols}
     words = sorted(name for name in names if not is_letter(name))
     found = _first(cells, lambda cell: words[0] in plain_characters(cell)) if words else None
     if found is None:
+        named = (j for j in range(len(header or ())) if all(r[j] in names for r in cells))
+        if len(cells) > 1 and len(columns := list(named)) == 1 and len(names) <= len(cells):
+            return [f"{place(0, columns[0])}: the names in this column were read as parameters"]
         return []
     return [f"{place(*found)}: text among the entries was read as parameters: {listed(words)}"]

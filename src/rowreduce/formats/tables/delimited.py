@@ -9,7 +9,8 @@ from rowreduce.core.matrix import Matrix
 from rowreduce.formats.expressions.values import NUMBER
 from rowreduce.formats.messages import note
 from rowreduce.formats.options import Options
-from rowreduce.formats.tables.cells import read_table, with_labels
+from rowreduce.formats.tables.cells import read_table, refuse_dates_as_labels, with_labels
+from rowreduce.formats.tables.digit_strings import may_have_digit_strings
 from rowreduce.formats.tables.layout import Record, find_layout
 from rowreduce.formats.tables.numeric import numeric_matrix
 from rowreduce.formats.tables.rows import NUMBERS_APART
@@ -23,7 +24,7 @@ _QUICK_FROM = 4000  # characters
 
 
 def read_delimited(text: str, options: Options, is_named_csv: bool) -> Matrix | None:
-    """None if the text is not parted by one separator."""
+    """None if the text has no one separator between its cells."""
     separator: str | None
     if declaration := _DECLARATION.match(text):
         separator = declaration[1]
@@ -34,10 +35,11 @@ def read_delimited(text: str, options: Options, is_named_csv: bool) -> Matrix | 
         return None
     if separator == ";" and not options.from_file and options.decimal is None and "," in text:
         note(
-            "semicolons were taken to part the entries, and commas to mark decimals; "
+            "semicolons were taken to separate the entries, and commas to mark decimals; "
             "if semicolons end rows, put a space after each comma"
         )
-    if len(text) > _QUICK_FROM and (quick := _read_quickly(text, separator, options)) is not None:
+    is_long = len(text) > _QUICK_FROM and not may_have_digit_strings(text, options.field)
+    if is_long and (quick := _read_quickly(text, separator, options)) is not None:
         return quick
     records = list(_records(text, separator))
     if not records:
@@ -61,15 +63,15 @@ def _separator(text: str, options: Options, is_named_csv: bool) -> str | None:
         if 2 * sum(inner) < len(filled) and not inner[-1]:
             continue
         sample = [line for line, has in zip(filled, inner, strict=True) if has]
-        if _parts_cells(separator, sample, len(filled), options, is_named_csv, '"' in text):
+        if _separates_cells(separator, sample, len(filled), options, is_named_csv, '"' in text):
             return separator
     return "," if is_named_csv and '"' in text else None
 
 
-def _parts_cells(
+def _separates_cells(
     separator: str, lines: list[str], count: int, options: Options, is_csv: bool, has_quotes: bool
 ) -> bool:
-    """Whether this sign, which these lines have, is what parts their cells."""
+    """Whether this sign, which these lines have, is what separates their cells."""
     later_cells = lines[-1].split(separator)[1:]
     is_spaced = any(NUMBERS_APART.search(cell) or "|" in cell for cell in later_cells)
     if separator == "\t":
@@ -173,6 +175,7 @@ def _read_quickly(text: str, separator: str, options: Options) -> Matrix | None:
         len(layout.header) != width or any(head[layout.first_row - 1].cells[layout.width :])
     ):
         return None
+    refuse_dates_as_labels(head, layout, side, options, "line")
     return with_labels(entries, layout, side, 0)
 
 

@@ -1,20 +1,37 @@
 """Text that announces no format: equations, or a table of some kind."""
 
 import re
+from dataclasses import replace
 
 from rowreduce.core.matrix import Matrix
 from rowreduce.formats.expressions.characters import plain_characters
+from rowreduce.formats.expressions.names import has_word
+from rowreduce.formats.expressions.systems.congruences import agreed_ring, ring_modulo
 from rowreduce.formats.options import Options
+from rowreduce.formats.tables.calls import WRAPPER
+from rowreduce.formats.tables.consoles import read_console
 from rowreduce.formats.tables.delimited import first_lines, read_delimited
-from rowreduce.formats.tables.markup import is_latex, latex_equations, read_latex, read_markdown
+from rowreduce.formats.tables.latex_matrices import is_latex, read_latex
+from rowreduce.formats.tables.markdown import read_markdown
+from rowreduce.formats.tables.matrix_equations import read_bracketed_system
 from rowreduce.formats.tables.printed import read_printed
-from rowreduce.formats.tables.rows import NUMBERS_APART, WRAPPER, read_rows
+from rowreduce.formats.tables.rows import NUMBERS_APART, read_rows
 
 _SPACES = re.compile("[\u00a0\u2000-\u200a\u202f\u205f\u3000]")
 _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060-\u2064]")
 _COLOUR = re.compile("\x1b\\[[0-9;]*m")
 _TRAILING_COMMENT = re.compile(r"(?<=[ \t;\]])(?:#|%) *[^\W\d].*")
-_ASSIGNMENT = re.compile(r"\s*(?:>>>? *)?[^\W\d]\w* *:?=(?!=)")
+_PROMPT = re.compile(
+    r"\A *(?:>>>?|(?:sage|In ?\[[0-9]+\]|Out\[[0-9]+\]):?=?(?<=[:=])|\(%[io][0-9]+\)|julia>)"
+)
+_ASSIGNMENT = re.compile(r"\s*[^\W\d]\w* *(?::?=(?!=)|:(?= *matrix\())")
+_RELATION = re.compile(r"[=＝≡]|\\equiv")
+_MODULUS = re.compile(
+    r"(?:\\(?:q?quad|[,; ])|\s)*+(\()?"
+    r"(?:(?<![a-zA-Z\\])mod(?:ulo)?|\\[bp]?mod|\\(?:text|mathrm)\{ ?mod ?\})(?:\\[,; ]| )*"
+    r"([0-9{][0-9^{}*+-]*)(?(1)\))(?=(?:[\s$.]|\\[\])])*\Z)"
+)
+_ENDS_AS_A_NUMBER = re.compile(r"[-=+] *[0-9.]+(?:,[0-9]+|(?:,[0-9]{3})+)\Z")
 _ENDS_AS_A_ROW = re.compile(r"[^= ] *[\t;,|] *[-+0-9./]+[ |]*\Z")
 
 
@@ -32,15 +49,23 @@ def tidied(text: str) -> str:
 def read_free_text(text: str, options: Options, is_named_csv: bool) -> Matrix:
     if (printed := read_printed(text, options)) is not None:
         return printed
-    if is_latex(text):
+    text = _PROMPT.sub("", text)
+    if has_commands := is_latex(text):
         text = re.sub(r"(?<!\\)%.*", "", text)
-        equations = latex_equations(text)
-        return read_latex(text, options) if equations is None else _equations(equations, options)
-    if not is_named_csv and ("#" in text or "%" in text) and '"' not in text:
+    elif not is_named_csv and ("#" in text or "%" in text) and '"' not in text:
         text = _TRAILING_COMMENT.sub("", text)
-    text = _without_assignment(text)
-    if not (options.header or options.labels) and _are_equations(text):
+    bare, in_ring = _without_modulus(text, options)
+    if has_commands:
+        matrix = read_latex(bare, in_ring)
+        return _equations(text, options) if matrix is None else matrix
+    if (system := read_bracketed_system(bare, in_ring)) is not None:
+        return system
+    bare = _without_assignment(bare)
+    if not (options.header or options.labels) and _are_equations(bare, is_named_csv):
         return _equations(text, options)
+    text, options = bare, in_ring
+    if (table := read_console(text, options)) is not None:
+        return table
     if (table := read_markdown(text, options)) is not None:
         return table
     if not _is_list(text, is_named_csv) and (
@@ -48,6 +73,14 @@ def read_free_text(text: str, options: Options, is_named_csv: bool) -> Matrix:
     ):
         return table
     return read_rows(text, options)
+
+
+def _without_modulus(text: str, options: Options) -> tuple[str, Options]:
+    """A matrix may end in (mod 26)."""
+    if "mod" not in text[-200:] or not (modulus := _MODULUS.search(text, max(len(text) - 200, 0))):
+        return text, options
+    ring = agreed_ring(ring_modulo(modulus[2]), options.field)
+    return text[: modulus.start()] + text[modulus.end() :], replace(options, field=ring)
 
 
 def _is_list(text: str, is_named_csv: bool) -> bool:
@@ -63,22 +96,42 @@ def _without_assignment(text: str) -> str:
     if not (assignment := _ASSIGNMENT.match(text)):
         return text
     rest = text[assignment.end() :]
+    # On one line, x = 3 -2y is an equation.
+    has_rows = re.search(r"\n|;\s*\S", rest.rstrip()) or not re.search(r"[a-df-z(]|\b0[0-9]", rest)
     if WRAPPER.match(rest.lstrip()) or (
-        "=" not in rest and (rest.lstrip()[:1] in ("[", "{") or NUMBERS_APART.search(rest))
+        not _RELATION.search(rest)
+        and (rest.lstrip()[:1] in ("[", "{") or (has_rows and NUMBERS_APART.search(rest)))
     ):
         return "\n" * assignment[0].count("\n") + rest
     return text
 
 
-def _are_equations(text: str) -> bool:
-    if "=" not in text and "＝" not in text:
+def _are_equations(text: str, is_named_csv: bool) -> bool:
+    if not any(sign in text for sign in ("=", "＝", "≡", "\\equiv")):
         return False
     lines = [plain_characters(line).strip() for line in first_lines(text)]
-    with_sign = sum("=" in line for line in lines)
-    if 2 * with_sign < len(lines) or WRAPPER.match(lines[0]):
+    if WRAPPER.match(lines[0]):
         return False
+    # Neither a piece of a brace, a sentence nor a continued line speaks for a table.
+    lines = [line for line in lines if _RELATION.search(line) or _may_be_a_row(line)]
+    with_sign = [line for line in lines if _RELATION.search(line)]
+    if not with_sign or 2 * len(with_sign) < len(lines):
+        return False
+    if (
+        len(with_sign) == len(lines)
+        and not is_named_csv
+        and _ENDS_AS_A_NUMBER.search(lines[-1][-50:])
+    ):
+        return True
     # A label such as `A + B = C` has the sign too, but a row of numbers follows it.
     return len(lines) == 1 or not all(_ENDS_AS_A_ROW.search(line[-50:]) for line in lines[1:])
+
+
+def _may_be_a_row(line: str) -> bool:
+    is_sentence = " " in line and has_word(line) and not re.search(r"[0-9\t|]|,\S", line)
+    return (
+        bool(re.search(r"\w", line)) and not is_sentence and not re.fullmatch(r"\([\w.]+\)", line)
+    )
 
 
 def _equations(text: str, options: Options) -> Matrix:

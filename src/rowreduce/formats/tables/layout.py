@@ -7,15 +7,14 @@ from enum import Enum, auto
 from itertools import pairwise
 from typing import NamedTuple
 
-from rowreduce.formats.expressions.characters import plain_characters, plain_mathematics
-from rowreduce.formats.expressions.grammar import parse, tokenize
-from rowreduce.formats.expressions.names import NAME, has_word
-from rowreduce.formats.expressions.values import PI
+from rowreduce.formats.expressions.characters import plain_characters
+from rowreduce.formats.expressions.grammar import parse
+from rowreduce.formats.expressions.names import NAME, PI, has_word
+from rowreduce.formats.expressions.tokens import NAMES, tokenize
 from rowreduce.formats.messages import listed, quoted
 from rowreduce.formats.options import Options
+from rowreduce.formats.tables.dates import DATE
 from rowreduce.support.errors import InputError, RowReduceError
-
-DATE = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}(?:[T ][0-9:.]+)?|[0-9]{1,2}/[0-9]{1,2}/[0-9]{4}")
 
 _NUMERIC = re.compile(
     r"[-+( ]*[.,]?[0-9](?:[-+0-9.,/ ()%]|[eEdD][-+]?[0-9]|[ij](?!\w))*+"
@@ -68,13 +67,16 @@ def kind_of(cell: str) -> Kind:
     if NAME.fullmatch(cell) and cell not in PI:
         return Kind.PROSE if has_word(cell) else Kind.NAME
     try:
-        text = plain_mathematics(cell)
+        text = plain_characters(cell)
         tokens = tokenize(text)
-        parse(text, tokens)
+        parse(text, tokens, {})
     except (RowReduceError, RecursionError):
         return Kind.PROSE if NAME.search(cell) or not re.search("[0-9]", cell) else Kind.NUMBER
-    is_prose = any(token.kind == "name" and has_word(token.text) for token in tokens)
-    return Kind.PROSE if is_prose else Kind.FORMULA
+    names = [token.text for token in tokens if token.kind in NAMES]
+    if any(map(has_word, names)) or (names and "'" in text):
+        return Kind.PROSE
+    is_name = len(tokens) == 1 and names and "\\" not in text and "{" not in text
+    return Kind.NAME if is_name and cell not in PI else Kind.FORMULA
 
 
 def extent(cells: Sequence[str]) -> int:
@@ -185,6 +187,8 @@ class _Survey:
             names_its_side = top[0].lower() in _LABEL_HEADINGS or _count_up(top[1:], least=3)
             if kinds[0] in _TEXT and _mostly_text(side) and names_its_side:
                 return self._took_header(top[0].lower() in _LABEL_HEADINGS, line, top)
+            if self._is_sheet and self._options.from_file and top[0] == "0" and _count_up(top, 3):
+                return self._took_header(False, line, top)  # pandas numbers its columns so
             return False
         start = int(_mostly_text(side) and len(top) > 1)
         is_above_numbers = all(_are_numbers(row[start:]) for row in below)

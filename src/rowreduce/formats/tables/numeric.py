@@ -19,7 +19,7 @@ from rowreduce.core.storage.rational import RationalStorage
 from rowreduce.formats.expressions.values import MACHINE_DIGITS, is_machine_written
 from rowreduce.support.notify import report_progress
 
-_PIECE = 2**18  # characters: it stays in the cache, and Ctrl-C is heard between pieces
+_PIECE = 2**18  # characters: it stays in the cache, and reading can be interrupted between pieces
 _PLAIN = b"0123456789+-.eE \t\n"
 _LONG_NUMBER = re.compile(r"[0-9.]{16,}(?:[eE][-+]?[0-9]+)?|[0-9]{15}[eE][-+]?[0-9]+")
 _LONG_EXPONENT = re.compile(r"e[-+]?[0-9]{3}")

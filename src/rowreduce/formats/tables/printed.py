@@ -12,7 +12,9 @@ from rowreduce.formats.messages import ragged
 from rowreduce.formats.options import Options
 from rowreduce.support.errors import InputError
 
-_TITLE = re.compile(r"\w (?:over (GF\([^()]*\)|QQ\b|RR\b|CC\b)|with (symbolic) entries)")
+_TITLE = re.compile(
+    r"\w (?:over (GF\([^()]*\)|(?:QQ|RR|CC|ZZ|Z/[0-9]+)\b)|with (symbolic) entries)"
+)
 _ROW = re.compile(r"(.*?)[\[⎡⎢⎣] ((?:[^\[\]]* )?)[\]⎤⎥⎦] *")
 _GAP = re.compile(" {2,}")
 
@@ -57,5 +59,5 @@ def read_printed(text: str, options: Options) -> Matrix | None:
 
 
 def _cells(text: str) -> list[str]:
-    """Two spaces part the cells, since one may stand inside an entry."""
+    """Two spaces separate the cells, since one may stand inside an entry."""
     return _GAP.split(text.strip()) if text.strip() else []

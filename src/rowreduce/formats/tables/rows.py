@@ -1,4 +1,4 @@
-"""Typed rows and bracketed lists, cut into cells."""
+"""Typed rows and bracketed lists, split into cells."""
 
 import re
 from collections.abc import Iterator
@@ -6,38 +6,39 @@ from dataclasses import replace
 
 from rowreduce.core.matrix import Matrix
 from rowreduce.formats.expressions.characters import plain_characters, split_outside_brackets
-from rowreduce.formats.expressions.grammar import CLOSING
+from rowreduce.formats.expressions.tokens import CLOSING
+from rowreduce.formats.messages import note
 from rowreduce.formats.options import Options
+from rowreduce.formats.tables.calls import unwrapped
 from rowreduce.formats.tables.cells import read_table
+from rowreduce.formats.tables.digit_strings import may_have_digit_strings
 from rowreduce.formats.tables.layout import Record
 from rowreduce.formats.tables.numeric import numeric_matrix
 from rowreduce.support.errors import InputError
 from rowreduce.support.limits import require_within
 
-WRAPPER = re.compile(
-    r"(?:\w+\.)*(?:(?:as)?array|\w*[mM]atrix|mat|tensor|MatrixForm)\s*(?=[(\[])", re.ASCII
-)
 NUMBERS_APART = re.compile(r"[0-9.]\s+[-+]?\.?[0-9]")
 
 _BRACKET = re.compile(r"[()\[\]{}]")
-_KEYWORD = re.compile(r",\s*(?:dtype|shape)\s*=\s*(?:\([^()]*\)|[\w.'\"<>]+)")
-_NUMPY_SCALAR = re.compile(r"\b(?:np|numpy)\.(?:u?int|float|complex)[0-9]+(?=\()")
+_NUMPY_SCALAR = re.compile(r"\b(?:np|numpy)\.(?:u?int|float|complex)[0-9]+\(([^()]*)\)")
 _PADDED_COMPLEX = re.compile(r"(?<=[0-9.]) +(?=[-+] *[0-9.]+(?:e[-+][0-9]+)?j)")
 _CONTINUATION = re.compile(r"(?<=[ ,;])\.\.\. *\n")
 _TALL_BRACKETS = re.compile("[⎛-⎭┌┐└┘]")
 _COMMON_FACTOR = re.compile(r"\s*(1\.0e[-+][0-9]+) \* *\n")
 _OTHER_COMMA = re.compile(r"(?<![0-9]),|,(?![0-9])")
+_THOUSANDS = re.compile(r"[0-9],0[0-9]{2}(?![0-9])")  # no entry is written 000
+_SEPARATING_COMMA = r"(?<![0-9]),|,(?![0-9]{3}(?![0-9]))"
+_TIGHT_SEPARATOR = r"[0-9],(?![0-9]{3}(?![0-9]))[-0-9]"
+_DOTTED_BAR = re.compile(r"(?<=\s)[⋮:](?=\s)")
+_DETACHED_SIGN = re.compile(r"(?<=[^-+*/^\s])((?: {2,}|\t+)[-+]) (?=[\w.])")
 _QUICK_FROM = 1000  # characters; below this the general way is as quick
 
 
 def read_rows(text: str, options: Options) -> Matrix:
     text = _TALL_BRACKETS.sub(" ", plain_characters(text)) if not text.isascii() else text
-    if scale := _COMMON_FACTOR.match(text):
-        raise InputError(
-            f"MATLAB printed this matrix divided by {scale[1]} and rounded; "
-            "print it with mat2str, or save it to a file"
-        )
-    listed = _listed_rows(text)
+    refuse_common_factor(text)
+    text, options = unwrapped(text, options)
+    listed = listed_rows(text)
     if listed is not None:
         options = replace(options, header=bool(options.header), labels=bool(options.labels))
         return _read_cells(listed, options, "row", is_listed=True)
@@ -48,31 +49,61 @@ def read_rows(text: str, options: Options) -> Matrix:
     return _read_cells([row for row in re.split("[;\n]", text) if row.strip()], options, "row")
 
 
+def refuse_common_factor(text: str) -> None:
+    if scale := _COMMON_FACTOR.match(text):
+        raise InputError(
+            f"MATLAB printed this matrix divided by {scale[1]} and rounded; "
+            "print it with mat2str, or save it to a file"
+        )
+
+
 def _read_cells(rows: list[str], options: Options, unit: str, is_listed: bool = False) -> Matrix:
     text = "\n".join(rows)
-    by_comma = "," in text and not _commas_are_within_numbers(text, options)
-    if len(text) > _QUICK_FROM and not (options.header or options.labels or options.decimal == ","):
-        quick = numeric_matrix(text, "," if by_comma else None, options.field)
+    comma = _separating_comma(text, options)
+    is_plain = not (options.header or options.labels or options.decimal == ",")
+    if len(text) > _QUICK_FROM and is_plain and not may_have_digit_strings(text, options.field):
+        quick = numeric_matrix(text, comma, options.field) if comma in (None, ",") else None
         if quick is not None and (not is_listed or len(quick) == len(rows)):
             return quick
     if is_listed and not text.strip():
         return read_table([Record(i + 1, []) for i in range(len(rows))], options, unit)
-    records = [
-        _record(i + 1, row, by_comma) for i, row in enumerate(rows) if is_listed or row.strip()
-    ]
-    return read_table(records, options, unit)
+    return read_table(records_of(rows, options, is_listed), options, unit)
 
 
-def _commas_are_within_numbers(text: str, options: Options) -> bool:
-    """As in `1,5 2,5`: no comma has a space beside it, and spaces do part the numbers."""
-    if _OTHER_COMMA.search(text):
-        return False
-    return options.decimal == "," or bool(re.search(r"[0-9][ \t]+[-+]?[0-9]", text))
+def records_of(rows: list[str], options: Options, is_listed: bool) -> list[Record]:
+    text = "\n".join(rows)
+    comma = _separating_comma(text, options)
+    numbered = [(i + 1, row) for i, row in enumerate(rows) if is_listed or row.strip()]
+    if all(len(_DOTTED_BAR.findall(row)) == 1 and "|" not in row for _, row in numbered):
+        numbered = [(i, _DOTTED_BAR.sub("|", row)) for i, row in numbered]
+    records = [_record(i, row, comma) for i, row in numbered]
+    if comma is None and (sign := _DETACHED_SIGN.search(text)):
+        # Scilab, and text copied from a page, set a sign apart from its number: 5   - 2.
+        other = [_record(i, _DETACHED_SIGN.sub(r"\1", row), None) for i, row in numbered]
+        widths, other_widths = ({len(r.cells) for r in found} for found in (records, other))
+        if len(other_widths) == 1 and widths != other_widths:
+            if len(widths) == 1:
+                note(f"a {sign[1][-1]} after a wide gap was read as the sign of the next entry")
+            return other
+    return records
 
 
-def _record(number: int, row: str, by_comma: bool) -> Record:
-    by_comma = by_comma and len(split_outside_brackets(row, ",")) > 1
-    parts = [_cells(part, by_comma) for part in split_outside_brackets(row.strip(" |"), r"\|")]
+def _separating_comma(text: str, options: Options) -> str | None:
+    """A pattern for the commas that separate entries. None if all are within numbers."""
+    if "," not in text:
+        return None
+    is_grouped = options.decimal == "." or (not options.decimal and _THOUSANDS.search(text))
+    is_spaced = bool(re.search(r"[0-9][ \t]+[-+]?[0-9]", text))
+    if not _OTHER_COMMA.search(text) and (is_spaced or options.decimal == ","):
+        return None  # 1,5 2,5
+    if options.decimal == ",":
+        return _OTHER_COMMA.pattern
+    return _SEPARATING_COMMA if is_grouped and not re.search(_TIGHT_SEPARATOR, text) else ","
+
+
+def _record(number: int, row: str, comma: str | None) -> Record:
+    comma = comma if comma and len(split_outside_brackets(row, comma)) > 1 else None
+    parts = [_cells(part, comma) for part in split_outside_brackets(row.strip(" |"), r"\|")]
     cells = [cell for part in parts for cell in part]
     # A bar between every two cells only rules the table.
     is_ruled = len(parts) > 2 and len(parts) == len(cells)
@@ -80,9 +111,9 @@ def _record(number: int, row: str, by_comma: bool) -> Record:
     return Record(number, cells, after_bar)
 
 
-def _cells(text: str, by_comma: bool) -> list[str]:
-    if by_comma:
-        cells = split_outside_brackets(text.strip().removesuffix(","), ",")
+def _cells(text: str, comma: str | None) -> list[str]:
+    if comma:
+        cells = split_outside_brackets(text.strip().removesuffix(","), comma)
         return [_unquoted(cell.strip()) for cell in cells]
     # As in MATLAB, `1 -2` is two entries, while `1 - 2` and `1- 2` are one.
     groups: list[list[str]] = []
@@ -98,20 +129,13 @@ def _unquoted(cell: str) -> str:
     return cell[1:-1] if len(cell) > 1 and cell[0] == cell[-1] and cell[0] in "'\"" else cell
 
 
-def _listed_rows(text: str) -> list[str] | None:
+def listed_rows(text: str) -> list[str] | None:
     """The rows of MATLAB, Python, NumPy, Sage or Mathematica text; None if it is not a list."""
-    text = text.strip().removesuffix("MatrixForm").rstrip("/; \n")
-    if wrapper := WRAPPER.match(text):
-        call = _groups(_KEYWORD.sub("", text[wrapper.end() :]))
-        if call is None or len(call) != 1:
-            raise InputError(f"cannot read what follows {wrapper[0]}(...)")
-        text = call[0].strip()
+    text = text.strip().rstrip("; \n")
     if "np." in text or "numpy." in text:
-        text = _NUMPY_SCALAR.sub("", text)
+        text = _NUMPY_SCALAR.sub(r"\1", text)
     outer = _groups(text) if text[:1] in CLOSING else None
     if outer is None:
-        if wrapper:
-            raise InputError(f"{wrapper[0]}(...) must hold a list of rows and nothing else")
         if text.startswith("["):
             raise InputError("cannot use what stands outside the brackets; give the matrix alone")
         return None
@@ -135,7 +159,7 @@ def _joined_complex(row: str) -> str:
 def _groups(text: str) -> list[str] | None:
     """What each pair of brackets holds, if the text is a series of lists and nothing else."""
     groups, end = [], 0
-    for start, stop in _outer_brackets(text):
+    for start, stop in outer_brackets(text):
         if text[end:start].strip(" \t\n,;"):
             return None
         groups.append(text[start + 1 : stop])
@@ -149,12 +173,10 @@ def _groups(text: str) -> list[str] | None:
 
 def _holds_several(group: str) -> bool:
     is_list = group.lstrip()[:1] in ("[", "{")
-    return (
-        is_list or len(split_outside_brackets(group, "[,;]")) > 1 or len(_cells(group, False)) > 1
-    )
+    return is_list or len(split_outside_brackets(group, "[,;]")) > 1 or len(_cells(group, None)) > 1
 
 
-def _outer_brackets(text: str) -> Iterator[tuple[int, int]]:
+def outer_brackets(text: str) -> Iterator[tuple[int, int]]:
     opened: list[int] = []
     for match in _BRACKET.finditer(text):
         if match[0] in CLOSING:

@@ -10,6 +10,7 @@ from rowreduce.support.errors import InputError
 
 _OTHER_MARK = {".": ",", ",": "."}
 _MARK_NAME = {".": "point", ",": "comma"}
+_ARGUMENTS = re.compile(r"(?:Fraction|Rational)\(|(?:_\{|[^\W\d][0-9]?[(\[]{1,2})[\w ]+,")
 _WITH_MARKS = re.compile(r"(?<![\w.,])[0-9]*(?:[.,][0-9]+)++")
 
 
@@ -72,6 +73,36 @@ def with_decimal_points(
     ]
 
 
+def plain_numerals(numerals: list[str], decimal: str | None) -> dict[str, str]:
+    """For equations: how to write those that have a comma or grouped digits."""
+    marked = {
+        numeral: re.split("[eE]", numeral)[0] for numeral in numerals if not numeral.isdigit()
+    }
+    if decimal == ",":  # a point that groups no thousands can only be a decimal point
+        marked = {n: m for n, m in marked.items() if "," in m or _SPELLING[","].fullmatch(m)}
+    elif not any("," in numeral for numeral in marked):
+        return {}
+    marked = {numeral: digits.removesuffix(".") for numeral, digits in marked.items()}
+    misfits = {
+        mark: next((m for m in marked.values() if not _SPELLING[mark].fullmatch(m)), None)
+        for mark in ".,"
+    }
+    mark = decimal or ("," if misfits["."] and not misfits[","] else ".")
+    if misfit := misfits[mark]:
+        raise InputError(
+            f"{quoted(misfit)} is not a number with a decimal {_MARK_NAME[mark]}; use one decimal "
+            "mark throughout, and put ; between equations"
+        )
+    if decimal is None:
+        with_comma = [digits for digits in marked.values() if "," in digits]
+        if mark == ",":
+            note(f"{with_comma[0]} was read with a decimal comma")
+        elif not misfits[","] and not any(digits.endswith(",000") for digits in with_comma):
+            note(f"the comma in {with_comma[0]} was taken to group thousands, not for decimals")
+    plain = str.maketrans({_OTHER_MARK[mark]: None, mark: "."})
+    return {numeral: numeral.translate(plain) for numeral in marked}
+
+
 def _chosen(fitting: list[str], number: str, place: str, separator: str | None) -> str:
     if len(fitting) == 2:
         if separator != ";":
@@ -83,7 +114,7 @@ def _chosen(fitting: list[str], number: str, place: str, separator: str | None) 
     elif fitting == [","] and separator is None:
         note(
             f"{place}: {number} was read with a decimal comma; "
-            "if commas part the entries, put a space after each"
+            "if commas separate the entries, put a space after each"
         )
     return fitting[0] if fitting else "."
 
@@ -93,7 +124,8 @@ def _option(mark: str) -> str:
 
 
 def _has_arguments(cell: str) -> bool:
-    return "Fraction(" in cell or "Rational(" in cell
+    """As Fraction(1,2), a[1,2] and a_{1,2} have."""
+    return "," in cell and bool(_ARGUMENTS.search(cell))
 
 
 def _without_spaces(cell: str) -> str:
