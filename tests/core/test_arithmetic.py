@@ -1,4 +1,4 @@
-"""The operators of Matrix and Vector, against the same arithmetic on Python's and FLINT's scalars."""
+"""The operators of Matrix and Vector, against the same arithmetic on scalars."""
 
 import operator
 import random
@@ -191,8 +191,9 @@ def test_other_libraries_operands_stay_in_the_field(kind):
         results.append((row @ A.T, [[182]]))
     for result, expected in results:
         assert (result.field, result.tolist()) == (A.field, expected)
-    assert (row == A, row == A, row != A, row != A) == (True, True, False, False)
-    assert (row == 2 * A, row == 2 * A) == (False, False)
+    for step in (1,) if kind == "masked" else (1, -1):  # np.ma always compares entry by entry
+        assert operator.eq(*(A, row)[::step]) is operator.ne(*(2 * A, row)[::step]) is True
+        assert operator.ne(*(A, row)[::step]) is operator.eq(*(2 * A, row)[::step]) is False
     if kind != "text":
         for operands in [(A, row), (row, A), (A, A)]:
             with pytest.raises(TypeError, match="A @ B"):
@@ -231,3 +232,15 @@ def test_single_precision_is_remembered_but_no_digit_is_dropped():
     third = rr.matrix(np.float32([[1]])) / 3
     assert (third * 1j)[0, 0] == 1j / 3
     assert (third * 1j)._storage.epsilon == third._storage.epsilon == 2.0**-23
+
+
+@pytest.mark.parametrize("name", ["QQ", "GF(4)", "GF(2^127-1)", "Z/26", "ZZ"])
+def test_powers_of_a_sparse_matrix_stay_sparse_in_any_ring(name):
+    n = 3000
+    up, twice = (rr.matrix(scipy.sparse.eye_array(n, k=k, dtype=int), field=name) for k in (1, 2))
+    one, c = rr.identity(n, field=name), "1/3" if name == "QQ" else 3
+    square = (c * up - one) ** 2
+    assert square._storage.is_sparse
+    assert square == c * (c * twice) - c * up - c * up + one
+    assert up**n == rr.zeros(n, n, field=name)
+    assert up @ ([1] * n) == [1] * (n - 1) + [0]

@@ -1,5 +1,6 @@
 """eigenspace."""
 
+import re
 from fractions import Fraction
 
 import numpy as np
@@ -98,3 +99,13 @@ def test_a_large_sparse_cycle(field, monkeypatch):
 def test_bad_arguments(A, value, options, message):
     with pytest.raises(rr.InputError, match=message):
         rr.eigenspace(A, value, **options)
+
+
+def test_rounded_entries_are_pointed_out_with_a_tolerance_that_works():
+    chain = "0.333 0.666; 0.5 0.5"
+    with pytest.warns(rr.RankWarning, match="entries look rounded") as caught:
+        assert not len(rr.eigenspace(chain, 1, left=True))
+    tol = float(re.search(r"tol=([^,]+)", str(caught[0].message))[1])
+    assert len(rr.eigenspace(chain, 1, left=True, tol=tol)) == 1
+    assert not len(rr.eigenspace(chain, 2))
+    assert not len(rr.eigenspace("0.3 0.6; 0.5 0.5", 1))

@@ -134,6 +134,7 @@ def test_floats_follow_the_rank_rule():
     assert rr.Span(A.astype(np.float32)).dimension == 12
 
 
+@pytest.mark.filterwarnings("ignore::rowreduce.RankWarning")
 @pytest.mark.parametrize("scale", [1e-200, 1e-20, 1e20, 1e200])
 def test_units_do_not_hide_a_float_vector(scale):
     rows = np.array([[scale, 2 * scale, 0], [1, 1, 1], [2, 3, 1]])
@@ -252,3 +253,12 @@ def test_rings_are_refused_with_advice():
     for call in (lambda: rr.Span(field="ZZ"), lambda: rr.Span(rr.identity(2, field="Z/4"))):
         with pytest.raises(rr.InputError, match="use rowspace or hermite"):
             call()
+
+
+@pytest.mark.parametrize("form", [lambda A: A, sparse], ids=["dense", "sparse"])
+def test_an_unlucky_prime_decides_nothing(form):
+    from rowreduce.engines.incremental.exact import _PRIME as p
+
+    rows = [[1, 1, 0, 0], [1, 1 + p, 0, 0], [0, 1, 0, 0], [0, 0, f"1/{p}", 1], [0, 0, 1, p]]
+    span = rr.Span()
+    assert [span.add(row) for row in form(rr.matrix(rows))] == [True, True, False, True, False]

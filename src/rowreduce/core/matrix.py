@@ -121,8 +121,8 @@ class Matrix(Entries):
         return self.shape[0]
 
     def __iter__(self) -> Iterator[Vector]:
-        for i in range(len(self)):
-            yield self._row(i)
+        for row in self._storage.each_row():
+            yield Vector(row, self._columns, typed_decimals=self._typed_decimals)
 
     def __getitem__(self, key: Any) -> Any:
         row_axis, column_axis = self._axes

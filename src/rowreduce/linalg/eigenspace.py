@@ -1,5 +1,8 @@
 """eigenspace."""
 
+import math
+import warnings
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
@@ -10,15 +13,19 @@ from rowreduce.core.entries import read_scalar
 from rowreduce.core.fields.base import Ring
 from rowreduce.core.fields.floating import CC, RR
 from rowreduce.core.fields.naming import FieldLike, as_field
+from rowreduce.core.forking import turn
 from rowreduce.core.matrix import Matrix
-from rowreduce.core.storage.base import Storage
+from rowreduce.core.storage.base import Array, Storage
 from rowreduce.core.storage.primitive import primitive_rows, require_rationals
 from rowreduce.formats.messages import located
 from rowreduce.formats.options import imaginary_unit
 from rowreduce.formats.sources import is_readable
 from rowreduce.linalg.inputs import in_field, read_matrix, require_square
 from rowreduce.linalg.subspaces import nullspace
-from rowreduce.support.errors import InputError
+from rowreduce.support.errors import InputError, RankWarning
+from rowreduce.support.notify import warn
+
+_LARGEST_EXAMINED = 500
 
 
 def eigenspace(
@@ -41,11 +48,16 @@ def eigenspace(
     True
     """
     with imaginary_unit(imaginary):
-        square, shift = read_eigenproblem(A, value, left, field, tol)
+        source = read_matrix(A, field)
+        square, shift = read_eigenproblem(source, value, left, field, tol)
     if primitive:
         require_rationals(square.field)
     if square.field.is_exact:
         basis = nullspace(shifted(square, shift))._storage
+        if source._typed_decimals and not basis.shape[0]:
+            hint = rounding_hint(source, shift.tolist()[0][0], 0.0, left)
+            if hint is not None:
+                warn(RankWarning(hint))
     else:
         from rowreduce.engines.floating.eigenspace import shifted_nullspace
 
@@ -54,10 +66,9 @@ def eigenspace(
 
 
 def read_eigenproblem(
-    A: Any, value: Any, left: bool, field: FieldLike, tol: float | None
+    source: Matrix, value: Any, left: bool, field: FieldLike, tol: float | None
 ) -> tuple[Matrix, Storage]:
     """The matrix whose right eigenvectors are sought, and the value as 1×1, over one field."""
-    source = read_matrix(A, field)
     require_square(source, "eigenvalues")
     square = (source.T if left else source)._as_operator()
     if not source.field.is_field:
@@ -83,7 +94,7 @@ def read_eigenproblem(
 def shifted(square: Matrix, shift: Storage) -> Matrix:
     """A − value · I."""
     diagonal = arithmetic.multiple(arithmetic.identity(square.field, len(square)), shift)
-    return square._with(arithmetic.difference(square._storage, diagonal), None, square.columns)
+    return Matrix(arithmetic.difference(square._storage, diagonal), None, square.columns)
 
 
 def _shared_field(matrix: Storage, shift: Storage, tol: float | None) -> Ring:
@@ -99,3 +110,56 @@ def _shared_field(matrix: Storage, shift: Storage, tol: float | None) -> Ring:
     except InputError:  # there are parameters
         return field
     return CC if any(np.iscomplex(part).any() for part in numbers) else RR
+
+
+def rounding_hint(source: Matrix, value: Any, slack: float, left: bool) -> str | None:
+    """Advice, if an eigenvalue is within the value's slack and the rounding of typed entries."""
+    if not source.field.is_inferred or not 0 < len(source) <= _LARGEST_EXAMINED:
+        return None
+    try:
+        square, shift = read_eigenproblem(source, value, left, None, None)
+        entries, number = (converted(x, CC).to_numpy() for x in (square._storage, shift))
+    except InputError:  # parameters, or numbers past the range of doubles
+        return None
+    if not (reach := slack + (_rounding_norm(entries) if source._typed_decimals else 0)):
+        return None
+    with turn.lock:
+        eigenvalues = np.linalg.eigvals(entries)
+    nearest = eigenvalues[np.abs(eigenvalues - number[0, 0]).argmin()]
+    distance, noise = abs(nearest - number[0, 0]), 1e-14 * np.abs(entries).max()
+    if distance > 1.001 * reach + noise:
+        return None
+    is_real = abs(nearest.imag) <= 1e-9 * abs(nearest)
+    shown = f"{nearest.real:.10g}" + ("" if is_real else f"{nearest.imag:+.10g}i")
+    cause = "it looks" if slack else "the entries look"
+    advice = "give it exactly, as in 1/3 or sqrt(2)" if slack else "type them as fractions"
+    if tol := _tolerance_for(square, value, max(distance, noise, 1e-300)):
+        advice = f"pass tol={tol:.0e}, or {advice}"
+    return (
+        f"{value} is not an eigenvalue, but {cause} rounded, and there is one near {shown}. "
+        f"If that is meant, {advice}"
+    )
+
+
+def last_place(decimal: str) -> float:
+    """How far rounding or cutting may have moved a decimal: less for the short 1.4, and not 0.5."""
+    _, digits, exponent = Decimal(decimal).as_tuple()
+    return float(Decimal(1).scaleb(int(exponent))) * (0, 0.5, 1)[min(len(digits), 3) - 1]
+
+
+def _rounding_norm(entries: Array) -> float:
+    """The ∞-norm of the rounding of entries with three digits or more, but not of eighths."""
+    rows = ([repr(abs(x)) for x in row if x % 0.125] for row in entries.real.tolist())
+    return max(
+        sum(last_place(x) / 2 for x in row if 3 <= len(Decimal(x).as_tuple().digits) < 15)
+        for row in rows
+    )
+
+
+def _tolerance_for(square: Matrix, value: Any, distance: float) -> float | None:
+    """The least power of ten near the distance that is found to give an eigenvector."""
+    start = math.ceil(math.log10(distance))
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", RankWarning)
+        trials = (10.0**exponent for exponent in range(start, start + 4))
+        return next((tol for tol in trials if len(eigenspace(square, value, tol=tol))), None)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -80,6 +80,9 @@ class Storage(ABC):
     def tolist(self) -> list[list[Any]]:
         to_python = self.field.to_python
         return [[to_python(entry) for entry in row] for row in self.rows()]
+
+    def each_row(self) -> Iterator[Storage]:
+        return (self.take(slice(i, i + 1)) for i in range(self.shape[0]))
 
     def entry(self, row: int, column: int) -> Element:
         return self.take(slice(row, row + 1), slice(column, column + 1)).rows()[0][0]

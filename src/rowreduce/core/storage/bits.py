@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from itertools import repeat
 from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
@@ -89,6 +90,9 @@ class BitStorage(FiniteStorage):
             return BitStorage(self.field, words, self.shape[1])
         chosen = positions(columns, self.shape[1])
         return BitStorage(self.field, self.field.kernels.take_columns(words, chosen), len(chosen))
+
+    def each_row(self) -> Iterator[Storage]:
+        return map(BitStorage, repeat(self.field), self.array[:, None], repeat(self.shape[1]))
 
     def transposed(self) -> BitStorage:
         result = BitStorage.zeros(self.field, self.shape[::-1])

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from rowreduce.core.storage.array import object_array
 from rowreduce.core.storage.base import (
     ALL,
     Array,
@@ -158,6 +159,23 @@ class SparseStorage(Storage):
 
         return sparse_product(self, other)
 
+    def term_count(self, other: SparseStorage) -> int:
+        """The products of two non-zero entries that `self.product(other)` takes."""
+        return int(np.diff(other.starts)[self.columns].sum())
+
+    def product_by_terms(self, other: SparseStorage) -> SparseStorage:
+        """Expand, sort and compress, with the ring's own scalars, where it has no sparse kernel."""
+        own, theirs = _runs(other.starts[self.columns], np.diff(other.starts)[self.columns])
+        shape = (self.shape[0], other.shape[1])
+        rows, columns = self.nonzero()[0][own], other.columns[theirs]
+        order = _reading_order(shape, rows, columns)
+        rows, columns = rows[order], columns[order]
+        left, right = (object_array(x.values.rows()[0], (-1,)) for x in (self, other))
+        firsts = np.flatnonzero(_are_first(rows, columns))
+        sums = np.add.reduceat(left[own[order]] * right[theirs[order]], firsts).tolist()
+        values = self.field.store([sums], (1, len(sums)))
+        return self.of_coordinates(shape, rows[firsts], columns[firsts], values)
+
     def difference(self, other: Storage) -> Storage:
         if not isinstance(other, SparseStorage):
             return self.dense().difference(other)
@@ -165,8 +183,7 @@ class SparseStorage(Storage):
         rows, columns = map(np.concatenate, zip(self.nonzero(), other.nonzero(), strict=True))
         order = _reading_order(self.shape, rows, columns)
         rows, columns = rows[order], columns[order]
-        is_new = np.ones(len(rows), bool)
-        is_new[1:] = (rows[1:] != rows[:-1]) | (columns[1:] != columns[:-1])
+        is_new = _are_first(rows, columns)
         places = np.empty(len(rows), np.int64)
         places[order] = is_new.cumsum() - 1
         shape, split = (1, int(is_new.sum())), len(self.columns)
@@ -209,6 +226,13 @@ def _reading_order(shape: Shape, rows: Array, columns: Array) -> Selection:
         return np.lexsort((columns, rows))
     places = rows * shape[1] + columns
     return ALL if (places[1:] > places[:-1]).all() else places.argsort()
+
+
+def _are_first(rows: Array, columns: Array) -> Array:
+    """Among coordinates in reading order, which do not repeat the one before."""
+    are_first = np.ones(len(rows), bool)
+    are_first[1:] = (rows[1:] != rows[:-1]) | (columns[1:] != columns[:-1])
+    return are_first
 
 
 def _is_whole(selection: Selection, length: int) -> bool:

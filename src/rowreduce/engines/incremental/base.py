@@ -74,6 +74,29 @@ class Basis(ABC):
         return arithmetic.product(relations, rows).simplified()
 
 
+class ListedBasis(Basis):
+    """The accepted rows are kept in the parts they came in, and stacked when they are read."""
+
+    def __init__(self, field: Ring, length: int) -> None:
+        super().__init__(field, length)
+        self._parts = (field.assemble((0, length)),)
+        self._dimension = 0
+
+    @property
+    def dimension(self) -> int:
+        return self._dimension
+
+    def accepted(self) -> Storage:
+        self._parts = (arithmetic.concatenated(self._parts, 0),)
+        return self._parts[0]
+
+    def _accept(self, rows: Storage, grown: Array) -> list[int]:
+        if len(grown):
+            part = local(rows if len(grown) == rows.shape[0] else rows.take(grown))
+            self._parts, self._dimension = (*self._parts, part), self._dimension + len(grown)
+        return list(grown.tolist())
+
+
 def cleared(rows: Storage, reduced: Storage, pivots: Array) -> Storage:
     """The rows, less the multiples of a reduced form that make them 0 in its pivot columns."""
     return arithmetic.difference(rows, arithmetic.product(rows.take(ALL, pivots), reduced))

@@ -8,8 +8,8 @@ from rowreduce import _native
 from rowreduce.core.fields.finite import FiniteField
 from rowreduce.core.storage.base import Array, Storage
 from rowreduce.core.storage.bits import BitStorage
-from rowreduce.engines.incremental.base import Basis, local, row_rank_profile, stacked
-from rowreduce.engines.incremental.exact import updated
+from rowreduce.engines.incremental.base import Basis, local, stacked
+from rowreduce.engines.incremental.finite import updated
 
 _FEW_ROWS = 16  # the blocked engine passes over the whole basis about this many times
 _FEW_WORDS = 2**20  # as many sums of words as it takes to set that engine up
@@ -45,10 +45,7 @@ class BitBasis(Basis):
             return []
         if self._are_few(rows):
             return self.kernel.extend(_words(rows))
-        if self.dimension:
-            grown, reduced, pivots = updated(*self.reduced(), rows)
-        else:
-            grown, reduced, pivots = row_rank_profile(rows)
+        grown, reduced, pivots = updated(*self.reduced(), rows)
         if len(grown):
             kernel = _native.BitSpan(self.length)
             accepted = stacked(self.accepted(), local(rows.take(grown)))

@@ -5,7 +5,8 @@ from rowreduce.core.fields.finite import FiniteField
 from rowreduce.core.storage.base import Storage
 from rowreduce.engines.incremental.base import Basis
 from rowreduce.engines.incremental.bits import BitBasis
-from rowreduce.engines.incremental.exact import ExactBasis
+from rowreduce.engines.incremental.exact import ExactBasis, RationalBasis
+from rowreduce.engines.incremental.finite import FiniteBasis
 
 _MOST_BITS_FROM_SPARSE = 2**30
 
@@ -16,7 +17,9 @@ def empty_basis(field: Ring, length: int, tol: float | None, first: Storage | No
         from rowreduce.engines.incremental.floating import FloatBasis
 
         return FloatBasis(field, length, tol)
+    if not isinstance(field, FiniteField):
+        return (RationalBasis if field.is_rational else ExactBasis)(field, length)
     bits = min(first.shape) * length if first is not None and first.is_sparse else 0
-    if isinstance(field, FiniteField) and field.order == 2 and bits <= _MOST_BITS_FROM_SPARSE:
+    if field.order == 2 and bits <= _MOST_BITS_FROM_SPARSE:
         return BitBasis(field, length)
-    return ExactBasis(field, length)
+    return FiniteBasis(field, length)

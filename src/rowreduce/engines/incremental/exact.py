@@ -1,85 +1,93 @@
-"""A reduced basis over an exact field, updated by Gauss–Jordan elimination in blocks.
+"""Bases over the infinite exact fields, whose entries grow.
 
-    [ I  X1  X2 ]   1. new rows are replaced by their remainders, which are reduced to [ 0  I  Y ]
-    [ 0  I   Y  ]   2. X2 ← X2 − X1 Y clears the new pivot columns
-
-Each step is one product or one elimination, so it is as sparse and as fast as those are.
+A remainder has far longer entries than the row itself, so the reduced form is not updated: it is
+found from the accepted rows when it is needed. Over QQ it seldom is, since rows that are
+independent modulo a prime are independent, and a basis modulo that prime is cheap to update.
 """
 
-from functools import reduce
+from typing import cast
 
 import numpy as np
-from flint import fmpz
 
-from rowreduce.core import arithmetic
+from rowreduce.core.convert import converted
 from rowreduce.core.fields.base import Ring
+from rowreduce.core.fields.naming import GF
 from rowreduce.core.storage.base import Array, Storage
-from rowreduce.core.storage.rational import RationalStorage, narrowed
-from rowreduce.core.storage.sparse import SparseStorage
-from rowreduce.engines.incremental.base import Basis, cleared, local, row_rank_profile, stacked
+from rowreduce.core.storage.rational import RationalStorage
+from rowreduce.engines.choose import eliminate, eliminate_for_rank
+from rowreduce.engines.incremental.base import ListedBasis, row_rank_profile, stacked
+from rowreduce.engines.incremental.finite import FiniteBasis
+from rowreduce.support.errors import InputError
 
-_DIMENSIONS_PER_UPDATE = 16  # an elimination over QQ costs about dimension / 16 updates by a row
+_PRIME = 65521
+_RANKS_PER_REDUCTION = 4  # so many ranks cost about as much as a reduced form
 
 
-class ExactBasis(Basis):
+class ExactBasis(ListedBasis):
     def __init__(self, field: Ring, length: int) -> None:
         super().__init__(field, length)
-        self._reduced = field.assemble((0, length))
-        self._pivots: Array = np.empty(0, np.int64)
-        self._accepted: tuple[Storage, ...] = (self._reduced,)
-
-    @property
-    def dimension(self) -> int:
-        return len(self._pivots)
-
-    def accepted(self) -> Storage:
-        self._accepted = (arithmetic.concatenated(self._accepted, 0),)
-        return self._accepted[0]
+        self._known: tuple[Storage, Array] | None = (self.accepted(), np.empty(0, np.int64))
 
     def reduced(self) -> tuple[Storage, Array]:
-        return self._reduced, self._pivots
+        if self._known is None:
+            form = eliminate(self.accepted())
+            self._known = form.reduced(), form.pivots
+        return self._known
 
     def extend(self, rows: Storage) -> list[int]:
         count, before = rows.shape[0], self.dimension
         if not count or before == self.length:
             return []
-        if before and self.field.characteristic:
-            grown, reduced, pivots = updated(self._reduced, self._pivots, rows)
-        elif self.field.is_rational and (count - 1) * _DIMENSIONS_PER_UPDATE < before:
-            reduced, pivots, is_new = self._reduced, self._pivots, []
-            for i in range(count):
-                found, reduced, pivots = updated(reduced, pivots, rows.take(slice(i, i + 1)))
-                is_new.append(len(found))
-            grown = np.flatnonzero(is_new)
-        else:  # the remainders would have far longer entries than the rows themselves
-            profile, reduced, pivots = row_rank_profile(stacked(self.accepted(), rows))
-            grown, reduced = profile[before:] - before, _over_one_denominator(reduced)
-        if len(grown):
-            accepted = (*self._accepted, local(rows.take(grown)))
-            self._reduced, self._pivots, self._accepted = reduced, pivots, accepted
-        return list(grown.tolist())
+        if count == 1:
+            return [] if self.contains(rows) else self._accept_row(rows)
+        profile, reduced, pivots = row_rank_profile(stacked(self.accepted(), rows))
+        positions = self._accept(rows, profile[before:] - before)
+        self._known = reduced, pivots
+        return positions
+
+    def _accept_row(self, row: Storage) -> list[int]:
+        self._known = None
+        return self._accept(row, np.arange(1))
 
 
-def updated(reduced: Storage, pivots: Array, rows: Storage) -> tuple[Array, Storage, Array]:
-    """`row_rank_profile` of the rows modulo a reduced form, and the reduced form of both."""
-    remainders = cleared(rows, reduced, pivots).simplified()
-    if remainders.first_nonzero() is None:
-        return pivots[:0], reduced, pivots
-    grown, new_rows, new_pivots = row_rank_profile(remainders)
-    new_rows = SparseStorage.of(new_rows) if reduced.is_sparse else _over_one_denominator(new_rows)
-    both = _over_one_denominator(cleared(reduced, new_rows, new_pivots), new_rows)
-    pivots = np.concatenate([pivots, new_pivots])
-    order = pivots.argsort()
-    return grown, both.take(order).simplified(), pivots[order]
+class RationalBasis(ExactBasis):
+    def __init__(self, field: Ring, length: int) -> None:
+        super().__init__(field, length)
+        self._image = FiniteBasis(GF(_PRIME), length)
+        self._imaged = 0  # the accepted rows that it has been given
+        self._ranks_found = 0
+
+    def extend(self, rows: Storage) -> list[int]:
+        if rows.shape[0] == 1 and (image := self._image_with(rows)) is not None:
+            positions = self._accept_row(rows)
+            self._image, self._imaged, self._ranks_found = image, self.dimension, 0
+            return positions
+        return super().extend(rows)
+
+    def contains(self, rows: Storage) -> bool:
+        if self.dimension == self.length:
+            return True
+        if self._known is not None or self._ranks_found >= _RANKS_PER_REDUCTION:
+            return super().contains(rows)
+        self._ranks_found += 1
+        return eliminate_for_rank(stacked(self.accepted(), rows)).rank == self.dimension
+
+    def _image_with(self, row: Storage) -> FiniteBasis | None:
+        """The basis modulo the prime with one more row, if that proves the row independent."""
+        try:
+            if self._imaged < self.dimension:
+                image = self._image.copy()
+                image.extend(_residues(self.accepted().take(slice(self._imaged, None))))
+                self._image, self._imaged = image, self.dimension
+            image = self._image.copy()
+            image.extend(_residues(row))
+        except InputError:  # the prime divides a denominator
+            return None
+        return image if image.dimension > self.dimension else None
 
 
-def _over_one_denominator(*parts: Storage) -> Storage:
-    """The parts, stacked. The denominators of a reduced form all divide one minor, and with one
-    denominator for all entries the update is fraction-free.
-    """
-    dense = [part for part in parts if isinstance(part, RationalStorage)]
-    if len(dense) < len(parts):
-        return arithmetic.concatenated(parts, 0)
-    common = reduce(fmpz.lcm, (d for part in dense for d in part.denominators.flat), fmpz(1))
-    numerators = np.vstack([part.numerators * (common // part.denominators) for part in dense])
-    return RationalStorage.over(parts[0].field, narrowed(numerators), common)
+def _residues(rows: Storage) -> Storage:
+    """Of multiples of the rows."""
+    if rows.is_sparse:
+        return converted(rows, GF(_PRIME))
+    return GF(_PRIME).of_integers(cast(RationalStorage, rows).integer_rows()[0] % _PRIME)
