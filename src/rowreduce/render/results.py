@@ -34,6 +34,7 @@ _SUBSPACES = {
     "left_nullspace": "Left null space",
     "rowspace": "Row space",
     "colspace": "Column space",
+    "eigenspace": "Eigenspace",
 }
 
 
@@ -134,7 +135,8 @@ def _answer_blocks(answer: Answer, abbreviate: bool) -> list[Block]:
         return [heading, *_figure(value, abbreviate)] if len(value) else [heading]
     title = f"{_SUBSPACES[name]} {where}: dimension {len(value)}"
     if not len(value):
-        return [Heading([f"{title}, only the zero vector"])]
+        empty = "so the value is not an eigenvalue" if name == "eigenspace" else None
+        return [Heading([f"{title}, {empty or 'only the zero vector'}"])]
     heading = Heading([f"{title}, a basis vector in each row"])
     if value.columns is None:
         return [heading, *_figure(value, abbreviate)]
