@@ -261,7 +261,7 @@ def test_a_default_index_is_aligned_with_a_sorted_one():
     ):
         assert rr.solve(A, right).x.tolist() == [1, 2, 3]
     assert rr.solve(frame.loc[order], b.to_frame()).x.tolist() == [[1], [2], [3]]
-    assert rr.lstsq(frame.loc[order], b).x.tolist() == [1, 2, 3]
+    assert rr.lstsq(frame.loc[order], b).tolist() == [1, 2, 3]
     assert (rr.matrix(frame) @ pd.Series([1, 2, 3]).loc[order]).tolist() == b.tolist()
     assert (rr.matrix(frame[order]) @ pd.Series([1, 2, 3])).tolist() == b.tolist()
     assert rr.matrix([b, b.loc[order]]).tolist() == [b.tolist()] * 2

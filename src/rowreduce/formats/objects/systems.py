@@ -1,6 +1,7 @@
 """Equations given as objects: strings, SymPy equations, and expressions that are to equal 0."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from numbers import Number
 from typing import Any
 
 import numpy as np
@@ -20,6 +21,10 @@ def is_equation(item: Any) -> bool:
 def read_system(items: Sequence[Any], field: Ring | None, unknowns: Sequence[Any] | None) -> Matrix:
     from rowreduce.formats.expressions.equations import read_equation_list
 
+    if any(map(is_sympy, items)):
+        import sympy
+
+        items = [sympy.sympify(x, strict=True) if isinstance(x, Number) else x for x in items]
     return read_equation_list(items, field, unknowns)
 
 
@@ -69,12 +74,3 @@ def _leaves(item: Any) -> set[Any]:
 
     kinds = (sympy.Symbol, sympy.Indexed, sympy.Derivative, AppliedUndef, MatrixElement)
     return set(item.atoms(*kinds)) if is_sympy(item) else set()
-
-
-def _entrywise(item: Any) -> Iterator[Any]:
-    """An equation between matrices is one for each entry."""
-    if is_instance(item, "sympy", "Equality") and item.lhs.is_Matrix and item.rhs.is_Matrix:
-        sides = zip(explicit(item.lhs), explicit(item.rhs), strict=True)
-        yield from (item.func(left, right, evaluate=False) for left, right in sides)
-    else:
-        yield item
