@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterable, Sequence
 
 import sympy
 
 from rowreduce.algebra.balls import Expression
-from rowreduce.algebra.factors import is_factorable, lowest_terms, vanishing_factors
+from rowreduce.algebra.factors import distinct_factors, lowest_terms
 from rowreduce.algebra.polynomials import (
     Polynomial,
-    common_denominator,
     distinct,
+    primitive_part,
     size,
     variables_of,
 )
@@ -73,19 +72,15 @@ class Entry:
         """The same entry in a ring that has all its atoms."""
         if ring is self.ring:
             return self
-        if not self.ring.is_plain:
+        if (move := self.ring.embedding(ring)) is None:
             return Entry.of_expression(self.source, ring)
-        places = {i: ring.values.index(value) for i, value in enumerate(self.ring.values)}
-        numerator, denominator, *poles = (
-            polynomial.project_to_context(ring.context, mapping=places)
-            for polynomial in (self.numerator, self.denominator, *self.poles)
-        )
+        numerator, denominator, *poles = map(move, (self.numerator, self.denominator, *self.poles))
         return Entry(ring, numerator, denominator, poles, self._source)
 
     @property
     def cancelled_poles(self) -> tuple[Expression, ...]:
         """What it was divided by, where its denominator no longer shows that."""
-        varying = (p for p in self.poles if variables_of(p) & self.ring.varying)
+        varying = (p for p in self.poles if self.ring.has_parameter(p))
         return tuple(self.ring.expression(p) for p in varying if self.denominator % p != 0)
 
     def renamed(self, symbols: dict[Expression, Expression]) -> Entry:
@@ -168,16 +163,15 @@ def in_one_ring(
 
 def condition(ring: QuotientRing, polynomial: Polynomial) -> Expression:
     """A polynomial that matters only for its zeros, with small integer coefficients."""
-    whole = polynomial * common_denominator(polynomial)
-    content = math.gcd(*(int(c.p) for c in whole.coeffs())) or 1
-    return ring.expression(whole / (content if whole.leading_coefficient() > 0 else -content))
+    return ring.expression(primitive_part(polynomial))
 
 
 def conditions(ring: QuotientRing, polynomials: Iterable[Polynomial]) -> tuple[Expression, ...]:
     """What must not vanish for these not to: their distinct factors that hold a parameter."""
-    varying = [p for p in distinct(polynomials) if variables_of(p) & ring.varying]
-    parts = (vanishing_factors(ring, p) if is_factorable(p) else [p] for p in varying)
-    factors = distinct(factor for part in parts for factor in part)
-    return tuple(
-        condition(ring, f) for f in sorted(factors, key=size) if not ring.is_nowhere_zero(f)
-    )
+    return factor_conditions(ring, distinct_factors(ring, polynomials))
+
+
+def factor_conditions(ring: QuotientRing, factors: Iterable[Polynomial]) -> tuple[Expression, ...]:
+    """Simplest first, and without those that the symbols' assumptions already keep from 0."""
+    kept = (factor for factor in factors if not ring.is_nowhere_zero(factor))
+    return tuple(condition(ring, factor) for factor in sorted(kept, key=size))

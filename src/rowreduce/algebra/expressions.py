@@ -1,7 +1,5 @@
 """The little that is asked of SymPy: to build, rewrite and print expressions, in bounded time."""
 
-from functools import cmp_to_key
-
 import sympy
 from sympy.core.function import AppliedUndef
 
@@ -19,19 +17,6 @@ def quoted(expression: Expression) -> str:
     except ValueError:  # Python refuses to print very long integers
         return "an expression with very long numbers"
     return text if len(text) <= _LONGEST_QUOTATION else text[:_LONGEST_QUOTATION] + "..."
-
-
-def plain_sum(terms: list[tuple[Expression, Expression]]) -> Expression:
-    """Multiples of distinct monomials in symbols, as SymPy would order them. Nothing in them can
-    simplify, and letting SymPy find that out takes far longer than the elimination."""
-    one = sympy.S.One
-    products = [
-        monomial if c is one else sympy.Mul(c, *sympy.Mul.make_args(monomial), evaluate=False)
-        for c, monomial in terms
-        if monomial is not one
-    ]
-    products.sort(key=cmp_to_key(sympy.Basic.compare))
-    return sympy.Add(*(c for c, monomial in terms if monomial is one), *products, evaluate=False)
 
 
 def rewritten(atom: Expression) -> Expression:

@@ -1,5 +1,6 @@
 """Lowest terms and factors in a ring with relations, where FLINT's gcd can miss a factor."""
 
+from collections.abc import Iterable
 from contextlib import suppress
 from fractions import Fraction
 from typing import Any
@@ -17,6 +18,7 @@ from rowreduce.algebra.polynomials import (
     coefficients_in,
     distinct,
     norm_and_cofactor,
+    primitive_part,
     remainder,
     size,
     variables_of,
@@ -59,14 +61,17 @@ def lowest_terms(ring: QuotientRing, numerator: Polynomial, denominator: Polynom
 
 def is_factorable(polynomial: Polynomial) -> bool:
     """FLINT cannot be interrupted, and would work for minutes on a polynomial of huge degree."""
-    degree = (polynomial / polynomial.term_content()).total_degree() if len(polynomial) else 0
-    return bool(degree <= _LARGEST_DEGREE_FACTORED)
+    if polynomial.total_degree() > _LARGEST_DEGREE_FACTORED:
+        polynomial = polynomial / polynomial.term_content()
+    return bool(polynomial.total_degree() <= _LARGEST_DEGREE_FACTORED)
 
 
 def vanishing_factors(ring: QuotientRing, polynomial: Polynomial) -> list[Polynomial]:
     """The distinct factors of a non-zero polynomial that vanish for some parameters."""
     if not is_factorable(polynomial):
         raise LimitError(f"a condition has degree {polynomial.total_degree()}, too high to factor")
+    if ring.is_plain and polynomial.total_degree() == 1:
+        return [primitive_part(polynomial)]
     found = []
     for factor, _ in remainder(polynomial, ring.tower).factor()[1]:
         variables = variables_of(factor)
@@ -76,6 +81,13 @@ def vanishing_factors(ring: QuotientRing, polynomial: Polynomial) -> list[Polyno
         elif len(factor) > 1 or not variables <= ring.units:
             found += _split_by_norm(ring, factor) if variables & ring.algebraic else [factor]
     return sorted(distinct(found), key=size)
+
+
+def distinct_factors(ring: QuotientRing, polynomials: Iterable[Polynomial]) -> list[Polynomial]:
+    """The factors that hold a parameter. A polynomial of too high a degree is left whole."""
+    varying = [p for p in distinct(polynomials) if ring.has_parameter(p)]
+    parts = (vanishing_factors(ring, p) if is_factorable(p) else [p] for p in varying)
+    return distinct(factor for part in parts for factor in part)
 
 
 def _rational_value(ring: QuotientRing, numerator: Polynomial, denominator: Polynomial) -> Any:

@@ -1,9 +1,8 @@
 """Small helpers on python-flint's polynomials in several variables."""
 
-from collections.abc import Iterable, Sequence
+import math
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, TypeAlias
-
-from flint import fmpz
 
 Polynomial: TypeAlias = Any
 """A `flint.fmpq_mpoly` in lexicographic order."""
@@ -30,32 +29,61 @@ def product(polynomials: Iterable[Polynomial], one: Polynomial) -> Polynomial:
     return one
 
 
+class PolynomialSet:
+    """In order of insertion. python-flint's polynomials have no hash, so their text serves."""
+
+    def __init__(self, polynomials: Iterable[Polynomial] = ()) -> None:
+        self._members: dict[str, Polynomial] = {}
+        self.update(polynomials)
+
+    def update(self, polynomials: Iterable[Polynomial]) -> None:
+        previous = None
+        for polynomial in polynomials:
+            if previous is None or polynomial != previous:  # repeats come in runs
+                self._members.setdefault(str(polynomial), polynomial)
+            previous = polynomial
+
+    def __contains__(self, polynomial: Polynomial) -> bool:
+        return str(polynomial) in self._members
+
+    def __iter__(self) -> Iterator[Polynomial]:
+        return iter(self._members.values())
+
+
 def distinct(polynomials: Iterable[Polynomial]) -> list[Polynomial]:
-    found: list[Polynomial] = []
-    for polynomial in polynomials:
-        if polynomial not in found:
-            found.append(polynomial)
-    return found
+    return list(PolynomialSet(polynomials))
 
 
-def common_denominator(*polynomials: Polynomial) -> Any:
-    result = fmpz(1)
-    for polynomial in polynomials:
-        for coefficient in polynomial.coeffs():
-            result = result.lcm(coefficient.q)
-    return result
+def common_denominator(*polynomials: Polynomial) -> int:
+    return math.lcm(*[int(c.q) for polynomial in polynomials for c in polynomial.coeffs()])
+
+
+def integral(numerator: Polynomial, denominator: Polynomial) -> Quotient:
+    """The same quotient with integer coefficients."""
+    scale = common_denominator(numerator, denominator)
+    return (numerator, denominator) if scale == 1 else (numerator * scale, denominator * scale)
+
+
+def primitive_part(polynomial: Polynomial) -> Polynomial:
+    """The multiple with coprime integer coefficients, the leading one positive."""
+    if polynomial.is_zero():
+        return polynomial
+    monic = polynomial / polynomial.leading_coefficient()
+    return monic * common_denominator(monic)
 
 
 def common_multiple(polynomials: Iterable[Polynomial], one: Polynomial) -> Polynomial:
     for polynomial in polynomials:
-        if not polynomial.is_one():
-            one = one * (polynomial / one.gcd(polynomial))
+        if not polynomial.is_one() and polynomial != one:
+            one = polynomial if one.is_one() else one * (polynomial / one.gcd(polynomial))
     return one
 
 
 def cancelled(numerator: Polynomial, denominator: Polynomial) -> Quotient:
     """The same quotient with no common factor and a monic denominator."""
-    if not denominator.is_constant():
+    if denominator.is_one():
+        return numerator, denominator
+    if not denominator.is_constant() and not (numerator.is_constant() and numerator):
         common = numerator.gcd(denominator)
         if not common.is_one():
             numerator, denominator = numerator / common, denominator / common

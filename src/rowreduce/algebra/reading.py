@@ -10,6 +10,7 @@ from rowreduce.algebra.balls import Expression
 from rowreduce.algebra.entry import Entry, entry_of
 from rowreduce.algebra.expressions import quoted
 from rowreduce.algebra.generators import leaves
+from rowreduce.algebra.ring import ring_over
 from rowreduce.support.errors import InputError
 
 _NOT_FINITE = (sympy.nan, sympy.zoo, sympy.oo, -sympy.oo)
@@ -23,8 +24,12 @@ def read_entry(value: Any, *, is_declared: bool = False) -> Entry:
     if not isinstance(value, sympy.Expr) or value.is_Matrix or not value.is_commutative:
         raise InputError(f"{reprlib.repr(value)} is not a number or a scalar expression")
     try:
-        prepared = _prepared(value)
-        return entry_of(prepared, prepared.free_symbols if is_declared else ())
+        atoms = frozenset(leaves(value))
+        if not all(atom.is_Symbol and not atom.is_zero for atom in atoms):
+            prepared = _prepared(value)
+            return entry_of(prepared, prepared.free_symbols if is_declared else ())
+        ring = ring_over(atoms, atoms if is_declared else frozenset(), False)
+        return Entry.of_expression(value, ring)
     except RecursionError:
         raise InputError("the expression is nested too deeply") from None
 

@@ -1,16 +1,15 @@
 """Polynomials in the generators of some expressions, modulo the relations among them."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import lru_cache
-from typing import Any
 
 import sympy
 from flint import acb, fmpq, fmpq_mpoly_ctx
 
 from rowreduce.algebra import balls
 from rowreduce.algebra.balls import Expression
-from rowreduce.algebra.expressions import plain_sum, quoted, rewritten
+from rowreduce.algebra.expressions import quoted, rewritten
 from rowreduce.algebra.generators import Generator, Generators, leaves
 from rowreduce.algebra.groebner import Order
 from rowreduce.algebra.heights import vanishes_by_height
@@ -20,12 +19,13 @@ from rowreduce.algebra.polynomials import (
     Quotient,
     cancelled,
     coefficients_in,
-    common_denominator,
+    integral,
     remainder,
     substituted,
     variables_of,
 )
 from rowreduce.algebra.symbols import has_assumptions, is_plain, may_give_zero_divisors, namesakes
+from rowreduce.algebra.writing import Writer
 from rowreduce.support.errors import InputError, LimitError, UndecidableError
 from rowreduce.support.lazy import cached_property
 
@@ -60,7 +60,7 @@ class QuotientRing:
         self.context = fmpq_mpoly_ctx.get(("v", len(ordered) + 1), "lex")
         self.zero, self.one = self.context.constant(0), self.context.constant(1)
         self.values = [sympy.S.Zero, *(generator.value for generator in ordered)]
-        self._written_values = list(self.values)
+        self._writer = Writer(list(self.values))
         self._scales: dict[int, Polynomial] = {}
         self._quotients = {
             generator.placeholder: (self.context.gen(i), self.one)
@@ -76,7 +76,6 @@ class QuotientRing:
         self.is_domain = not any(map(may_give_zero_divisors, self.values))
         """Whether a product of non-zero remainders is known to have a non-zero remainder."""
         self._enclosures: dict[tuple[int, int], list[balls.Ball]] = {}
-        self._monomials: dict[tuple[Any, ...], Expression] = {}
         for variable, generator in reversed(list(enumerate(ordered, 1))):
             if generator.relation is not None:
                 self._relate(variable, generator)
@@ -93,8 +92,22 @@ class QuotientRing:
         bases = {i: self.values[i].as_base_exp()[0] for i in self.varying}
         return {i for i, base in bases.items() if base.is_number and base.is_zero is False}
 
+    def embedding(self, wider: "QuotientRing") -> Callable[[Polynomial], Polynomial] | None:
+        """Carries polynomials to a wider ring, if that takes no more than renaming variables."""
+        if wider is self or (wider.atoms, wider.values) == (self.atoms, self.values):
+            return lambda polynomial: polynomial
+        if not (self.is_plain and self.atoms <= wider.atoms):
+            return None
+        places = {i: wider.values.index(value) for i, value in enumerate(self.values)}
+        return lambda polynomial: polynomial.project_to_context(wider.context, mapping=places)
+
+    def has_parameter(self, polynomial: Polynomial) -> bool:
+        if self.is_plain:
+            return not polynomial.is_constant()
+        return bool(variables_of(polynomial) & self.varying)
+
     def reduced(self, polynomial: Polynomial) -> Polynomial:
-        return remainder(polynomial, self.relations)
+        return remainder(polynomial, self.relations) if self.relations else polynomial
 
     def quotient(self, expression: Expression, poles: list[Polynomial]) -> Quotient:
         """An expression in this ring's atoms. What it divides by is added to `poles`."""
@@ -124,36 +137,30 @@ class QuotientRing:
     def expression(
         self, numerator: Polynomial, denominator: Polynomial | None = None
     ) -> Expression:
-        """A polynomial, or a quotient with integer coefficients."""
+        """A polynomial, or a quotient in lowest terms, which gets integer coefficients."""
         denominator = self.one if denominator is None else denominator
+        if self.is_plain:
+            if denominator.is_constant() or numerator.is_zero():
+                return self._writer.polynomial(
+                    numerator if denominator.is_one() else numerator / denominator
+                )
+            return self._writer.quotient(*integral(numerator, denominator))
+        written = self._writer.evaluated
         for variable, scale in reversed(self._scales.items()):
             radical = scale * self.context.gen(variable)
             numerator, denominator = cancelled(
                 *(substituted(p, variable, radical) for p in (numerator, denominator))
             )
         if denominator.is_one():
-            return self._written(numerator)
+            return written(numerator)
         if len(denominator) == 1 and variables_of(denominator) <= self.units:
             reciprocal, terms = (
-                1 / self._written(denominator),
-                sympy.Add.make_args(self._written(numerator)),
+                1 / written(denominator),
+                sympy.Add.make_args(written(numerator)),
             )
             return sympy.Add(*(term * reciprocal for term in terms))
-        whole = common_denominator(numerator, denominator)
-        return self._written(numerator * whole) / self._written(denominator * whole)
-
-    def _written(self, polynomial: Polynomial) -> Expression:
-        terms = []
-        for exponents, coefficient in polynomial.terms():
-            if (monomial := self._monomials.get(exponents)) is None:
-                pairs = zip(self._written_values, exponents, strict=True)
-                monomial = sympy.Mul(*(value ** int(e) for value, e in pairs if e))
-                if len(self._monomials) < _MOST_TERMS // 100:
-                    self._monomials[exponents] = monomial
-            terms.append((sympy.Rational(int(coefficient.p), int(coefficient.q)), monomial))
-        if self.is_plain:
-            return plain_sum(terms)
-        return sympy.Add(*(coefficient * monomial for coefficient, monomial in terms))
+        numerator, denominator = integral(numerator, denominator)
+        return written(numerator) / written(denominator)
 
     def is_zero(self, polynomial: Polynomial) -> bool:
         """Whether it vanishes for all values of the parameters: proved, or UndecidableError."""
@@ -215,6 +222,8 @@ class QuotientRing:
                 raise InputError(f"division by {quoted(power.base)}, which is zero")
             poles.append(numerator)
             numerator, denominator, exponent = denominator, numerator, -exponent
+        if exponent == 1:
+            return numerator, denominator
         for part in (numerator, denominator):
             degree = max(int(part.total_degree()), 0) * exponent
             _require_within_limits(0, max(degree, exponent * (not part.is_one())))

@@ -173,6 +173,16 @@ class SymbolicStorage(ArrayStorage):
         return first.product(second)
 
 
+def occupied_entries(matrix: Storage) -> tuple[list[tuple[int, int]], list[Entry]]:
+    """Places and entries, less the plain zeros. No zero test is made, and no pole is lost."""
+    entries = _stored_entries(matrix)
+    if isinstance(matrix, SparseStorage):
+        return list(zip(*(part.tolist() for part in matrix.nonzero()), strict=True)), entries
+    zero = SYMBOLIC.zero
+    kept = [i for i, x in enumerate(entries) if x is not zero and (x.numerator or x.poles)]
+    return [divmod(i, matrix.shape[1]) for i in kept], [entries[i] for i in kept]
+
+
 def _stored_entries(matrix: Storage) -> list[Entry]:
     values = matrix.values if isinstance(matrix, SparseStorage) else matrix.dense()
     return cast(list[Entry], cast(ArrayStorage, values).array.ravel().tolist())

@@ -33,9 +33,9 @@ class Locus(Protocol):
 
 
 class GenericPoint:
-    def __init__(self, ring: QuotientRing) -> None:
+    def __init__(self, ring: QuotientRing, budget: Budget | None = None) -> None:
         self.ring = ring
-        self.budget = Budget()
+        self.budget = budget or Budget()
 
     def normal(self, polynomial: Polynomial) -> Polynomial:
         return self.ring.reduced(polynomial)

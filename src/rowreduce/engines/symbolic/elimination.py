@@ -12,14 +12,11 @@ from rowreduce.algebra.polynomials import Polynomial, Quotient, product
 from rowreduce.core.storage.base import Array, Element, Storage
 from rowreduce.engines.base import Elimination, Form, Outcome, permutation_sign
 from rowreduce.engines.symbolic.bareiss import FreeRing, GenericPoint, Reduction
-from rowreduce.engines.symbolic.inequations import rank_inequations
+from rowreduce.engines.symbolic.inequations import SEARCH_WORK, rank_inequations
 from rowreduce.engines.symbolic.locally_closed import LocallyClosedSet
 from rowreduce.engines.symbolic.system import Reduced, System, poles_of, system_of
 from rowreduce.support.errors import LimitError, UndecidableError
 from rowreduce.support.lazy import cached_property
-
-_SEARCH_WORK = 3e5
-"""Spent on showing that a division made no difference. After that, it is listed."""
 
 
 class SymbolicElimination(Elimination):
@@ -205,7 +202,7 @@ def _assumed(
     ]
     if columns is not None and ring.varying:
         try:
-            stratum = LocallyClosedSet.everywhere(ring, own, Budget(work=_SEARCH_WORK))
+            stratum = LocallyClosedSet.everywhere(ring, own, Budget(work=SEARCH_WORK))
             own = stratum.nonzero + rank_inequations(
                 system.only_columns(columns), stratum, reduction
             )

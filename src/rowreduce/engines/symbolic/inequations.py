@@ -12,6 +12,8 @@ from rowreduce.engines.symbolic.bareiss import Reduction
 from rowreduce.engines.symbolic.locally_closed import LocallyClosedSet
 from rowreduce.engines.symbolic.system import Reduced, System
 
+SEARCH_WORK = 3e5
+"""Spent on showing that a division made no difference. After that, it is listed."""
 _CANDIDATES_TRIED = 6
 _LONGEST_CANDIDATE = 150
 

@@ -20,6 +20,7 @@ from rowreduce.algebra.polynomials import Polynomial, Quotient, size
 from rowreduce.core.fields.symbolic import SYMBOLIC
 from rowreduce.core.storage.base import Storage
 from rowreduce.engines.base import GivenForm, Outcome, ReducedForm
+from rowreduce.engines.symbolic.certificates import Certificate
 from rowreduce.engines.symbolic.inequations import (
     branches,
     has_no_solution,
@@ -30,7 +31,7 @@ from rowreduce.engines.symbolic.locally_closed import LocallyClosedSet
 from rowreduce.engines.symbolic.merging import Region, merged
 from rowreduce.engines.symbolic.real import is_possible
 from rowreduce.engines.symbolic.regular import RegularFunctions
-from rowreduce.engines.symbolic.system import Certificate, Reduced, System, system_of
+from rowreduce.engines.symbolic.system import Reduced, System, system_of
 from rowreduce.support.errors import LimitError
 
 _REDUNDANCY_WORK = 2e4

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import reduce
-from typing import NamedTuple
 
 from rowreduce.algebra.entry import Entry, in_one_ring
 from rowreduce.algebra.polynomials import (
@@ -12,12 +11,11 @@ from rowreduce.algebra.polynomials import (
     cancelled,
     common_multiple,
     distinct,
-    size,
 )
 from rowreduce.algebra.ring import QuotientRing
 from rowreduce.core.storage.base import Storage
-from rowreduce.engines.symbolic.bareiss import Locus, Reduction, pivot_cost
-from rowreduce.support.errors import UndecidableError
+from rowreduce.engines.symbolic.bareiss import Locus, Reduction
+from rowreduce.engines.symbolic.certificates import Certificate, best_certificate, has_nonzero
 from rowreduce.support.lazy import cached_property
 
 
@@ -51,10 +49,10 @@ def system_of(
     ring, entries = in_one_ring([x for row in matrix.rows() + right for x in row], beside=beside)
     rows = [entries[i * width : (i + 1) * width] for i in range(height)]
     columns = [entries[(width + j) * height :][:height] for j in range(len(right))]
-    cleared = [_cleared(ring, [(x.numerator, x.denominator) for x in row]) for row in rows]
-    scales = [scale for _, scale in cleared]
+    whole = [cleared(ring, [(x.numerator, x.denominator) for x in row]) for row in rows]
+    scales = [scale for _, scale in whole]
     cleared_sides = [
-        _cleared(
+        cleared(
             ring,
             [cancelled(x.numerator * s, x.denominator) for x, s in zip(c, scales, strict=True)],
         )
@@ -63,7 +61,7 @@ def system_of(
     return System(
         ring,
         width,
-        [row for row, _ in cleared],
+        [row for row, _ in whole],
         scales,
         [column for column, _ in cleared_sides],
         [scale for _, scale in cleared_sides],
@@ -75,20 +73,13 @@ def poles_of(entries: Sequence[Entry]) -> list[Polynomial]:
     return distinct(p for x in entries for p in (x.denominator, *x.poles) if not p.is_constant())
 
 
-def _cleared(ring: QuotientRing, quotients: list[Quotient]) -> tuple[list[Polynomial], Polynomial]:
+def cleared(ring: QuotientRing, quotients: list[Quotient]) -> tuple[list[Polynomial], Polynomial]:
     scale = common_multiple((denominator for _, denominator in quotients), ring.one)
     if scale.is_one():
         return [numerator for numerator, _ in quotients], scale
     return [
         ring.reduced(numerator * (scale / denominator)) for numerator, denominator in quotients
     ], scale
-
-
-class Certificate(NamedTuple):
-    """A row y with y A = 0. There is no solution wherever `witness`, from y B, is not zero."""
-
-    row: list[Polynomial]
-    witness: Polynomial
 
 
 class Reduced:
@@ -106,9 +97,7 @@ class Reduced:
     @cached_property
     def is_consistent(self) -> bool:
         rank = self.reduction.rank
-        leftovers = [x for column in self.carried for x in column[rank:]]
-        # One leftover that is proved non-zero settles it, even if another is undecidable.
-        return not any(map(self._is_proved, leftovers)) and all(map(self.locus.vanishes, leftovers))
+        return not has_nonzero([x for column in self.carried for x in column[rank:]], self.locus)
 
     def free_columns(self) -> list[list[Quotient]]:
         reduction, ring, columns = self.reduction, self.system.ring, []
@@ -141,15 +130,8 @@ class Reduced:
     @cached_property
     def certificate(self) -> Certificate:
         """For an inconsistent system, the certificate that fails for the fewest values."""
-        ring, relations = self.system.ring, self._row_relations()
-        found = []
-        for side in self.system.sides:
-            pairs = [Certificate(y, self.locus.normal(_dot(y, side, ring))) for y in relations]
-            found += self._improved([pair for pair in pairs if self._is_proved(pair.witness)])
-        best = min(found, key=lambda certificate: pivot_cost(ring, certificate.witness))
-        row = [y * scale for y, scale in zip(best.row, self.system.row_scales, strict=True)]
-        leading = next(y for y in reversed(row) if not y.is_zero()).leading_coefficient()
-        return Certificate([self.locus.normal(y) / leading for y in row], best.witness)
+        relations, system = self._row_relations(), self.system
+        return best_certificate(relations, system.sides, system.row_scales, self.locus)
 
     def _row_relations(self) -> list[list[Polynomial]]:
         """For each row without a pivot, its relation to the pivot rows, with no common factor."""
@@ -168,29 +150,3 @@ class Reduced:
                 [terms[j] / common if j in terms else ring.zero for j in range(height)]
             )
         return relations
-
-    def _improved(self, certificates: list[Certificate]) -> list[Certificate]:
-        """Euclid's algorithm on the witnesses, for as long as it makes them simpler."""
-        while len(certificates) > 1:
-            best, *others = sorted(certificates, key=lambda certificate: size(certificate.witness))
-            if best.witness.is_constant():
-                return [best]
-            certificates = [best]
-            for other in others:
-                quotient, rest = divmod(other.witness, best.witness)
-                if size(rest) < size(best.witness) and self._is_proved(rest):
-                    row = [a - quotient * b for a, b in zip(other.row, best.row, strict=True)]
-                    certificates.append(Certificate(row, rest))
-            if len(certificates) == 1:
-                return [best, *others]
-        return certificates
-
-    def _is_proved(self, witness: Polynomial) -> bool:
-        try:
-            return not self.locus.vanishes(witness)
-        except UndecidableError:
-            return False
-
-
-def _dot(left: Sequence[Polynomial], right: Sequence[Polynomial], ring: QuotientRing) -> Polynomial:
-    return sum((a * b for a, b in zip(left, right, strict=True) if not a.is_zero()), ring.zero)
