@@ -43,7 +43,8 @@ def _from_environment() -> Limits:
                 number = float(text)
                 setattr(chosen, field.name, int(number) if 0 <= number < math.inf else number)
             except ValueError:
-                warnings.warn(f"{variable} must be {_WANTED}; ignoring {text!r}", stacklevel=1)
+                message = f"{variable} must be {_WANTED}; ignoring {text!r}"
+                warnings.warn_explicit(message, UserWarning, "rowreduce", 0)  # no line is at fault
     return chosen
 
 

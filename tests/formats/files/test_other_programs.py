@@ -1,5 +1,6 @@
 """Files that look like one thing and mean another: Octave, Fortran formats, workbooks, alists."""
 
+import datetime
 import io
 import os
 import zipfile
@@ -181,6 +182,37 @@ def test_formulas_that_were_never_calculated():
         assert read_bytes(workbook([0, 2], True)).tolist() == [[1, 0, 2]]
     assert read_bytes(workbook([0, 0], None)).tolist() == [[1, 0, 0]]
     assert read_bytes(workbook([3, 2], True)).tolist() == [[1, 3, 2]]
+
+
+def sheet_of(rows, date_format):
+    openpyxl = pytest.importorskip("openpyxl")
+    book, saved = openpyxl.Workbook(), io.BytesIO()
+    for row in rows:
+        book.active.append(row)
+    for cell in (cell for row in book.active.iter_rows() for cell in row if cell.is_date):
+        cell.number_format = date_format
+    book.save(saved)
+    return saved.getvalue()
+
+
+@pytest.mark.parametrize("date_format", ["d-mmm", "mmm-yy", "yyyy-mm-dd"])
+def test_fractions_that_became_dates(date_format):
+    dates = [datetime.datetime(2026, 1, day) for day in (2, 3, 4)]
+    first, last = [[date, 1, 2] for date in dates], [[1, 2, date] for date in dates]
+    top, heading = [dates, [1, 2, 3], [4, 5, 6]], ["x", "y", "b"]
+    for rows in (
+        first,
+        last,
+        top,
+        [heading, *first],
+        [heading, *last],
+        [["a", "b", "share"], *last],
+    ):
+        with pytest.raises(rr.InputError, match="is a date"):
+            read_bytes(sheet_of(rows, date_format))
+    labels = ("2026-01-02", "2026-01-03", "2026-01-04")
+    assert read_bytes(sheet_of(first, date_format), labels=True).rows == labels
+    assert read_bytes(sheet_of([["date", "cost", "gain"], *first], date_format)).rows == labels
 
 
 @pytest.mark.parametrize("format", ["text", "csv", "tsv", "json", "mtx", "npy", "latex"])

@@ -4,7 +4,7 @@ import datetime
 import io
 import re
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -12,11 +12,13 @@ from rowreduce.core.matrix import Matrix
 from rowreduce.formats.files.decoding import require_unpacked_fits, unpacking
 from rowreduce.formats.messages import listed, note, quoted
 from rowreduce.formats.options import Options
-from rowreduce.formats.tables.cells import read_table
-from rowreduce.formats.tables.layout import Record, extent
+from rowreduce.formats.tables.cells import read_table, refuse_dates_as_labels
+from rowreduce.formats.tables.layout import Record, extent, find_layout
 from rowreduce.support.errors import InputError
 from rowreduce.support.limits import require_dense_fits
 
+_ISO_DATE = re.compile("[0-9]{4}-[0-9]{2}-[0-9]{2}")
+_MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 _CALCULATE_ON_LOAD = re.compile(rb"fullCalcOnLoad=[\"'](?:1|true)")
 _RECALCULATE = "open the workbook in a spreadsheet program, recalculate it and save it"
 
@@ -35,16 +37,20 @@ def read_xlsx(data: bytes, options: Options) -> Matrix:
             for data_only in (True, False)
         )
         sheet = _chosen_sheet(formulas.worksheets, options.sheet)
-        records = list(_records(values[sheet.title]))
-        width = max((len(record.cells) for record in records), default=0)
-        require_dense_fits((len(records), width), 8)
+        records = _records(values[sheet.title], _text)
         _require_values(sheet, values[sheet.title], awaits_calculation)
+        has_dates = any(_ISO_DATE.fullmatch(cell) for record in records for cell in record.cells)
+        as_shown = _records(values[sheet.title], _shown) if has_dates else []
     if not records:
         raise InputError(f"there is no matrix in it: the sheet {quoted(sheet.title)} is empty")
-    padded = [Record(line, cells + [""] * (width - len(cells))) for line, cells, _ in records]
-    return read_table(
-        padded, replace(options, from_file=True), "row", is_sheet=True, separator="\t"
-    )
+    options = replace(options, from_file=True)
+    if as_shown:  # in ISO's form, a typed 1/2, 1/3, 1/4 would pass for a series of days
+        layout = find_layout(as_shown, options, "row", True)
+        side = [record.cells[layout.margin] for record in as_shown[layout.first_row :]]
+        refuse_dates_as_labels(
+            as_shown, layout, side if layout.has_labels else None, options, "row"
+        )
+    return read_table(records, options, "row", is_sheet=True, separator="\t")
 
 
 def _rows(sheet: Any) -> Iterator[tuple[int, tuple[Any, ...]]]:
@@ -75,19 +81,36 @@ def _has_numbers(sheet: Any) -> bool:
     return any(isinstance(value, int | float) for _, row in _rows(sheet) for value in row)
 
 
-def _records(sheet: Any) -> Iterator[Record]:
-    for line, row in _rows(sheet):
-        cells = [_text(value) for value in row]
+def _records(sheet: Any, text_of: Callable[[Any], str]) -> list[Record]:
+    """The rows that hold anything, padded to one width."""
+    sheet.reset_dimensions()
+    rows = {}
+    for line, row in enumerate(sheet.iter_rows(), 1):
+        cells = list(map(text_of, row))
         if any(cells) and not cells[0].startswith("# "):
-            yield Record(line, cells[: extent(cells)])
+            rows[line] = cells[: extent(cells)]
+    width = max(map(len, rows.values()), default=0)
+    require_dense_fits((len(rows), width), 8)
+    return [Record(line, cells + [""] * (width - len(cells))) for line, cells in rows.items()]
 
 
-def _text(value: Any) -> str:
-    if isinstance(value, datetime.datetime):
+def _text(cell: Any) -> str:
+    if isinstance(value := cell.value, datetime.datetime):
         return value.isoformat(" ").removesuffix(" 00:00:00")
     if isinstance(value, float):
         return repr(value).removesuffix(".0")
     return "" if value is None else " ".join(str(value).split())
+
+
+def _shown(cell: Any) -> str:
+    """As `_text`, but a date has only the parts that its format shows: 1/2 becomes 2-Jan."""
+    text = _text(cell)
+    if not (isinstance(date := cell.value, datetime.date) and _ISO_DATE.fullmatch(text)):
+        return text
+    month, format = _MONTHS[date.month - 1], cell.number_format.lower()
+    if "d" not in format:
+        return f"{month}-{date.year % 100:02}"
+    return f"{date.day}-{month}" + (f"-{date.year}" if "y" in format else "")
 
 
 def _awaits_calculation(archive: zipfile.ZipFile) -> bool:
