@@ -19,6 +19,10 @@ _FILE_NAME = re.compile(
     r"|(?:[^\W\d]|\.*[/\\]|~|[\w/-]*[a-z]{3})[\w./\\:-]*",
     re.IGNORECASE,
 )
+_RELATION = re.compile(r"[=≡]|\\equiv")
+_NAMED_MATRIX = re.compile(
+    r"[\s$]*\w+\s*:?=\s*(?:[\[{]|\\(?:begin|left)|[\w.]*(?:[mM]atrix|array)|-?[0-9./]+\s+-?[0-9][-0-9./;\s]*\Z)[^=]*"
+)
 _LONGEST_FILE_NAME = 1024
 
 
@@ -27,6 +31,14 @@ def standard_input() -> bytes:
         raise rr.InputError("standard input is closed")
     stream = getattr(sys.stdin, "buffer", None)
     return sys.stdin.read().encode() if stream is None else bytes(stream.read())
+
+
+def are_equations(operands: list[str]) -> bool:
+    """Whether the operands are the equations of one system, and no matrices with names."""
+    return all(
+        _RELATION.search(word) and not _NAMED_MATRIX.fullmatch(word) and not os.path.exists(word)
+        for word in operands
+    )
 
 
 def located(operand: str) -> Path | bytes | str:

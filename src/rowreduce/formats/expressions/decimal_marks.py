@@ -11,7 +11,7 @@ from rowreduce.support.errors import InputError
 _OTHER_MARK = {".": ",", ",": "."}
 _MARK_NAME = {".": "point", ",": "comma"}
 _ARGUMENTS = re.compile(r"(?:Fraction|Rational)\(|(?:_\{|[^\W\d][0-9]?[(\[]{1,2})[\w ]+,")
-_WITH_MARKS = re.compile(r"(?<![\w.,])[0-9]*(?:[.,][0-9]+)++")
+_WITH_MARKS = re.compile(r"(?<![\w.,\\])[0-9]*(?:[.,][0-9]+)++")
 
 
 def _spelling(mark: str) -> re.Pattern[str]:

@@ -30,7 +30,6 @@ Doubts = dict[str, str]
 
 _FACTORS = (*NAMES, "constant", "function", "frac")
 _TRIGONOMETRIC = ("sin", "cos", "tan", "cot", "sec", "csc")
-_DEGREES = ("deg", "degree", "degrees")
 _LIKE_A_CALL = re.compile(r"f\(|[ghu-z]\( *[tn] *[-+] *[0-9]+ *\)")
 
 
@@ -178,7 +177,7 @@ class _Parser:
     def _power(self) -> Node:
         start = self._next.start
         base = self._atom()
-        if self._next.text == "°" or (self._is_angle and self._next.text in _DEGREES):
+        if self._next.text == "°":
             self._take()
             if self._is_angle:
                 base = self._node("degrees", start, base)

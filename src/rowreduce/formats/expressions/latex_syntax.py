@@ -54,7 +54,7 @@ _STANDARD = re.compile(
     r"[pbBvV]?(?:small|Nice)?[mM]atrix|[dr]?cases|(?:fl)?align(?:ed)?|gather(?:ed)?|eqnarray"
     r"|equation|split|multline|(?:display)?math"
 )
-_LIKE_COLUMNS = re.compile(r"\s*\{(?:[0-9]+\}|[lcr|: ]+\}|[lcr|: ]*[@*]\{)")
+_LIKE_COLUMNS = re.compile(r"\s*\{(?:[0-9]+\}|[lcrLCR|: ]+\}|[lcr|: ]*[@*]\{)")
 
 
 def argument(text: str, start: int, end: int) -> tuple[int, int, int]:

@@ -133,6 +133,8 @@ class _Lexer:
             self._emit("function", word, start, stop)
             if arguments := re.compile(r"\([^()]*\)").match(self._text, stop, end):
                 self.scan(stop, stop := arguments.end(), _IN_ENTRY)
+        elif word in ("deg", "degrees") and self.tokens and self.tokens[-1].kind == "number":
+            self._emit("sign", "°", start, stop)
         elif word.lower() in FUNCTIONS:
             self._emit("function", word, start, stop)
         elif word.isidentifier() or re.sub("[₀-₉.]", "0", word).isidentifier():

@@ -142,6 +142,9 @@ class Reader:
             raise InputError("the matrix is abbreviated with dots; give all of its entries")
         if re.fullmatch(r"[-+]?[0-9]*\.[0-9]*\([0-9]+\)", text):
             raise InputError(f"{quoted(text)} could be a repeating decimal; write it as a fraction")
+        if re.fullmatch("0[a-fA-F]", text):
+            message = f"{text} was read as 0 times {text[1]}; for hexadecimal, write 0x{text}"
+            self.doubts.setdefault("hexadecimal", message)
         text = plain_characters(text)
         if _DOUBTFUL_QUOTIENT.search(text):
             message = f"in {quoted(text)} only the number divides, as 1/2k is k/2"

@@ -48,9 +48,7 @@ def read_table(
     cells = [record.cells[start : layout.width] for record in body]
     side = [record.cells[layout.margin] for record in body] if layout.has_labels else None
     notes = []
-    has_dates = is_sheet or separator is not None
-    if has_dates:
-        refuse_dates_as_labels(records, layout, side, options, unit)
+    refuse_dates_as_labels(records, layout, side, options, unit)
     is_symbolic = options.field is not None and options.field.has_parameters
     if is_sheet and layout.header and options.labels is not False and not is_symbolic:
         is_numbered = side is not None and all(map(str.isdigit, side))
@@ -67,11 +65,11 @@ def read_table(
                 "if it holds parameters, pass labels=False (--no-labels)"
             )
             side = texts if are_labels else side
-    if has_dates and (found := _first(cells, DATE.fullmatch)):
+    if (is_sheet or separator) and (found := _first(cells, DATE.fullmatch)):
         raise date_error(place(*found), cells[found[0]][found[1]])
     if is_sheet:
         _refuse_accountants_negatives(cells, place)
-    elif len(columns) > 1:
+    elif len(columns) > 1 and len(cells) > 1:
         notes += _row_numbers(cells)
     notes += _fill_blanks(cells, place)
     cells = with_decimal_points(cells, options.decimal, separator, place)
@@ -139,8 +137,9 @@ def _columns_of_text(cells: list[list[str]], is_numbered: bool) -> list[int]:
 
 
 def _row_numbers(cells: list[list[str]]) -> list[str]:
+    is_counted = all(row[0] == f"{i + 1}." and "." not in row[1] for i, row in enumerate(cells))
     for j in (0, -1):
-        if all(re.fullmatch(r"\([0-9.]+\)|\[[0-9]+\]|[0-9]+\)", row[j]) for row in cells):
+        if is_counted or all(re.fullmatch(r"\([0-9.]+\)|\[[0-9]+\]", row[j]) for row in cells):
             return [f"{cells[0][j]} was read as an entry; if it numbers its row, remove it"]
     return []
 
@@ -220,7 +219,7 @@ def _doubtful_parameters(
     found = _first(cells, lambda cell: words[0] in plain_characters(cell)) if words else None
     if found is None:
         named = (j for j in range(len(header or ())) if all(r[j] in names for r in cells))
-        if len(cells) > 1 and len(columns := list(named)) == 1 and len(names) <= len(cells):
+        if len(cells) > 1 and 0 < len(columns := list(named)) < len(cells[0]):
             return [f"{place(0, columns[0])}: the names in this column were read as parameters"]
         return []
     return [f"{place(*found)}: text among the entries was read as parameters: {listed(words)}"]

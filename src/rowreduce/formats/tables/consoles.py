@@ -12,6 +12,7 @@ from rowreduce.formats.tables.rows import records_of, refuse_common_factor
 from rowreduce.support.errors import InputError
 
 _COLUMNS = re.compile(r"(?m)^[ \t]*Columns? ([0-9]{1,9})(?: (?:through|and|to) ([0-9]{1,9}))?:? *$")
+_SPARSE = re.compile(r"(?:\s*+\([0-9]+, ?[0-9]+\) ++(?:-> )?[-0-9.e+]++ *+(?:\n|\Z)){2}")
 _R_ROW = re.compile(r"\[[0-9]+,\]")
 _R_COLUMN = re.compile(r"\[,[0-9]+\]")
 _R_START = re.compile(r"(?m)^ *(?:\[,1\]|\[1,\] +[^\s,\[])")
@@ -19,6 +20,10 @@ _R_START = re.compile(r"(?m)^ *(?:\[,1\]|\[1,\] +[^\s,\[])")
 
 def read_console(text: str, options: Options) -> Matrix | None:
     """None unless headings such as "Columns 1 through 4" or `[,1]` show where it comes from."""
+    if _SPARSE.match(text):
+        raise InputError(
+            "MATLAB printed a sparse matrix, without its size; print full(A), or save it"
+        )
     if "Column" in text[:200] and _COLUMNS.search(text, 0, 300):
         return _read_matlab(text, options)
     return _read_r(text, options) if "[" in text and _R_START.search(text, 0, 1000) else None

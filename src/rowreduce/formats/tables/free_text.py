@@ -22,16 +22,16 @@ _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060-\u2064]")
 _COLOUR = re.compile("\x1b\\[[0-9;]*m")
 _TRAILING_COMMENT = re.compile(r"(?<=[ \t;\]])(?:#|%) *[^\W\d].*")
 _PROMPT = re.compile(
-    r"\A *(?:>>>?|(?:sage|In ?\[[0-9]+\]|Out\[[0-9]+\]):?=?(?<=[:=])|\(%[io][0-9]+\)|julia>)"
+    r"\A *(?:>> \w+(?=\n\s*\w+ =)|>>>?|(?:sage|In ?\[[0-9]+\]|Out\[[0-9]+\]):?=?(?<=[:=])|\(%[io][0-9]+\)|julia>)"
 )
-_ASSIGNMENT = re.compile(r"\s*[^\W\d]\w* *(?::?=(?!=)|:(?= *matrix\())")
+_ASSIGNMENT = re.compile(r"\s*[^\W\d]\w* *(?::?=(?!=)|(?::|<-)(?= *matrix\())")
 _RELATION = re.compile(r"[=＝≡]|\\equiv")
 _MODULUS = re.compile(
     r"(?:\\(?:q?quad|[,; ])|\s)*+(\()?"
     r"(?:(?<![a-zA-Z\\])mod(?:ulo)?|\\[bp]?mod|\\(?:text|mathrm)\{ ?mod ?\})(?:\\[,; ]| )*"
     r"([0-9{][0-9^{}*+-]*)(?(1)\))(?=(?:[\s$.]|\\[\])])*\Z)"
 )
-_ENDS_AS_A_NUMBER = re.compile(r"[-=+] *[0-9.]+(?:,[0-9]+|(?:,[0-9]{3})+)\Z")
+_ENDS_AS_A_NUMBER = re.compile(r"[-=+] *\$?[0-9.]+(?:,[0-9]+|(?:,[0-9]{3})+)\Z")
 _ENDS_AS_A_ROW = re.compile(r"[^= ] *[\t;,|] *[-+0-9./]+[ |]*\Z")
 
 

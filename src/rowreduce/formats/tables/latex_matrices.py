@@ -12,7 +12,7 @@ from rowreduce.formats.messages import note, quoted
 from rowreduce.formats.options import Options
 from rowreduce.formats.tables.cells import read_table
 from rowreduce.formats.tables.layout import Record
-from rowreduce.formats.tables.matrix_equations import Cells, read_system
+from rowreduce.formats.tables.matrix_equations import Cells, no_system, read_system
 from rowreduce.formats.tables.printed import with_title_field
 from rowreduce.support.errors import InputError
 
@@ -66,7 +66,9 @@ def read_latex(text: str, options: Options) -> Matrix | None:
         return None
     if len(blocks) > 1:
         return _read_system(blocks, after, options)
-    block = blocks[0] if blocks else _Block("", "", "", text)
+    block = (
+        blocks[0] if blocks else _Block("", "", "", re.sub(r"\A\s*\\[\[(]|\\[\])]\s*\Z", "", text))
+    )
     if blocks and block.name != "tabular":
         _require_alone(block.before.rstrip()[-200:], after)
     return _read_block(block, with_title_field(block.before, options))
@@ -109,11 +111,11 @@ def _read_system(blocks: list[_Block], after: str, options: Options) -> Matrix:
     start = re.split(r"[$:]|\\[\[(]", blocks[0].before)[-1]
     before = [formula(start), *(formula(block.before) for block in blocks[1:])]
     cells = [[row for row in _cells(block.body) if any(row)] for block in blocks]
+    if re.fullmatch(r"=0[.,]?", formula(after)):
+        before, cells, after = [*before, "="], [*cells, [["0"]] * len(cells[0])], ""
     is_closed = _MAY_FOLLOW.match(_CLOSING.sub("", _CLOSING.sub("", after, count=1), count=1))
     if not is_closed or (system := read_system(before, cells, options, is_latex=True)) is None:
-        raise InputError(
-            f"the LaTeX holds {len(blocks)} matrices that make no system; give one at a time"
-        )
+        raise no_system(len(blocks))
     return system
 
 
@@ -151,7 +153,7 @@ def _read_block(block: _Block, options: Options) -> Matrix:
         )
     if has_header and options.header and options.field is None and "\\text" not in rows[0]:
         note("the row above \\hline was read as labels; if not, pass header=False (--no-header)")
-    return read_table(records, options, "row", is_latex=block.name != "tabular")
+    return read_table(records, options, "row", separator="&", is_latex=block.name != "tabular")
 
 
 def _are_labels(cells: list[str]) -> bool:

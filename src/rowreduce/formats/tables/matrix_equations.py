@@ -44,9 +44,18 @@ def read_bracketed_system(text: str, options: Options) -> Matrix | None:
         for part in lists
     ]
     # Brackets also group and index, as in 2[x + y] = 3 and x[1] = 2.
-    if sum(map(len, blocks[0])) < 2 or between[-1] not in ("", ";", "."):
+    if sum(map(len, blocks[0])) < 2 or between[-1] not in ("", ";", ".", "'", "';"):
         return None
-    return read_system(between[:-1], blocks, options)
+    if "'" in between[-1] and len(blocks[-1]) > 1:  # only a row is made a column
+        return None
+    system = read_system(between[:-1], blocks, options)
+    if system is None and all(len(block) > 1 for block in blocks):
+        raise no_system(len(blocks))
+    return system
+
+
+def no_system(count: int) -> InputError:
+    return InputError(f"the text holds {count} matrices that make no system; give one at a time")
 
 
 def read_system(

@@ -15,6 +15,7 @@ from rowreduce.support.errors import InputError
 Tokens = list[Token]
 
 _NAMED = re.compile(r"(GF|[Fℤ𝔽Z])(?:_|/|\(|(?=[0-9]))\(?([0-9]+(?:\^[0-9]+)?)\)?[Zℤ]?")
+_IN_SQUARE_BRACKETS = re.compile(r"\[([0-9]+)\]")  # the French x ≡ 3 [7]
 _SUBSCRIPTS = str.maketrans("₀₁₂₃₄₅₆₇₈₉", "0123456789")
 
 
@@ -22,6 +23,7 @@ def with_ring_tokens(text: str, tokens: Tokens) -> Tokens:
     """Each phrase that names a ring becomes one token, of kind "ring"."""
     result: Tokens = []
     k = 0
+    lacks_mod = any(t.text == "≡" for t in tokens) and not any(t.kind == "mod" for t in tokens)
     while k < len(tokens):
         token, stop = tokens[k], k + 1
         if token.kind == "mod":
@@ -32,6 +34,11 @@ def with_ring_tokens(text: str, tokens: Tokens) -> Tokens:
             if is_bracketed:
                 token, stop = result.pop(), stop + 1
             token = token._replace(kind="ring", text=name, end=tokens[stop - 1].end)
+        elif lacks_mod and (french := _IN_SQUARE_BRACKETS.match(text, token.start)):
+            token, stop = (
+                token._replace(kind="ring", text=f"mod {french[1]}", end=french.end()),
+                k + 3,
+            )
         elif token.text in ("in", "over"):
             start = stop + _math_at(tokens, stop)
             for end in range(min(start + 6, len(tokens)), start, -1):

@@ -9,7 +9,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from rowreduce.formats.expressions.grammar import Doubts, ends_operand
-from rowreduce.formats.expressions.tokens import Token, source
+from rowreduce.formats.expressions.tokens import TAB, Token, source
 from rowreduce.formats.messages import quoted
 from rowreduce.support.errors import InputError
 
@@ -17,10 +17,10 @@ Tokens = list[Token]
 
 _ROMAN = "i ii iii iv v vi vii viii ix x xi xii xiii xiv xv xvi xvii xviii xix xx".split()  # noqa: SIM905
 _TAG = (
-    r"(?:(?i:eq(?:uation|n)?)\.? *|[EeLR]_?)?"
-    r"(?:[0-9]{1,9}(?:[.-][0-9]{1,9}){0,3}[a-h]?|[ivx]{1,5}|[IVX]{1,5}|[a-hA-H]|\*{1,3})'*"
+    r"(?:(?i:eq(?:uation|n)?)\.? *|[A-Ze][_.]?)?"
+    r"(?:[0-9]{1,9}(?:[.-][0-9]{1,9}){0,3}[a-h]?|[ivx]{1,5}|[IVX]{1,5}|[a-hA-H]|\*|\^\*?)'*"
 )
-_BRACKETED = re.compile(rf"\({_TAG}\)|\[{_TAG}\]")
+_BRACKETED = re.compile(rf"\({_TAG}\)|\[{_TAG}\]|\{{[0-9]+\}}")
 _PUNCTUATED = re.compile(rf"{_TAG}(?:\.?\)|\.)")
 _WORDED = re.compile(r"(?i:eq(?:uation|n)?)\.?[0-9]+")
 _LEADER = ("-", "...", ".", "_", ">", "→", "─")
@@ -55,7 +55,7 @@ def unnumbered(text: str, equations: list[Tokens], doubts: Doubts) -> list[Token
             shown = f"in {quoted(source(text, tokens))}, {label.text} was read as"
             could_be_name = label.text.strip("()[]0123456789") in names
             if not label.is_spaced and (could_be_name or not is_series or len(found) < 2):
-                if re.search("[0-9]", label.text) or len(found) > 1:
+                if label.text[0] != "-" and (re.search("[0-9]", label.text) or len(found) > 1):
                     doubts.setdefault("factor", f"{shown} a factor; if it is a label, remove it")
                 label = None
             elif sum(other.text == label.text for other in found[:50]) > 1:
@@ -64,12 +64,14 @@ def unnumbered(text: str, equations: list[Tokens], doubts: Doubts) -> list[Token
                     "or mod in it for a modulus"
                 )
             elif could_be_name or not is_series or not label.is_spaced:
-                doubts.setdefault("label", f"{shown} a label; for a factor, write * before it")
+                advice = "leave out the brackets" if label.text[0] == "-" else "write * before it"
+                doubts.setdefault("label", f"{shown} a label; if it is a value, {advice}")
         result.append(label.rest if label else tokens)
     return result
 
 
 def _without_leading(text: str, equations: list[Tokens], doubts: Doubts) -> list[Tokens]:
+    equations = _without_bare_numerals(equations, doubts)
     labels = [_leading(tokens) for tokens in equations]
     found = [label for label in labels if label]
     if len(equations) > 1 and all(t[0].text == "-" and t[1:2] and t[1].space for t in equations):
@@ -99,6 +101,24 @@ def _without_leading(text: str, equations: list[Tokens], doubts: Doubts) -> list
                 label = None
         result.append(label.rest if label else tokens)
     return result
+
+
+def _without_bare_numerals(equations: list[Tokens], doubts: Doubts) -> list[Tokens]:
+    """I, II, III with no punctuation; or 1, 2, 3 in a column of their own."""
+    if len(equations) < 2 or not all(tokens[2:] and tokens[1].space for tokens in equations):
+        return equations
+    firsts, rests = [tokens[0].text for tokens in equations], [t[1:] for t in equations]
+    if firsts == [numeral.upper() for numeral in _ROMAN[: len(firsts)]]:
+        is_label = all(rest[0].kind != "relation" and rest[0].text not in "+*/^" for rest in rests)
+    else:
+        is_label = (
+            firsts == [str(k + 1) for k in range(len(firsts))]
+            and all(rest[0].space >= TAB or rest[0].kind == "number" for rest in rests)
+            and not any(token.space >= TAB for rest in rests for token in rest[1:])
+        )
+    if is_label and (firsts[0] == "1" or any(rest[0].text == "-" for rest in rests)):
+        doubts["label"] = f"{firsts[0]} and {firsts[1]} were read as the numbers of the equations"
+    return rests if is_label else equations
 
 
 def _is_like_a_label(tokens: Tokens, k: int, label: _Label) -> bool:
@@ -137,19 +157,22 @@ def _trailing(tokens: Tokens) -> _Label | None:
     while stop and tokens[stop - 1].text in _LEADER:
         stop -= 1
     leader = _spelling(tokens[stop:-count])
-    if (
-        not stop
-        or leader == "-"
-        or not (ends_operand(last := tokens[stop - 1]) or last.kind == "ring")
-    ):
+    last, is_spaced = tokens[stop - 1], tokens[-count].space > 0
+    if not stop or not (ends_operand(last) or last.kind == "ring"):
         return None
-    is_certain = bool(leader) or last.kind == "ring" or "*" in label or "eq" in label.lower()
-    return _Label(label, tokens[:stop], is_certain, tokens[-count].space > 0)
+    if label[0] == "{" and (last.text == "}" or not is_spaced):
+        return None  # an argument of \frac
+    if leader == "-":  # a short leader, or a subtraction
+        return _Label(leader + label, tokens[:stop], False, False)
+    is_certain = bool(leader or re.search("(?i)[*^]|eq", label)) or last.kind == "ring"
+    return _Label(label, tokens[:stop], is_certain, is_spaced)
 
 
 def _position(label: str) -> tuple[int, ...]:
     """(2.10) gives (2, 10), (3b) gives (3, 2), and (iv) gives (4,)."""
-    parts = re.findall("[0-9]+|[a-z]+", re.sub(r"eq[a-z]*|[elr]_?(?=[0-9])", "", label.lower()))
+    parts = re.findall(
+        "[0-9]+|[a-z]+", re.sub(r"eq[a-z]*|(?<![a-z0-9])[a-z][_.]?(?=[0-9])", "", label.lower())
+    )
     return tuple(
         int(part)
         if part.isdigit()

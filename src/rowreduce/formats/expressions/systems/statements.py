@@ -30,7 +30,7 @@ def statements(text: str, tokens: Tokens, decimal: str | None, doubts: Doubts) -
     has_math = any(token.kind == "math" for token in tokens)
     found: list[Tokens] = []
     for line in _lines(tokens):
-        heading, line = _heading(line)
+        heading, line = _heading(line[line[0].text == "," :])
         if not _has_relation(line) and _is_prose(line, has_math):
             heading, line = heading + line, []
             if any(map(_is_content, heading)):
@@ -171,7 +171,7 @@ def _heading(line: Tokens) -> tuple[Tokens, Tokens]:
         if token.text in (":", ":=") and _is_heading(line[: k + 1], line[k + 1 : k + 2]):
             stop = k + 1
             break
-    if line[stop - 1].text == ":=" and line[stop:] and not _has_relation(line):
+    if stop and line[stop - 1].text == ":=" and line[stop:] and not _has_relation(line):
         return [], line
     return line[:stop], line[stop:]
 
@@ -194,8 +194,11 @@ def _is_prose(line: Tokens, has_math: bool) -> bool:
             return False
     if not line or line[0].text in _OPERATORS:
         return False
-    words = sum(token.kind == "name" and has_word(token.text) for token in line)
-    return words > 0 or (has_math and line[0].kind != "number" and (line[0].text not in CLOSING))
+    if any(token.kind == "name" and has_word(token.text) for token in line):
+        return True
+    if line[0].text == "{":  # the unknowns of Solve[..., {x, y}]
+        return all(token.kind == "name" or token.text in "{,}" for token in line)
+    return has_math and line[0].kind != "number" and line[0].text not in CLOSING
 
 
 def _trimmed(clause: Tokens) -> Tokens:
