@@ -1,6 +1,5 @@
 """Balance a chemical equation: the coefficients are a null vector of the table of atoms."""
 
-import math
 import re
 from collections import Counter
 
@@ -16,12 +15,11 @@ for substance in REACTANTS + PRODUCTS:
     for element, count in re.findall(r"([A-Z][a-z]?)(\d*)", substance):
         atoms.setdefault(element, Counter())[substance] += sign * int(count or 1)
 
-[balance] = rr.nullspace(rr.matrix(atoms, columns=REACTANTS + PRODUCTS))
-scale = math.lcm(*(amount.denominator for amount in balance))
+[balance] = rr.nullspace(rr.matrix(atoms, columns=REACTANTS + PRODUCTS), primitive=True)
 
 
 def side(substances: list[str]) -> str:
-    return " + ".join(f"{balance[substance] * scale} {substance}" for substance in substances)
+    return " + ".join(f"{balance[substance]} {substance}" for substance in substances)
 
 
 print(side(REACTANTS), "->", side(PRODUCTS))

@@ -16,7 +16,7 @@ network = rr.matrix(
 )
 
 # y N = 0 says that no reaction changes the sum of y[species] * amount of species.
-for law in rr.left_nullspace(network):
+for law in rr.left_nullspace(network, primitive=True):
     weights = {species: weight for species, weight in law.to_dict().items() if weight}
     terms = [species if w == 1 else f"({w}) {species}" for species, w in weights.items()]
     print(" + ".join(terms), "is constant")

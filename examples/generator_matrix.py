@@ -14,6 +14,5 @@ codeword = [1, 0, 1, 1] @ G
 print("1 0 1 1 is sent as", *codeword)
 print("its syndrome is", *(H @ codeword))
 
-received = codeword.tolist()
-received[4] ^= 1
+received = codeword + rr.identity(7)[4]
 print("with bit 5 flipped it is", *(H @ received))

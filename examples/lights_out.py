@@ -20,7 +20,7 @@ def play(name: str, lit: set[tuple[int, int]]) -> None:
         print("and an odd number of them are on:")
         marked = solution.certificate
     else:
-        print(f"{name}: {2 ** len(solution.free)} solutions. One is to press")
+        print(f"{name}: {solution.count} solutions. One is to press")
         marked = solution.x
     for row in range(SIZE):
         print(*("#" if marked[row, column] else "." for column in range(SIZE)))

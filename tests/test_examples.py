@@ -1,6 +1,8 @@
 """Each program in examples/ is run, and what it prints is checked without rowreduce."""
 
 import runpy
+from collections import Counter
+from fractions import Fraction
 from pathlib import Path
 
 import numpy as np
@@ -42,6 +44,43 @@ def check_lights_out(lines):
     certificate = board(lines[8:])
     assert not flipped_by(certificate).any()
     assert certificate[0, 0] == 1
+
+
+def check_logical_operators(lines):
+    def edges(line):
+        return set(line.split(": ")[1].split())
+
+    def boundary(support, ends):
+        return [node for node, n in Counter(x for e in support for x in ends(e)).items() if n % 2]
+
+    def ends_of(edge, is_dual):
+        kind, r, c = edge[0], int(edge[1]), int(edge[2])
+        down = (kind == "v") != is_dual
+        step = -1 if is_dual else 1
+        return (r, c), ((r + step * down) % 3, (c + step * (not down)) % 3)
+
+    assert lines[0].startswith("a [[18, 2]] code")
+    xs, zs = ([edges(line) for line in lines[1:] if line[0] == kind] for kind in "XZ")
+    assert not any(boundary(z, lambda edge: ends_of(edge, False)) for z in zs)
+    assert not any(boundary(x, lambda edge: ends_of(edge, True)) for x in xs)
+    assert [[len(x & z) % 2 for z in zs] for x in xs] == [[1, 0], [0, 1]]
+
+
+def check_steady_state(lines):
+    P = np.array([[0.7, 0.2, 0.1], [0.3, 0.4, 0.3], [0.2, 0.45, 0.35]])
+    shares = [float(Fraction(line.split()[1])) for line in lines[:3]]
+    assert np.allclose(shares, np.linalg.matrix_power(P, 200)[0])
+    assert float(lines[3].split()[-1]) == pytest.approx(
+        np.linalg.matrix_power(P, 7)[2, 0], abs=1e-4
+    )
+
+
+def check_network_decoding(lines):
+    ranks = [int(line.split()[-1]) for line in lines[:-1]]
+    gains = ["innovative" in line for line in lines[:-1]]
+    assert np.diff([0, *ranks]).tolist() == gains
+    assert (ranks[-1], all(gains)) == (5, False)
+    assert lines[-1] == "decoded: Any five innovative packets will do."
 
 
 @pytest.mark.parametrize("path", sorted(EXAMPLES.glob("*.py")), ids=lambda path: path.stem)

@@ -191,7 +191,10 @@ def test_other_libraries_operands_stay_in_the_field(kind):
         results.append((row @ A.T, [[182]]))
     for result, expected in results:
         assert (result.field, result.tolist()) == (A.field, expected)
-    for step in (1,) if kind == "masked" else (1, -1):  # np.ma always compares entry by entry
+    if kind == "masked":  # nor does it leave `==`
+        with pytest.raises(TypeError, match=r"outside GF\(251\)"):
+            operator.eq(row, A)
+    for step in (1,) if kind == "masked" else (1, -1):
         assert operator.eq(*(A, row)[::step]) is operator.ne(*(2 * A, row)[::step]) is True
         assert operator.ne(*(A, row)[::step]) is operator.eq(*(2 * A, row)[::step]) is False
     if kind != "text":

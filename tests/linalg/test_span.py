@@ -92,6 +92,8 @@ def test_every_form_of_a_vector_of_bits(length):
             grown += [i] * (not was_member)
         assert (grown, span.basis) == (profile, basis)
     assert rr.Span(length=length, field="GF(2)").extend(A.to_ints()) == profile
+    if length <= 64:
+        assert rr.Span(np.array(A.to_ints(), np.uint64), length=length, field="GF(2)") == span
 
 
 def test_many_rows_of_bits_go_to_the_blocked_engine_and_back(simd_path):
@@ -211,6 +213,11 @@ def test_a_warning_that_is_raised_changes_nothing():
         warnings.simplefilter("error")
         span.add([1, 2])
     assert span.dimension == 1
+
+
+def test_a_typed_column_is_several_vectors_or_one_as_the_call_asks():
+    assert rr.Span("1; 2").basis == [[1]]
+    assert "1; 2" in rr.Span("2 4")
 
 
 def test_rounded_decimals_are_pointed_out():

@@ -11,7 +11,7 @@ from typing import Any, ParamSpec, cast
 
 import numpy as np
 
-from rowreduce.core.convert import common_field, converted
+from rowreduce.core.convert import common_field, converted, converted_scalar
 from rowreduce.core.fields.base import Ring
 from rowreduce.core.storage.base import ALL, Array, Block, Shape, Storage
 from rowreduce.core.storage.sparse import SparseStorage
@@ -72,17 +72,17 @@ def total(left: Storage, right: Storage) -> Storage:
 @_without_overflow
 def multiple(matrix: Storage, factor: Storage) -> Storage:
     """The factor is 1×1."""
-    matrix, factor = in_common_field(matrix, factor)
-    return matrix.scaled(factor.entry(0, 0))
+    field = common_field(matrix.field, factor.field)
+    return converted(matrix, field).scaled(converted_scalar(factor, field))
 
 
 @_without_overflow
 def quotient(matrix: Storage, divisor: Storage) -> Storage:
     """The divisor is 1×1."""
-    matrix, divisor = in_common_field(matrix, divisor)
-    if divisor.first_nonzero() is None:
-        raise DivisionByZeroError(f"cannot divide by a scalar that is 0 in {matrix.field}")
-    return matrix.divided(divisor.entry(0, 0))
+    field = common_field(matrix.field, divisor.field)
+    if field.is_zero(element := converted_scalar(divisor, field)):
+        raise DivisionByZeroError(f"cannot divide by a scalar that is 0 in {field}")
+    return converted(matrix, field).divided(element)
 
 
 class DivisionByZeroError(InputError, ZeroDivisionError):

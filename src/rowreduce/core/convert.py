@@ -4,7 +4,7 @@ from typing import Any, cast
 
 from rowreduce.core.export import in_own_precision
 from rowreduce.core.fields.base import Ring
-from rowreduce.core.storage.base import Storage
+from rowreduce.core.storage.base import Element, Storage
 from rowreduce.core.storage.floating import FloatStorage
 from rowreduce.core.storage.sparse import SparseStorage
 from rowreduce.support.errors import InputError
@@ -25,6 +25,11 @@ def converted(storage: Storage, field: Ring) -> Storage:
         doubles = field.from_array(storage.array).to_numpy()
         return FloatStorage(field, doubles, storage.epsilon)
     return field.from_array(in_own_precision(storage))
+
+
+def converted_scalar(scalar: Storage, field: Ring) -> Element:
+    """The entry of a 1×1 matrix. An error names no row and column."""
+    return scalar.entry(0, 0) if scalar.field == field else field.element(scalar.tolist()[0][0])
 
 
 def _converted_values(storage: SparseStorage, field: Ring) -> Storage:

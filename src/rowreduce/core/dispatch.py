@@ -1,8 +1,8 @@
 """Operators of other libraries that would take a Matrix on their right out of its field.
 
 NumPy, SymPy, Dask and most of pandas hand the operation to an operand of higher priority. SciPy's
-sparse arrays and pandas' `@` have no such protocol: they call `np.asarray` on the operand and go on
-in machine integers. So `__array__` looks at who is asking.
+sparse arrays, xarray, pandas' `@` and `==` of masked arrays have no such protocol: they call
+`np.asarray` on the operand and go on in machine integers. So `__array__` looks at who is asking.
 """
 
 from types import FrameType
@@ -12,16 +12,20 @@ import numpy as np
 from rowreduce.core.fields.base import Ring
 from rowreduce.core.storage.base import Array
 
-_OPERATORS = {"__matmul__", "__mul__", "__eq__", "__ne__"}
+_OPERATORS = {f"__{name}__" for name in ("matmul", "mul", "add", "sub", "eq", "ne")}
+_LIBRARIES = ("scipy.sparse._", "pandas.", "numpy.ma.", "xarray.")
 
 
-def is_in_operator(caller: FrameType | None, package: str) -> bool:
-    """Whether the caller is part of an operator of this package."""
-    while caller is not None and caller.f_globals.get("__name__", "").startswith(package):
+def library_in_operator(caller: FrameType | None) -> str | None:
+    """Which of these libraries is asking from within one of its operators, if any."""
+    while caller is not None:
+        module: str = caller.f_globals.get("__name__") or ""
+        if not module.startswith(_LIBRARIES):
+            break
         if caller.f_code.co_name in _OPERATORS:
-            return True
+            return module.partition(".")[0]
         caller = caller.f_back
-    return False
+    return None
 
 
 def declined() -> Array:
@@ -29,11 +33,11 @@ def declined() -> Array:
     return np.empty((), object)
 
 
-def for_pandas_product(entries: Array, ring: Ring) -> Array:
-    """pandas multiplies by itself whatever it is given, so it gets numbers that cannot wrap."""
+def for_foreign_arithmetic(entries: Array, ring: Ring, library: str) -> Array:
+    """The others compute with whatever they are given, so they get numbers that cannot wrap."""
     if ring.characteristic:
         raise TypeError(
-            f"pandas would compute this product outside {ring}; "
-            "write rowreduce.matrix(frame) @ A in place of frame @ A"
+            f"{library} would compute this outside {ring}; "
+            "read the left operand with rowreduce.matrix first"
         )
     return entries.astype(object) if ring.is_exact else entries

@@ -63,12 +63,12 @@ class Entries(Displayed):
         return labels
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
-        caller = sys._getframe().f_back
-        if dispatch.is_in_operator(caller, "scipy.sparse._"):
+        library = dispatch.library_in_operator(sys._getframe().f_back)
+        if library == "scipy":
             return dispatch.declined()
         array = export.to_numpy(self._storage, dtype, copy)
-        if dispatch.is_in_operator(caller, "pandas."):
-            array = dispatch.for_pandas_product(array, self.field)
+        if library is not None:
+            array = dispatch.for_foreign_arithmetic(array, self.field, library)
         return array if len(self.shape) == 2 else cast(Array, array[0])
 
     def _operand(self, other: Any) -> Entries | None:

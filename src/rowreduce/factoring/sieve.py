@@ -1,4 +1,8 @@
-"""The quadratic sieve: collect u² ≡ (a product of small primes), and multiply some to a square."""
+"""The quadratic sieve: collect u² ≡ (a product of small primes), and multiply some to a square.
+
+Pomerance, "The quadratic sieve factoring algorithm" (1985), with Montgomery's polynomials as in
+Silverman, "The multiple polynomial quadratic sieve" (1987).
+"""
 
 import math
 from collections import Counter
@@ -12,7 +16,7 @@ from flint import fmpz
 import rowreduce as rr
 from rowreduce.support.notify import report_progress
 
-_WIDEST_REACH = 2**17
+_LARGEST_HALF_WIDTH = 2**17
 _SLACK_BITS = 3  # the sieve counts each prime once, so it undercounts powers
 
 
@@ -42,7 +46,7 @@ class Congruence:
 
 def find_congruence(n: int) -> Congruence:
     """Split an odd composite n that is not a perfect power."""
-    # The classical best bound is about exp(√(ln n · ln ln n) / 2).
+    # The best smoothness bound is about exp(√(ln n · ln ln n) / 2).
     bound = int(2 * math.exp(0.48 * math.sqrt(math.log(n) * math.log(math.log(n))))) + 6
     while True:
         roots = {p: int(fmpz(n).sqrtmod(p)) for p in primes_below(bound) if _is_residue(n, p)}
@@ -69,25 +73,26 @@ def _is_residue(n: int, p: int) -> bool:
     return n % p != 0 and pow(n, (p - 1) // 2, p) == 1
 
 
-def _polynomials(n: int, reach: int) -> Iterator[tuple[int, int]]:
+def _polynomials(n: int, half_width: int) -> Iterator[tuple[int, int]]:
     """Pairs q, b with b² ≡ n (mod q²), so that q² divides every (q²x + b)² − n.
 
     The first is the plain (x + ⌊√n⌋)² − n. Its values grow with x, so Montgomery's method turns to
-    others, whose quotients by q² stay near reach·√(n/2) when q² is near √(2n)/reach.
+    others. On −M ≤ x < M, for the `half_width` M, their quotients by q² stay near M √(n/2) when q²
+    is near √(2n)/M.
     """
     yield 1, math.isqrt(n)
-    best = math.isqrt(math.isqrt(2 * n) // reach)
+    best = math.isqrt(math.isqrt(2 * n) // half_width)
     for q in range(best | 1, 4 * best, 2):
         if fmpz(q).is_prime() and _is_residue(n, q):
             root = int(fmpz(n).sqrtmod(q))
-            yield q, (root + (n - root**2) * pow(2 * root, -1, q)) % q**2  # one Newton step
+            yield q, (root + (n - root**2) * pow(2 * root, -1, q)) % q**2  # Hensel lifting
 
 
 def _relations(n: int, roots: dict[int, int], bound: int) -> Iterator[Relation]:
-    """The values that factor over the base; `roots` holds √n modulo each of its primes."""
-    reach = min(8 * bound, _WIDEST_REACH)
-    x = np.arange(-reach, reach, dtype=float)
-    for q, b in _polynomials(n, reach):
+    """The values that are smooth over the factor base; `roots` holds √n modulo each of its primes."""
+    half_width = min(8 * bound, _LARGEST_HALF_WIDTH)
+    x = np.arange(-half_width, half_width, dtype=float)
+    for q, b in _polynomials(n, half_width):
         a = q * q
         # Take log p from the size of each value that p divides: where ax + b ≡ ±√n (mod p).
         bits_left = np.log2(np.abs((a * x + 2 * b) * x + (b * b - n) // a) + 1).astype(np.float32)
@@ -95,9 +100,9 @@ def _relations(n: int, roots: dict[int, int], bound: int) -> Iterator[Relation]:
             if p != q:
                 inverse, bits = pow(a, -1, p), math.log2(p)
                 for target in {root, p - root}:
-                    bits_left[((target - b) * inverse + reach) % p :: p] -= bits
-        promising = np.flatnonzero(bits_left < math.log2(bound) + _SLACK_BITS) - reach
-        for place in sorted(promising.tolist(), key=abs):
+                    bits_left[((target - b) * inverse + half_width) % p :: p] -= bits
+        candidates = np.flatnonzero(bits_left < math.log2(bound) + _SLACK_BITS) - half_width
+        for place in sorted(candidates.tolist(), key=abs):
             u = abs(a * place + b)
             value = (u * u - n) // a
             if (exponents := _exponents(value, roots)) is not None:

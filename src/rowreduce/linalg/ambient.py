@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple, cast
 
@@ -18,7 +19,7 @@ from rowreduce.core.storage.base import ALL, Block
 from rowreduce.core.storage.packing import BYTES, packed_rows
 from rowreduce.formats.objects.containers import as_matrix
 from rowreduce.formats.options import imaginary_unit
-from rowreduce.formats.sources import to_matrix_or_vector
+from rowreduce.formats.sources import to_matrix, to_matrix_or_vector
 from rowreduce.linalg.building import checked_size, vstack
 from rowreduce.linalg.inputs import read_matrix, read_operand
 from rowreduce.support.errors import InputError
@@ -59,6 +60,10 @@ class Space(NamedTuple):
             data = list(data)
         if isinstance(data, list | tuple) and not data:
             return Matrix(self.field.assemble((0, 0)))
+        if isinstance(data, str | os.PathLike):  # where one column is several rows
+            with imaginary_unit(self.imaginary):
+                is_fixed = self.field_is == "named" or not self.field.is_inferred
+                return to_matrix(data, self.field if is_fixed else None)
         if self._are_packed(data):
             return self._from_bits(data)
         if _is_list_of(data, Vector):
@@ -137,7 +142,8 @@ class Space(NamedTuple):
         """A list of `length` zeros and ones is one vector; other lists of ints are packed rows."""
         if not _is_binary(self.field) or self.length is None:
             return False
-        if _is_list_of(data, (int, np.integer)):
+        is_array = type(data) is np.ndarray and data.ndim == 1 and data.dtype.kind in "iu"
+        if is_array or _is_list_of(data, (int, np.integer)):
             return len(data) != self.length or any(x not in (0, 1) for x in data)
         return _is_list_of(data, (int, np.integer, *BYTES))
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from rowreduce.core import arithmetic
-from rowreduce.core.convert import common_field, converted
+from rowreduce.core.convert import common_field, converted, converted_scalar
 from rowreduce.core.entries import read_scalar
 from rowreduce.core.fields.base import Ring
 from rowreduce.core.fields.floating import CC, RR
@@ -80,15 +80,12 @@ def read_eigenproblem(
     if is_readable(value) and not isinstance(value, str):
         raise InputError(f"the eigenvalue is one scalar, not a {type(value).__name__}")
     try:
-        scalar = read_scalar(value, source.field)
-        shift = scalar._storage
-        if (asked := as_field(field)) is not None:
-            shift = converted(shift, asked)
+        shift = read_scalar(value, source.field)._storage
+        shared = as_field(field) or _shared_field(square._storage, shift, tol)
+        shift = shared.store([[converted_scalar(shift, shared)]], (1, 1))
     except InputError as error:
         raise located(error, "the eigenvalue") from None
-    shared = asked or _shared_field(square._storage, shift, tol)
-    square = read_matrix(in_field(square, shared), field, tol)
-    return square, converted(shift, shared)
+    return read_matrix(in_field(square, shared), field, tol), shift
 
 
 def shifted(square: Matrix, shift: Storage) -> Matrix:

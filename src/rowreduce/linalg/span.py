@@ -102,6 +102,8 @@ class Span:
         if (weights := basis.coordinates(row)) is None:
             self._warn_of_rank(basis, row)
             return None
+        if basis.field.has_parameters:
+            self._warn(eliminate(basis.accepted().transposed()).assumptions(weights))
         return Vector(weights, self._labels())
 
     def copy(self) -> Span:

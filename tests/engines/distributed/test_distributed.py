@@ -21,7 +21,7 @@ da = pytest.importorskip("dask.array")
 distributed = pytest.importorskip("distributed")
 
 from rowreduce.engines.distributed.elimination import DistributedElimination  # noqa: E402
-from rowreduce.engines.distributed.parcels import entry_bytes  # noqa: E402
+from rowreduce.engines.distributed.serialization import entry_bytes  # noqa: E402
 
 FIELDS = [
     "GF(2)",
@@ -388,3 +388,36 @@ def test_a_result_whose_client_has_closed(cluster):
     assert small == rr.rref(A).matrix
     with pytest.raises(rr.InputError, match="now closed"):
         np.asarray(large)
+
+
+@pytest.mark.usefixtures("local")
+@pytest.mark.parametrize("field", ["GF(2)", "GF(65521)", "GF(3^2)"])
+def test_computing_with_distributed_matrices(field):
+    A, B = scattered_rank(field, 40, 40, 25, 1), random_matrix(field, 40, 40, 2)
+    D, E, order = spread(A, 16), spread(B, 24), np.random.default_rng(0).permutation(40)
+    c, one = min(2, A.field.order - 1), rr.identity(40, field=field)
+    for compute in (
+        lambda X, Y: X + Y,
+        lambda X, Y: B - c * X / c,
+        lambda X, Y: -X - Y.T,
+        lambda X, Y: X**3,
+        lambda X, Y: rr.hstack([B, X, Y[0], Y]),
+        lambda X, Y: rr.vstack([X, [1] * 40, Y]),
+        lambda X, Y: rr.eigenspace(X + one, 1, left=True),
+        lambda X, Y: rr.rref(X, column_order=order).matrix,
+        lambda X, Y: rr.nullspace(X, column_order=order),
+    ):
+        found = compute(D, E)
+        assert (found._storage.is_distributed, found) == (True, compute(A, B))
+    assert rr.solve(D, A.T[0], column_order=order) == rr.solve(A, A.T[0], column_order=order)
+    span, expected = rr.Span(D), rr.Span(A)
+    assert (span.basis, span.coordinates(D[-1])) == (expected.basis, expected.coordinates(A[-1]))
+    assert span.extend(E) == expected.extend(B)
+    assert span == expected
+
+
+@pytest.mark.usefixtures("local")
+def test_a_sparse_operand_sends_only_its_occupied_tiles():
+    zero = spread(rr.zeros(600, 600, field="GF(7)"), 64, chunks=600)._storage
+    identity = rr.identity(600, field="GF(7)")._storage
+    assert len(zero.arranged(identity, zero.layout).tiles) == 10

@@ -1,4 +1,4 @@
-"""Matrices kept as one NumPy array with an entry in each cell."""
+"""Matrices kept as one NumPy array of their entries."""
 
 from __future__ import annotations
 
@@ -41,7 +41,7 @@ def take_cells(array: Array, rows: Selection, columns: Selection) -> Array:
 
 
 class ArrayStorage(Storage):
-    """Cells hold field elements; subclasses keep numbers that stand for them instead."""
+    """The array holds field elements; subclasses keep numbers that stand for them instead."""
 
     def __init__(self, field: Ring, array: Array) -> None:
         self.field = field
@@ -55,11 +55,11 @@ class ArrayStorage(Storage):
     def holding(self, array: Array) -> Self:
         return type(self)(self.field, array)
 
-    def cell_of(self, element: Element) -> Any:
+    def stored_value(self, element: Element) -> Any:
         return element
 
     def blank(self, shape: Shape) -> Array:
-        return filled(shape, self.cell_of(self.field.zero), self.array.dtype)
+        return filled(shape, self.stored_value(self.field.zero), self.array.dtype)
 
     def assembled(
         self, shape: Shape, blocks: Sequence[Block], ones: tuple[Array, Array] | None
@@ -69,7 +69,7 @@ class ArrayStorage(Storage):
         for rows, columns, storage in blocks:
             array[grid(compact(rows), compact(columns))] = cast(ArrayStorage, storage.dense()).array
         if ones is not None:
-            array[ones] = self.cell_of(self.field.one)
+            array[ones] = self.stored_value(self.field.one)
         return self.holding(array)
 
     def rows(self) -> list[list[Element]]:
@@ -112,7 +112,10 @@ class ArrayStorage(Storage):
 
 
 class NumberStorage(ArrayStorage):
-    """Cells hold the very numbers that users see, one spelling for each value."""
+    """The array holds the numbers that users see, in a canonical form for each value."""
+
+    def stored_value(self, element: Element) -> Any:
+        return self.field.to_python(element)
 
     def tolist(self) -> list[list[Any]]:
         return cast(list[list[Any]], self.array.tolist())

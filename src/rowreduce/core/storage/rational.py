@@ -125,10 +125,10 @@ class RationalStorage(Storage):
         numerators = filled(shape, 0, np.dtype(np.int64 if words else object))
         integral = all(part.has_unit_denominator for _, part in parts)
         denominators = _UNIT if integral else filled(shape, 1, np.dtype(object))
-        for cells, part in parts:
-            numerators[cells] = part.numerators
+        for index, part in parts:
+            numerators[index] = part.numerators
             if not integral:
-                denominators[cells] = part.denominators
+                denominators[index] = part.denominators
         if ones is not None:
             numerators[ones] = 1
         return cls(field, numerators, denominators)

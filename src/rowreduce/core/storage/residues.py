@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any, Self, cast
+from typing import TYPE_CHECKING, Self, cast
 
 import numpy as np
 
@@ -41,9 +41,6 @@ class FiniteStorage(Storage):
 
 
 class ResidueStorage(FiniteStorage, NumberStorage):
-    def cell_of(self, element: Element) -> Any:
-        return self.field.to_python(element)
-
     def negated(self) -> Self:
         kernels = self.field.kernels
         return self.holding(kernels.decode(kernels.negated(kernels.encode(self.array))))
@@ -64,7 +61,7 @@ class ResidueStorage(FiniteStorage, NumberStorage):
         """By the product kernel, on both matrices laid out as single rows."""
         field, kernels = self.field, self.field.kernels
         cells = kernels.copy_of(self.array.reshape(1, -1))
-        left = np.array([[self.cell_of(factor)]], field.dtype)
+        left = np.array([[self.stored_value(factor)]], field.dtype)
         kernels.subtract_product(
             cells, kernels.encode(left), np.arange(1), kernels.encode(other.reshape(1, -1))
         )

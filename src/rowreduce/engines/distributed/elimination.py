@@ -1,4 +1,4 @@
-"""Elimination on a grid of tiles, one panel (a band of columns) a step.
+"""Right-looking block LU on a grid of tiles, one panel (a band of columns) a step.
 
     ┌───────┬───────────┐   1. find the panel's pivots; their rows and columns cut out the square S
     │   S   │   upper   │   2. upper ← S⁻¹ · upper
@@ -6,8 +6,8 @@
     │ mult. │   rest    │   4. go on with rest
     └───────┴───────────┘
 
-The client waits only for the pivots, so the next panel is taken up while updates are still under
-way. Rows are swapped as the blocked engine swaps them, which makes every result the same as its.
+The client waits only for the pivots, so the next panel is factored while updates are still under
+way (lookahead). Rows are swapped as in the PLE decomposition, so every result is the same as there.
 """
 
 from __future__ import annotations

@@ -12,7 +12,7 @@ from dask.utils import parse_bytes
 
 from rowreduce.core.fields.finite import FiniteField
 from rowreduce.core.storage.base import Shape
-from rowreduce.engines.distributed.parcels import entry_bytes
+from rowreduce.engines.distributed.serialization import entry_bytes
 from rowreduce.engines.distributed.tasks import resources
 
 Edges: TypeAlias = tuple[int, ...]

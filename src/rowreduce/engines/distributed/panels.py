@@ -6,7 +6,8 @@ rows that a swap can displace, and some more.
 - If the head has a pivot in every column, the rule never looks below it.
 - Otherwise the rule still never picks a row that is a combination of earlier rows below the head:
   where that row is non-zero, so is one of those. Tiles drop such rows, and then pairs of tiles,
-  until at most one row for each column is left to join the head.
+  until at most one row for each column is left to join the head. This reduction tree is that of
+  tournament pivoting (Grigori, Demmel and Xiang, 2011), with row rank profiles as the winners.
 """
 
 from dataclasses import dataclass
@@ -51,7 +52,10 @@ def find_pivots(panel: DistributedStorage) -> tuple[Pivots, Task]:
     pivots, inverse = _started(task(_factor_panel, head, is_whole=not below.tiles))
     if pivots is None:
         edges = below.layout.rows
-        rows = [task(_sift, t, top=size + edges[i]) for (i, _), t in sorted(below.tiles.items())]
+        rows = [
+            task(_row_rank_profile, t, top=size + edges[i])
+            for (i, _), t in sorted(below.tiles.items())
+        ]
         while len(rows) > 1:
             rows = [task(_merge, *rows[i : i + 2]) for i in range(0, len(rows), 2)]
         pivots, inverse = _started(task(_factor_panel, head, rows[0], is_whole=True))
@@ -86,7 +90,7 @@ def _factor_panel(
     return pivots, elimination.apply(units).take(slice(0, rank))
 
 
-def _sift(tile: Storage, *, top: int) -> Rows:
+def _row_rank_profile(tile: Storage, *, top: int) -> Rows:
     """The rows that are no combination of earlier ones."""
     kept = PLEElimination(transpose(tile)).pivots
     return top + kept, tile.take(kept)
@@ -96,7 +100,7 @@ def _merge(upper: Rows, lower: Rows | None = None) -> Rows:
     if lower is None or len(upper[0]) == upper[1].shape[1]:
         return upper
     places, rows = _stacked(upper, lower)
-    kept, rows = _sift(rows, top=0)
+    kept, rows = _row_rank_profile(rows, top=0)
     return places[kept], rows
 
 

@@ -26,7 +26,6 @@ from rowreduce.engines.distributed.layout import (
     edges_of,
     widest,
 )
-from rowreduce.engines.distributed.parcels import entry_bytes
 from rowreduce.engines.distributed.routing import (
     Share,
     by_tile,
@@ -36,6 +35,7 @@ from rowreduce.engines.distributed.routing import (
     normalized,
     shares,
 )
+from rowreduce.engines.distributed.serialization import entry_bytes
 from rowreduce.engines.distributed.tasks import Task, computed, constant, started, task
 from rowreduce.support.errors import SizeLimitError
 from rowreduce.support.limits import require_dense_fits

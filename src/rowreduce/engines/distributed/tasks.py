@@ -19,7 +19,7 @@ import dask.threaded
 from distributed import Client, Future
 
 from rowreduce.core.storage.base import Storage
-from rowreduce.engines.distributed.parcels import unwrapped, wrapped
+from rowreduce.engines.distributed.serialization import unwrapped, wrapped
 from rowreduce.support.errors import InputError
 from rowreduce.support.notify import listening
 

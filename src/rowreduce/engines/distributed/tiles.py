@@ -10,8 +10,8 @@ import numpy as np
 from rowreduce.core.fields.finite import FiniteField
 from rowreduce.core.storage.base import ALL, Array, Block, Selection, Shape, Storage, positions
 from rowreduce.core.storage.residues import FiniteStorage, ResidueStorage
-from rowreduce.engines.distributed.parcels import stored
 from rowreduce.engines.distributed.routing import covers
+from rowreduce.engines.distributed.serialization import stored
 from rowreduce.support.errors import InputError
 
 _ROWS_IN_CACHE = 64

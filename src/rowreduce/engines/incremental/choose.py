@@ -8,7 +8,7 @@ from rowreduce.engines.incremental.bits import BitBasis
 from rowreduce.engines.incremental.exact import ExactBasis, RationalBasis
 from rowreduce.engines.incremental.finite import FiniteBasis
 
-_MOST_BITS_FROM_SPARSE = 2**30
+_MOST_PACKED_BITS = 2**30
 
 
 def empty_basis(field: Ring, length: int, tol: float | None, first: Storage | None = None) -> Basis:
@@ -19,7 +19,7 @@ def empty_basis(field: Ring, length: int, tol: float | None, first: Storage | No
         return FloatBasis(field, length, tol)
     if not isinstance(field, FiniteField):
         return (RationalBasis if field.is_rational else ExactBasis)(field, length)
-    bits = min(first.shape) * length if first is not None and first.is_sparse else 0
-    if field.order == 2 and bits <= _MOST_BITS_FROM_SPARSE:
+    bits = min(first.shape) * length if first is not None and first.is_sparse else length
+    if field.order == 2 and bits <= _MOST_PACKED_BITS:
         return BitBasis(field, length)
     return FiniteBasis(field, length)
