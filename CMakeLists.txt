@@ -7,14 +7,14 @@ set(CMAKE_CXX_STANDARD_REQUIRED ON)
 option(ROWREDUCE_SANITIZE "Build with AddressSanitizer and UBSan" OFF)
 option(ROWREDUCE_EMULATE_GFNI "Run the GFNI path on any AVX-512 processor, slowly, for tests" OFF)
 
-find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
+find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module NumPy)
 find_package(nanobind CONFIG REQUIRED)
 find_package(Threads REQUIRED)
 
 file(GLOB sources CONFIGURE_DEPENDS native/*.cpp native/paths/*.cpp native/small/*.cpp)
 nanobind_add_module(_native NOMINSIZE ${sources})
 target_include_directories(_native PRIVATE native)
-target_link_libraries(_native PRIVATE Threads::Threads)
+target_link_libraries(_native PRIVATE Threads::Threads Python::NumPy)
 # Products of doubles here are exact, so fusing them with sums changes no result.
 target_compile_options(_native PRIVATE -Wall -Wextra -ffp-contract=fast -fno-trapping-math)
 

@@ -34,6 +34,7 @@ struct Kernels {
     void (*multiply_vector)(Block integers, const double* vector, double* product);
     void (*reduce_bits)(Block cells, Reduction& reduction);
     void (*reduce_residues)(Block cells, Reduction& reduction, SmallPrime field);
+    void (*reduce_residues_together)(const Block* cells, Reduction* reductions, SmallPrime field);
     void (*reduce_bytes)(Block cells, Reduction& reduction, const ByteTables& tables);
     void (*subtract_float_rows)(const RowUpdate& update);
 };

@@ -19,6 +19,7 @@ void bind_digits(nb::module_& module);
 void bind_integers(nb::module_& module);
 void bind_long_primes(nb::module_& module);
 void bind_sparse(nb::module_& module);
+void bind_triplets(nb::module_& module);
 
 namespace {
 
@@ -226,4 +227,5 @@ NB_MODULE(_native, module) {
     bind_integers(module);
     bind_long_primes(module);
     bind_sparse(module);
+    bind_triplets(module);
 }

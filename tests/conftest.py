@@ -2,9 +2,9 @@ import os
 from pathlib import Path
 
 import pytest
+from samples import without_small_engines
 
 from rowreduce import _native
-from rowreduce.engines import choose
 
 
 @pytest.fixture(scope="session")
@@ -32,4 +32,4 @@ _OF_GENERAL_ENGINES = {"finite", "rational", "sparse", "distributed", "test_kern
 def _engines_under_test(request, monkeypatch):
     """Tests of the general engines use small matrices, which would otherwise never reach them."""
     if _OF_GENERAL_ENGINES & set(request.path.parts[-2:]):
-        monkeypatch.setattr(choose, "small_engine", lambda field: (None, 0))
+        without_small_engines(monkeypatch)

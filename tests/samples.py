@@ -1,11 +1,13 @@
 """Seeded matrices of chosen rank, and a comparison of two engines on everything they return."""
 
 import random
+from collections import defaultdict
 
 import numpy as np
 
 import rowreduce as rr
 from rowreduce import _native
+from rowreduce.engines import choose
 
 # A prime on each side of every limit at which the kernels change their method.
 PRIMES_AT_LIMITS = [
@@ -26,6 +28,10 @@ def on_every_path(function, *arguments):
         _native.select_simd_path(before)
     assert results == results[:1] * len(results)
     return results[0]
+
+
+def without_small_engines(monkeypatch):
+    monkeypatch.setattr(choose, "_SMALL_ENGINES", defaultdict(lambda: choose.NO_SMALL_ENGINE))
 
 
 def random_matrix(field, height, width, seed, density=1.0):

@@ -28,6 +28,7 @@ namespace {
 // Whole small matrices
 #include "gauss_jordan.h"
 #include "small_rows.h"
+#include "small_residues.h"
 #include "float_rows.h"
 
 }  // namespace
@@ -46,6 +47,7 @@ const Kernels kernels = {
     multiply_vector,
     reduce_bits,
     reduce_residues,
+    reduce_residues_together,
     reduce_bytes,
     subtract_float_rows,
 };

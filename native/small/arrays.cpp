@@ -1,5 +1,9 @@
 #include "arrays.h"
 
+#define NPY_NO_DEPRECATED_API NPY_2_0_API_VERSION
+#define NPY_TARGET_VERSION NPY_2_0_API_VERSION
+#include <numpy/arrayobject.h>
+
 #include <cmath>
 
 namespace rowreduce {
@@ -7,24 +11,15 @@ namespace {
 
 constexpr std::int64_t kWordLimit = std::int64_t(1) << 62;  // as RationalStorage asks
 
-PyObject *numpy_empty, *dtypes[128][17];
-
-char kind_of(const char* format) {
-    if (format[0] == 'Z') return format[1] == 'd' ? 'c' : 0;
-    if (format[1]) return 0;  // another byte order, or unaligned
-    switch (format[0]) {
-        case 'b': case 'h': case 'i': case 'l': case 'q': return 'i';
-        case 'B': case 'H': case 'I': case 'L': case 'Q': return 'u';
-        case 'd': return 'f';
-        case 'O': return 'O';
-        default: return 0;
-    }
-}
-
 nb::object empty_array(Index rows, Index columns, char kind, Index item_bytes) {
-    const nb::object shape = nb::make_tuple(rows, columns);
-    PyObject* arguments[] = {shape.ptr(), dtypes[int(kind)][item_bytes]};
-    PyObject* array = PyObject_Vectorcall(numpy_empty, arguments, 2, nullptr);
+    const int of_unsigned[] = {NPY_UINT8, NPY_UINT16, NPY_UINT32, NPY_UINT64};
+    const int type = kind == 'u'   ? of_unsigned[__builtin_ctzll(item_bytes)]
+                     : kind == 'i' ? NPY_INT64
+                     : kind == 'f' ? NPY_DOUBLE
+                     : kind == 'c' ? NPY_CDOUBLE
+                                   : NPY_OBJECT;
+    npy_intp shape[] = {rows, columns};
+    PyObject* array = PyArray_SimpleNew(2, shape, type);
     if (!array) throw nb::python_error();
     return nb::steal(array);
 }
@@ -112,20 +107,19 @@ nb::object checked_copy(nb::handle array) {
 
 }  // namespace
 
-Stack::Stack(nb::handle array, bool writable) {
-    buffer_.obj = nullptr;
-    if (array.is_none()) return;
-    if (PyObject_GetBuffer(array.ptr(), &buffer_, writable ? PyBUF_RECORDS : PyBUF_RECORDS_RO)) {
-        PyErr_Clear();
+Stack::Stack(nb::handle object, bool writable) {
+    if (!PyArray_Check(object.ptr())) return;
+    auto* array = reinterpret_cast<PyArrayObject*>(object.ptr());
+    const int last = PyArray_NDIM(array) - 1, type = PyArray_TYPE(array);
+    if (last < 0 || last > 2 || !(writable ? PyArray_ISBEHAVED(array) : PyArray_ISBEHAVED_RO(array)))
         return;
-    }
-    const int last = buffer_.ndim - 1;
-    if (last < 0 || last > 2) return;
-    data = static_cast<char*>(buffer_.buf), item_bytes = buffer_.itemsize;
-    kind = kind_of(buffer_.format);
-    rows = 1, columns = buffer_.shape[last], column_step = buffer_.strides[last];
-    if (last > 0) rows = buffer_.shape[last - 1], row_step = buffer_.strides[last - 1];
-    if (last > 1) count = buffer_.shape[0], step = buffer_.strides[0];
+    if (PyTypeNum_ISINTEGER(type) || type == NPY_DOUBLE || type == NPY_CDOUBLE || type == NPY_OBJECT)
+        kind = PyArray_DESCR(array)->kind;
+    const npy_intp *shape = PyArray_DIMS(array), *strides = PyArray_STRIDES(array);
+    data = PyArray_BYTES(array), item_bytes = PyArray_ITEMSIZE(array);
+    rows = 1, columns = shape[last], column_step = strides[last];
+    if (last > 0) rows = shape[last - 1], row_step = strides[last - 1];
+    if (last > 1) count = shape[0], step = strides[0];
 }
 
 NewArray::NewArray(Index rows, Index columns, char kind, Index item_bytes)
@@ -140,12 +134,7 @@ nb::object tuple_of(const std::int32_t* values, Index count) {
 }
 
 void bind_arrays(nb::module_& module) {
-    const nb::module_ numpy = nb::module_::import_("numpy");
-    numpy_empty = nb::object(numpy.attr("empty")).release().ptr();
-    for (const char* name : {"u1", "u2", "u4", "u8", "i8", "f8", "c16", "O"}) {
-        const int bytes = name[1] ? std::atoi(name + 1) : sizeof(PyObject*);
-        dtypes[int(name[0])][bytes] = numpy.attr("dtype")(name).release().ptr();
-    }
+    if (PyArray_ImportNumPyAPI() < 0) throw nb::python_error();
     module.def("array_of_lists", array_of_lists);
     module.def("checked_copy", checked_copy);
 }

@@ -1,4 +1,4 @@
-// NumPy arrays through the buffer protocol, which costs a tenth of a general conversion.
+// NumPy arrays through NumPy's own interface, which costs a small part of a general conversion.
 #pragma once
 
 #include <cstring>
@@ -44,24 +44,17 @@ class Stack : public View {
    public:
     Index count = 1, step = 0;
 
-    // None, and whatever has no such reading, has kind 0.
+    // None, and whatever has no such reading, has kind 0. The array has to outlive this view.
     explicit Stack(nb::handle array, bool writable = false);
-    ~Stack() {
-        if (buffer_.obj) PyBuffer_Release(&buffer_);
-    }
-    Stack(const Stack&) = delete;
 
     View operator[](Index index) const {
         View view = *this;
         view.data += index * step;
         return view;
     }
-
-   private:
-    Py_buffer buffer_;
 };
 
-// An uninitialised array.
+// An uninitialised array. One of objects holds null pointers, which NumPy reads as None.
 struct NewArray {
     nb::object array;
     Stack view;

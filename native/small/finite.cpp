@@ -1,11 +1,13 @@
 // Small matrices, and batches of them, over a finite field whose elements fit a word.
+#include <nanobind/stl/pair.h>
 #include <nanobind/stl/vector.h>
 
 #include <memory>
 
 #include "jobs.h"
+#include "results.h"
 #include "kernels.h"
-#include "scalars.h"
+#include "extension.h"
 
 namespace rowreduce {
 namespace {
@@ -69,8 +71,7 @@ class SmallField {
     }
 
     // The result as cells (None if there is none), the pivots, and the determinant if asked for.
-    nb::object eliminate(int job, nb::handle matrix, Index width, nb::handle right,
-                         Index sides) const {
+    Answer eliminate(int job, nb::handle matrix, Index width, nb::handle right, Index sides) const {
         const Stack a(matrix), b(right);
         const Problem problem(job_of(job), a.rows, width, sides);
         require_sides(problem, a, b);
@@ -80,21 +81,28 @@ class SmallField {
         space.clear();
         copy_cells(a, width, space.cells);
         if (problem.job == kSolution) copy_cells(b, sides, right_part(problem, space));
-        bool has_result;
-        {
-            const Unlocked unlocked(problem.steps() / (is_bits_ ? 64 : 1));
-            has_result = reduce(problem, space, nullptr);
-        }
+        add_identity(problem, space);
+        Unlocked(problem.steps() / (is_bits_ ? 64 : 1)), reduce(problem, space, nullptr);
         const Reduction& reduction = space.reduction;
         nb::object result = nb::none();
         if (problem.job == kDeterminant) result = nb::int_(determinant(problem, reduction));
-        if (problem.has_matrix() && has_result) {
+        if (problem.has_matrix() && has_result(problem, space)) {
             const NewArray array(problem.result_rows(reduction.rank),
                                  cells_for(problem.result_columns()), 'u', cell_bytes_);
             write(problem, space, array.view.block(), false);
             result = array.array;
         }
-        return nb::make_tuple(result, tuple_of(reduction.pivots, reduction.rank));
+        return {result, tuple_of(reduction.pivots, reduction.rank)};
+    }
+
+    // The reduced form of a Matrix whose storage has these cells, as an Echelon.
+    nb::object echelon(nb::handle source, nb::handle storage, nb::handle echelon_type) const {
+        const nb::object shape = storage.attr(names().shape);
+        const auto [cells, pivots] = eliminate(kReduced, nb::object(storage.attr(names().array)),
+                                               nb::cast<Index>(shape[1]), nb::none(), 0);
+        const nb::object form = instance_like(storage, shape);
+        set_attribute(form, names().array, cells);
+        return echelon_of(source, form, pivots, echelon_type);
     }
 
     // Here entries are integers of any type, and are not packed.
@@ -108,29 +116,35 @@ class SmallField {
         out.require_shape(problem, 'u', entry_bytes_);
         const auto inverses = inverses_for(a.count * std::min(a.rows, a.columns));
         const Index columns = cells_for(a.columns) + cells_for(problem.sides);
+        const Index bytes = Workspace::bytes(problem, columns, cell_bytes_);
+        const bool is_tiny = a.rows * columns <= Reduction::kMostEntriesTogether;
+        const Index together = is_tiny && !is_bits_ && !extension_ && p_ >> 16 == 0 ? Reduction::kTogether : 1;
+        const SmallPrime prime{p_, inverses.empty() ? nullptr : inverses.data()};
         const auto visit = [&](Index first, Index last, char* memory) {
-            Workspace space(problem, columns, cell_bytes_, memory);
-            for (Index i = first; i < last; ++i) {
-                space.clear();
-                if (!read(a[i], space.cells) ||
-                    (problem.job == kSolution && !read(b[i], right_part(problem, space)))) {
-                    out.record(i, out.kDeclined, nullptr, 0);
-                    continue;
+            Block cells[Reduction::kTogether];
+            Reduction reductions[Reduction::kTogether];
+            for (Index start = first; start < last; start += together) {
+                const Index count = std::min(together, last - start);
+                bool is_read = true;
+                for (Index k = 0, i = start; k < count; ++k, ++i) {
+                    const Workspace space(problem, columns, cell_bytes_, memory + k * bytes);
+                    space.clear();
+                    is_read &= read(a[i], space.cells) &&
+                               (problem.job != kSolution || read(b[i], right_part(problem, space)));
+                    add_identity(problem, space);
+                    cells[k] = space.cells, reductions[k] = space.reduction, reductions[k].rank = -1;
                 }
-                const bool has_result =
-                    reduce(problem, space, inverses.empty() ? nullptr : inverses.data());
-                const Block result = out.results[i].block();
-                if (problem.job == kDeterminant) {
-                    const Word value = determinant(problem, space.reduction);
-                    std::memcpy(result.data, &value, entry_bytes_);
+                if (!is_read) continue;  // and so stays declined
+                if (count == Reduction::kTogether)
+                    active_kernels().reduce_residues_together(cells, reductions, prime);
+                for (Index k = 0; k < count; ++k) {
+                    Workspace space(cells[k], reductions[k]);
+                    if (space.reduction.rank < 0) reduce(problem, space, prime.inverses);
+                    record(problem, space, out, start + k);
                 }
-                if (problem.has_matrix() && has_result) write(problem, space, result, is_bits_);
-                out.record(i, has_result ? out.kAnswered : out.kNoResult, space.reduction.pivots,
-                           space.reduction.rank);
             }
         };
-        for_batch_ranges(a.count, 500 + problem.steps() / 4,
-                         Workspace::bytes(problem, columns, cell_bytes_), visit);
+        for_batch_ranges(a.count, 500 + problem.steps() / 4, together * bytes, visit);
     }
 
    private:
@@ -182,6 +196,7 @@ class SmallField {
     bool read(const View& source, Block target) const {
         constexpr Index kPiece = 256;
         const bool is_signed = source.kind == 'i';
+        const bool is_plain = !is_bits_ && source.holds('u', cell_bytes_) && source.has_plain_rows();
         const Word largest = is_signed ? std::min(largest_, ~Word(0) >> 1) : largest_;
         for (Index i = 0; i < source.rows; ++i) {
             if (is_bits_ && source.item_bytes == 1 && source.has_plain_rows()) {
@@ -189,6 +204,14 @@ class SmallField {
                           target.row<std::uint8_t>(i));
                 continue;
             }
+            if (is_plain && with_cell_type(cell_bytes_, [&](auto type) {
+                    using Entry = decltype(type);
+                    const Entry* __restrict entries = &source.at<Entry>(i, 0);
+                    Entry *__restrict row = target.row<Entry>(i), most = 0;
+                    for (Index j = 0; j < source.columns; ++j) most = std::max(most, row[j] = entries[j]);
+                    return most <= largest_;
+                }))
+                continue;
             for (Index start = 0; start < source.columns; start += kPiece) {
                 const Index count = std::min(kPiece, source.columns - start);
                 Word piece[kPiece];
@@ -223,10 +246,12 @@ class SmallField {
         return true;
     }
 
-    // Whether the job has a result: there is an inverse, or a solution.
-    bool reduce(const Problem& problem, Workspace& space, const std::uint16_t* inverses) const {
-        const Block right = right_part(problem, space);
-        for (Index i = 0; i < problem.height && problem.job == kInverse; ++i) put(right, i, i, 1);
+    void add_identity(const Problem& problem, const Workspace& space) const {
+        for (Index i = 0; i < problem.height && problem.job == kInverse; ++i)
+            put(right_part(problem, space), i, i, 1);
+    }
+
+    void reduce(const Problem& problem, Workspace& space, const std::uint16_t* inverses) const {
         const auto plainly = [&](auto type, const auto& scalars) {
             PlainRows<decltype(type), std::decay_t<decltype(scalars)>> rows{space.cells, scalars};
             gauss_jordan(rows, problem.height, space.reduction);
@@ -238,10 +263,13 @@ class SmallField {
             kernels.reduce_bytes(space.cells, space.reduction, *tables_);
         else if (extension_)
             with_cell_type(cell_bytes_, [&](auto type) { plainly(type, *extension_); });
-        else if (cell_bytes_ < 8)
-            kernels.reduce_residues(space.cells, space.reduction, {std::uint32_t(p_), inverses});
         else
-            plainly(Word(), WordPrime{Montgomery(p_)});
+            kernels.reduce_residues(space.cells, space.reduction, {p_, inverses});
+    }
+
+    // Whether there is an inverse, or a solution.
+    bool has_result(const Problem& problem, const Workspace& space) const {
+        const Block right = right_part(problem, space);
         for (Index i = space.reduction.rank; i < problem.height; ++i) {
             const char* row = right.row<char>(i);
             if (std::any_of(row, row + right.row_bytes(), [](char x) { return x; })) return false;
@@ -274,6 +302,18 @@ class SmallField {
                 put(result, i, j, negated(get(space.cells, row, column)));
             },
             [&](Index i, Index j) { put(result, i, j, 1); });
+    }
+
+    void record(const Problem& problem, const Workspace& space, const BatchResults& out, Index index) const {
+        const Block result = out.results[index].block();
+        const bool is_answered = has_result(problem, space);
+        if (problem.job == kDeterminant) {
+            const Word value = determinant(problem, space.reduction);
+            std::memcpy(result.data, &value, entry_bytes_);
+        }
+        if (problem.has_matrix() && is_answered) write(problem, space, result, is_bits_);
+        out.record(index, is_answered ? out.kAnswered : out.kNoResult, space.reduction.pivots,
+                   space.reduction.rank);
     }
 
     // p = (p / a) a + p % a, so 1/a = −(p / a) / (p % a).
@@ -313,6 +353,7 @@ class SmallField {
 void bind_small_finite(nb::module_& module) {
     nb::class_<SmallField>(module, "SmallField")
         .def(nb::init<Word, const std::vector<Word>&>())
+        .def("echelon", &SmallField::echelon)
         .def("cells", &SmallField::cells)
         .def("eliminate", &SmallField::eliminate, nb::arg(), nb::arg(), nb::arg(), nb::arg().none(), nb::arg())
         .def("eliminate_batch", &SmallField::eliminate_batch, nb::arg(), nb::arg(), nb::arg().none(), nb::arg(), nb::arg(), nb::arg());

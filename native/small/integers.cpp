@@ -13,6 +13,7 @@
 #include "jobs.h"
 #include "kernels.h"
 #include "modular.h"
+#include "results.h"
 
 namespace rowreduce {
 namespace {
@@ -164,7 +165,7 @@ class IntegerReduction {
         if (problem.job == kSolution) read(b, problem.width);
         for (Index i = 0; i < problem.height && problem.job == kInverse; ++i)
             space.cells.row<std::uint32_t>(i)[problem.width + i] = 1;
-        active_kernels().reduce_residues(space.cells, space.reduction, {std::uint32_t(p)});
+        active_kernels().reduce_residues(space.cells, space.reduction, {Word(p)});
     }
 
     // log2 of Hadamard's bound on the minors of at most this order, by rows or by columns.
@@ -290,6 +291,22 @@ nb::object eliminate_integers(int job, nb::handle matrix, nb::handle right) {
     return nb::make_tuple(result, tuple_of(work.space.reduction.pivots, work.space.reduction.rank));
 }
 
+// The reduced form of a Matrix of machine integers, as an Echelon; or None.
+nb::object integer_echelon(nb::handle source, nb::handle storage, nb::handle echelon_type) {
+    const nb::object unit = storage.attr(names().denominators);
+    const Stack denominators(unit);
+    if (denominators.kind != 'O' || denominators.rows * denominators.columns != 1 ||
+        !nb::handle(denominators.at<PyObject*>(0, 0)).equal(nb::int_(1)))
+        return nb::none();
+    const nb::object found =
+        eliminate_integers(kReduced, nb::object(storage.attr(names().numerators)), nb::none());
+    if (found.is_none()) return found;
+    const nb::object quotient = found[0], form = instance_like(storage, nb::object(storage.attr(names().shape)));
+    set_attribute(form, names().numerators, nb::object(quotient[0]));
+    set_attribute(form, names().denominators, nb::len(quotient) == 2 ? nb::object(quotient[1]) : unit);
+    return echelon_of(source, form, nb::object(found[1]), echelon_type);
+}
+
 // Ranks, or determinants as rows of words in two's complement.
 void eliminate_integer_batch(int job, nb::handle matrices, nb::handle, nb::handle results,
                              nb::handle is_pivot, nb::handle statuses) {
@@ -319,6 +336,7 @@ void eliminate_integer_batch(int job, nb::handle matrices, nb::handle, nb::handl
 }  // namespace
 
 void bind_small_integers(nb::module_& module) {
+    module.def("integer_echelon", integer_echelon);
     module.def("eliminate_integers", eliminate_integers, nb::arg(), nb::arg(), nb::arg().none());
     module.def("eliminate_integer_batch", eliminate_integer_batch, nb::arg(), nb::arg(), nb::arg().none(), nb::arg(), nb::arg(), nb::arg());
 }

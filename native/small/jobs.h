@@ -54,6 +54,8 @@ struct Workspace {
                      positions + height};
     }
 
+    Workspace(Block given, const Reduction& done) : cells(given), reduction(done) {}
+
     static Index stride_of(Index columns, Index cell_bytes) {
         return round_up(columns * cell_bytes, Reduction::kPadding);
     }
@@ -115,7 +117,7 @@ struct BatchResults {
                 "the results do not fit the job");
     }
 
-    // The arrays start as zeros.
+    // The statuses start as kDeclined, and the other arrays as zeros.
     void record(Index index, Status status, const std::int32_t* pivots, Index rank) const {
         statuses.at<std::uint8_t>(0, index) = status;
         for (Index t = 0; t < rank && status != kDeclined; ++t)
@@ -133,7 +135,7 @@ template <class Visit>
 void for_batch_ranges(Index count, double cycles_each, Index bytes, const Visit& visit) {
     const nb::gil_scoped_release released;
     const int threads = threads_for(count * cycles_each);
-    const Index step = divide_up(std::max<Index>(count, 1), 8 * threads);
+    const Index step = round_up(divide_up(std::max<Index>(count, 1), 8 * threads), cycles_each < 1e4 ? Reduction::kTogether : 1);
     const Scratch scratch(bytes, threads);
     parallel_for(divide_up(count, step), threads, [&](Index task, int thread) {
         visit(task * step, std::min(count, (task + 1) * step), scratch.part<char>(thread));

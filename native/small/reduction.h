@@ -8,8 +8,10 @@ namespace rowreduce {
 // An elimination in place. Rows of its block start on, and are padded to, multiples of kPadding.
 struct Reduction {
     static constexpr Index kPadding = 64;
+    // How many tiny matrices of a batch are reduced together, and their most entries.
+    static constexpr Index kTogether = 8, kMostEntriesTogether = 400;
     static Index memory_bytes(Index rows, Index cells) {
-        return (rows + 16) * round_up(cells + 1, 8) * Index(sizeof(double));
+        return (rows + 16) * (round_up(cells, 8) + 16) * Index(sizeof(double));
     }
 
     Index width;        // pivots are sought in this many columns
@@ -23,7 +25,7 @@ struct Reduction {
 };
 
 struct SmallPrime {
-    std::uint32_t p;
+    Word p;
     const std::uint16_t* inverses = nullptr;  // of every residue, where that repays making it
 };
 

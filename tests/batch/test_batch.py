@@ -6,19 +6,18 @@ from fractions import Fraction
 import flint
 import numpy as np
 import pytest
-from samples import on_every_path, random_matrix, scattered_rank
+from samples import on_every_path, random_matrix, scattered_rank, without_small_engines
 
 import rowreduce as rr
 from rowreduce import batch
 from rowreduce.batch import running
-from rowreduce.engines import choose
 
 ORDERS = [2, 3, 251, 65521, 2**31 - 1, 2**61 - 1, 2**64 - 59, 4, 2**8, 9, 2**16, 3**7]
 
 
 def stack(field, height, width):
     side = min(height, width)
-    matrices = [random_matrix(field, height, width, seed, 0.8) for seed in range(4)]
+    matrices = [random_matrix(field, height, width, seed, 0.8) for seed in range(17)]
     matrices += [scattered_rank(field, height, width, rank, 9) for rank in (0, side // 2)]
     return np.array([np.asarray(A) for A in matrices])
 
@@ -48,13 +47,13 @@ def one_at_a_time(A, b, field):
 @pytest.mark.parametrize("order", ORDERS)
 def test_finite_fields(order, monkeypatch):
     field = rr.GF(order)
-    for height, width in [(1, 1), (4, 4), (3, 5), (5, 3), (9, 9), (7, 70)]:
-        A = stack(field, height, width)
+    for height, width in [(1, 1), (4, 4), (3, 5), (5, 3), (9, 9), (3, 70)]:
+        A = stack(field, height, width)[0 if order < 2**16 and field.degree == 1 else 13 :]
         b = A[:, :, -1].copy()
         b[::2, 0] = 1
         found = on_every_path(in_a_batch, A, b, field)
         with monkeypatch.context() as patch:  # everything by the general engines
-            patch.setitem(choose._SMALL_ENGINES, field.name, (None, 0))
+            without_small_engines(patch)
             assert found == one_at_a_time(A, b, field) == in_a_batch(A, b, field)
 
 

@@ -158,6 +158,10 @@ class Elimination(ReducedForm):
         """
         return ()
 
+    def input_assumptions(self) -> tuple[Any, ...]:
+        """What the input divides by, which is all that a determinant assumes."""
+        return ()
+
     def rank_assumptions(self) -> tuple[Any, ...]:
         """What must be non-zero for the rank to be this."""
         return self.assumptions()

@@ -5,7 +5,7 @@
 | small, with entries that fit a word | small | one native call; the others take what it declines |
 | on a cluster | distributed | no process can hold it |
 | RR, CC | floating | BLAS, and a rule for what counts as zero |
-| symbolic | symbolic | fraction-free, with a sound zero test |
+| symbolic | symbolic | fraction-free, or a sparse LU where most entries are 0; a sound zero test |
 | large and sparse | sparse | limits fill, then hands the rest to the dense engines |
 | finite field | blocked | nearly all of the work is matrix products |
 | the same, small and with no compiled panel | textbook | less overhead |
@@ -16,10 +16,17 @@
 Engines are imported when first needed, which keeps start-up quick.
 """
 
+from collections import defaultdict
+from collections.abc import Callable
+from typing import TypeAlias
+
+from rowreduce import _native
 from rowreduce.core.fields.base import Ring
 from rowreduce.core.fields.finite import FiniteField
 from rowreduce.core.fields.integers import require_field
 from rowreduce.core.fields.rational import QQ
+from rowreduce.core.matrix import Matrix
+from rowreduce.core.results import Echelon
 from rowreduce.core.storage.base import Storage
 from rowreduce.core.storage.sparse import SparseStorage
 from rowreduce.engines.base import Elimination
@@ -33,7 +40,13 @@ from rowreduce.engines.small.floating import SmallFloat
 from rowreduce.engines.textbook import Worksheet
 
 _SMALLEST_SPARSE = 2**18  # entries; this spares a small matrix SciPy's import
-_SMALL_ENGINES: dict[str, tuple[type[SmallElimination] | None, float]] = {}
+
+SmallEngine: TypeAlias = tuple[
+    type[SmallElimination] | None, int, Callable[..., Echelon | None] | None
+]
+"""A field's engine for small matrices, the largest m n min(m, n) that it takes, its short way."""
+NO_SMALL_ENGINE: SmallEngine = None, 0, None
+_SMALL_ENGINES: dict[str, SmallEngine | None] = defaultdict(type(None))
 
 
 def eliminate(
@@ -41,7 +54,7 @@ def eliminate(
 ) -> Elimination:
     """With `any_pivots`, the pivots may be any basis of the columns, not only the leftmost."""
     height, width = matrix.shape
-    engine, most_steps = small_engine(matrix.field)
+    engine, most_steps, _ = _SMALL_ENGINES[matrix.field.name] or small_engine(matrix.field)
     steps = height * width * (height if height < width else width)
     if engine and 0 < steps <= most_steps and tol is None and not matrix.is_distributed:
         if not matrix.is_sparse:
@@ -51,31 +64,40 @@ def eliminate(
     return eliminate_generally(matrix, tol, any_pivots=any_pivots)
 
 
-def small_engine(field: Ring) -> tuple[type[SmallElimination] | None, float]:
-    """The field's engine for small matrices, and the largest m n min(m, n) that it takes."""
-    try:
-        return _SMALL_ENGINES[field.name]
-    except KeyError:
-        return _SMALL_ENGINES.setdefault(field.name, _small_engine(field))
+def small_echelon(source: Matrix) -> Echelon | None:
+    """The short way to an exact reduced form, where the kernel also makes the result objects."""
+    storage = source._storage
+    height, width = storage.shape
+    _, most_steps, echelon = _SMALL_ENGINES[storage.field.name] or small_engine(storage.field)
+    steps = height * width * (height if height < width else width)
+    if echelon and 0 < steps <= most_steps and not (storage.is_sparse or storage.is_distributed):
+        return echelon(source, storage, Echelon)
+    return None
 
 
-def _small_engine(field: Ring) -> tuple[type[SmallElimination] | None, float]:
+def small_engine(field: Ring) -> SmallEngine:
+    if (found := _SMALL_ENGINES[field.name]) is None:
+        found = _SMALL_ENGINES[field.name] = _small_engine(field)
+    return found
+
+
+def _small_engine(field: Ring) -> SmallEngine:
     """The limits are about where a kernel's rows outgrow the cache, or products overtake it."""
     if field == QQ:
-        return SmallRational, 80**3
+        return SmallRational, 80**3, _native.integer_echelon
     if not field.is_exact:
-        return SmallFloat, 300**3
+        return SmallFloat, 300**3, None
     if not isinstance(field, FiniteField) or field.order > 2**64:
-        return None, 0
+        return NO_SMALL_ENGINE
     if field.order == 2:
-        return SmallFinite, 800**3
-    if field.degree == 1:
-        return SmallFinite, (
-            256 if field.order < 2**8 else 160 if field.order < 2**32 else 100
-        ) ** 3
-    if field.characteristic == 2:
-        return SmallFinite, (256 if field.order <= 2**8 else 48) ** 3
-    return SmallFinite, (100 if field.order <= 2**8 else 24) ** 3
+        side = 512
+    elif field.degree == 1:
+        side = 256 if field.order < 2**16 else 200 if field.order < 2**32 else 100
+    elif field.characteristic == 2:
+        side = 400 if field.order <= 2**8 else 48
+    else:
+        side = 100 if field.order <= 2**8 else 24
+    return SmallFinite, side**3, None if field.dtype.hasobject else field.small_kernels.echelon
 
 
 def eliminate_generally(
@@ -93,7 +115,7 @@ def eliminate_generally(
     if matrix.field.has_parameters:
         from rowreduce.engines.symbolic import eliminate_symbolic
 
-        return eliminate_symbolic(matrix.dense())
+        return eliminate_symbolic(matrix)
     if isinstance(matrix, SparseStorage) and (sparse := _sparse(matrix, any_pivots)):
         return sparse
     if isinstance(matrix.field, FiniteField):

@@ -11,7 +11,7 @@ from rowreduce.core.matrix import Matrix
 from rowreduce.core.results import LU, Echelon
 from rowreduce.core.storage.base import ALL, Block, Storage, side_by_side
 from rowreduce.engines.base import Elimination, Form
-from rowreduce.engines.choose import eliminate, factorize, worksheet
+from rowreduce.engines.choose import eliminate, factorize, small_echelon, worksheet
 from rowreduce.engines.textbook import Pivoting, checked_pivoting
 from rowreduce.linalg.inputs import pivot_width, read_matrix
 from rowreduce.linalg.rounded import warn_if_rounded
@@ -34,6 +34,11 @@ def rref(
     (True, (0, 1))
     """
     source = read_matrix(A, field, tol, imaginary)
+    is_plain = (
+        not (transform or source._typed_decimals) and type(augmented) is int and not augmented
+    )
+    if is_plain and (short := small_echelon(source)) is not None:
+        return short
     elimination, carried = _eliminate_left_part(source, augmented, tol)
     operations = elimination.transform() if transform else None
     if carried is None:

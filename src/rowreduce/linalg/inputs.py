@@ -4,7 +4,7 @@ import math
 import operator
 from collections.abc import Hashable, Iterable
 from functools import lru_cache
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -94,6 +94,10 @@ def read_system(
         coefficients, sides = in_field(coefficients, shared), in_field(sides, shared)
     if field is not None or tol is not None:
         coefficients, sides = _as_meant(coefficients, field, tol), _as_meant(sides, field, tol)
+    if (symbolic := cast(Any, coefficients._storage.field)).has_parameters:
+        left, right = symbolic.with_common_symbols(coefficients._storage, sides._storage)
+        coefficients = coefficients._with(left, coefficients.rows, coefficients.columns)
+        sides = sides._with(right, sides.rows, sides.columns)
     return coefficients, sides, is_vector
 
 

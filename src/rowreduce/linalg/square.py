@@ -29,6 +29,7 @@ def det(
     determinant = elimination.determinant()
     if source._typed_decimals:
         warn_if_rounded(source, elimination.rank)
+    warn_of_assumptions(elimination.input_assumptions())
     return source.field.to_python(determinant)
 
 

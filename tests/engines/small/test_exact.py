@@ -1,14 +1,22 @@
 """The small engine against the general ones, on every path and on both sides of its limits."""
 
+import pickle
 import random
 from fractions import Fraction
 
 import flint
 import numpy as np
 import pytest
-from samples import PRIMES_AT_LIMITS, on_every_path, random_matrix, scattered_rank
+from samples import (
+    PRIMES_AT_LIMITS,
+    on_every_path,
+    random_matrix,
+    scattered_rank,
+    without_small_engines,
+)
 
 import rowreduce as rr
+from rowreduce.engines import choose
 from rowreduce.engines.choose import eliminate, eliminate_generally, small_engine
 from rowreduce.engines.recorded import TextbookElimination
 from rowreduce.engines.small.base import SmallElimination
@@ -120,6 +128,21 @@ def test_entries_that_vanish_modulo_the_primes(unlucky):
     ):
         assert_agrees(rr.matrix(rows), TextbookElimination)
     assert rr.solve([[1], [1]], [0, unlucky]).status == "none"
+
+
+@pytest.mark.parametrize("field", ["QQ", "GF(2)", "GF(7)", "GF(2^8)"])
+def test_the_short_way_makes_the_same_objects(field, monkeypatch):
+    def attributes(form):
+        matrix, storage = vars(form.matrix), vars(form.matrix._storage)
+        return form, repr(form), form._is_known_reduced, {**matrix, "_storage": sorted(storage)}
+
+    typed = rr.matrix("2 1 | 5; 1 3 | 1", field=field, rows="ab", columns="xyz")
+    for A in (typed, typed.T, typed[:, :2]):
+        short = choose.small_echelon(A)
+        with monkeypatch.context() as patch:
+            without_small_engines(patch)
+            assert attributes(short) == attributes(rr.rref(A))
+        assert pickle.loads(pickle.dumps(short)) == short
 
 
 def test_fractions():

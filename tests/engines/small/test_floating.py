@@ -5,6 +5,7 @@ import warnings
 import numpy as np
 import pytest
 import scipy.linalg
+from samples import without_small_engines
 
 import rowreduce as rr
 from rowreduce import _native, batch
@@ -49,7 +50,7 @@ def answers(A):
 def assert_agrees(A, monkeypatch, accuracy=1e-9):
     decisions, numbers, estimates, kinds = answers(A)
     with monkeypatch.context() as patch:
-        patch.setattr(choose, "small_engine", lambda field: (None, 0))
+        without_small_engines(patch)
         expected = answers(A)
     assert (decisions, kinds) == (expected[0], expected[3])
     for mine, theirs in zip(numbers, expected[1], strict=True):

@@ -1,4 +1,4 @@
-// Arithmetic, one entry at a time, in the finite fields that have no vector kernel.
+// Arithmetic, one entry at a time, in extension fields too large for tables.
 #pragma once
 
 #include <vector>
@@ -6,20 +6,6 @@
 #include "modular.h"
 
 namespace rowreduce {
-
-// An odd prime below 2^64.
-struct WordPrime {
-    Montgomery modulus;
-
-    Word multiply(Word a, Word b) const { return modulus.reduce(DoubleWord(modulus.scale(a)) * b); }
-    Word invert(Word a) const { return invert_modulo(a, modulus.p); }
-    void subtract_multiple(Word* row, Word factor, const Word* source, Index count) const {
-        const Montgomery m = modulus;
-        const Word scaled = m.scale(factor);
-        for (Index j = 0; j < count; ++j)
-            row[j] = subtract_modulo(row[j], m.reduce(DoubleWord(source[j]) * scaled), m.p);
-    }
-};
 
 // GF(p^k) of at most 2^64 elements, each a polynomial whose coefficients are its base-p digits.
 class Extension {
