@@ -19,11 +19,14 @@ from threadpoolctl import threadpool_limits
 from rowreduce import _native
 
 GROUPS = [
+    "sizes",
     "finite",
     "rational",
     "floats",
     "symbolic",
     "sparsity",
+    "integers",
+    "spans",
     "clusters",
     "formats",
     "factoring",

@@ -18,6 +18,7 @@ void bind_small_integers(nb::module_& module);
 void bind_digits(nb::module_& module);
 void bind_integers(nb::module_& module);
 void bind_long_primes(nb::module_& module);
+void bind_span(nb::module_& module);
 void bind_sparse(nb::module_& module);
 void bind_triplets(nb::module_& module);
 
@@ -226,6 +227,7 @@ NB_MODULE(_native, module) {
     bind_digits(module);
     bind_integers(module);
     bind_long_primes(module);
+    bind_span(module);
     bind_sparse(module);
     bind_triplets(module);
 }

@@ -44,9 +44,12 @@ if _TYPE_CHECKING:
     from rowreduce.core.steps import Step, Steps, WorkReport
     from rowreduce.formats.files.reading import read
     from rowreduce.formats.saving import write
+    from rowreduce.linalg.building import from_bits, hstack, identity, vstack, zeros
     from rowreduce.linalg.cases import rref_cases, solve_cases
+    from rowreduce.linalg.eigenspace import eigenspace
     from rowreduce.linalg.least_squares import lstsq
     from rowreduce.linalg.normal_forms import hermite, smith
+    from rowreduce.linalg.span import Span
     from rowreduce.teaching.check_work import check_work
     from rowreduce.teaching.exercise import exercise
     from rowreduce.teaching.replay import replay
@@ -73,6 +76,7 @@ __all__ = [
     "SingularMatrixError",
     "Smith",
     "Solution",
+    "Span",
     "Step",
     "Steps",
     "UndecidableError",
@@ -82,8 +86,12 @@ __all__ = [
     "check_work",
     "colspace",
     "det",
+    "eigenspace",
     "exercise",
+    "from_bits",
     "hermite",
+    "hstack",
+    "identity",
     "inv",
     "is_independent",
     "left_nullspace",
@@ -103,7 +111,9 @@ __all__ = [
     "solve",
     "solve_cases",
     "steps",
+    "vstack",
     "write",
+    "zeros",
 ]
 
 # Imported on first use, to keep start-up quick.
@@ -114,6 +124,9 @@ _LATE = {
     "hermite": "linalg.normal_forms",
     "smith": "linalg.normal_forms",
     "Smith": "core.smith",
+    **dict.fromkeys(("identity", "zeros", "hstack", "vstack", "from_bits"), "linalg.building"),
+    "eigenspace": "linalg.eigenspace",
+    "Span": "linalg.span",
     "steps": "teaching.steps",
     "replay": "teaching.replay",
     "check_work": "teaching.check_work",

@@ -78,6 +78,8 @@ def _wrong_operands(options: argparse.Namespace) -> str | None:
 
 
 def _conflict(options: argparse.Namespace) -> str | None:
+    if options.column_order and (options.steps or options.cases or options.real or options.left):
+        return "--column-order does not go with --steps, --cases or --left"
     if options.cases or options.real:
         if options.tol is not None:
             return "the cases are exact, so --tol does not go with them"

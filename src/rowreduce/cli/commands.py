@@ -6,6 +6,7 @@ from functools import partial
 from typing import Any, TypeAlias
 
 import rowreduce as rr
+from rowreduce.cli import computing
 from rowreduce.cli.case_search import CaseSearch, with_case_options
 from rowreduce.cli.messages import note
 from rowreduce.cli.operands import located, read_matrix, read_system, standard_input
@@ -37,6 +38,8 @@ def answer(options: Namespace) -> Parts:
             return _system(options, *read_system(options))
         case "rref" | "ref":
             return _echelon(options, read_matrix(options))
+        case "eigenspace":
+            return _eigenspace(options, *computing.read_matrix_and_value(options))
         case "hermite" | "smith":
             matrix, own = read_matrix(options), _given(options, "transform")
             form = getattr(rr, options.command)
@@ -58,7 +61,8 @@ def _echelon(options: Namespace, matrix: rr.Matrix) -> Parts:
         return work
     if options.command == "ref":
         return [rr.ref(matrix, **_given(options, "pivoting", *own, *_ARITHMETIC))]
-    return [rr.rref(matrix, **_given(options, *own, *_ARITHMETIC))]
+    order = computing.column_order(options, matrix, options.augmented or 0)
+    return [rr.rref(matrix, **order, **_given(options, *own, *_ARITHMETIC))]
 
 
 def _derived(options: Namespace, matrix: rr.Matrix) -> Parts:
@@ -79,9 +83,20 @@ def _derived(options: Namespace, matrix: rr.Matrix) -> Parts:
         return [*work, CaseSearch(generic, lambda: Answer(name, find(), matrix.field))]
     if name == "lu":
         return [rr.lu(matrix, **_given(options, *_ARITHMETIC))]
-    if work and goal == name:
+    if work and goal == name and not options.primitive:
         return work
-    return [*work, _answer_of(name, options, matrix)]
+    own = _given(options, "primitive") | computing.column_order(options, matrix)
+    return [*work, _answer_of(name, options, matrix, **own)]
+
+
+def _eigenspace(options: Namespace, matrix: rr.Matrix, value: str) -> Parts:
+    own = _given(options, "left", "primitive")
+    found = _answer_of("eigenspace", options, matrix, value=value, **own)
+    if not len(found.value):
+        computing.explain_empty(options, matrix, value)
+    if not options.steps:
+        return [found]
+    return [*_steps(options, computing.shifted_matrix(options, matrix, value), "nullspace"), found]
 
 
 def _system(options: Namespace, matrix: rr.Matrix, sides: rr.Matrix | rr.Vector | None) -> Parts:
@@ -90,8 +105,11 @@ def _system(options: Namespace, matrix: rr.Matrix, sides: rr.Matrix | rr.Vector 
     if options.command == "lstsq":
         return [_answer_of("lstsq", options, matrix, **system)]
     work = _steps(options, matrix, "solve", **system)
-    generic = work or [rr.solve(matrix, **system, **_given(options, *_ARITHMETIC))]
-    if options.cases or (has_parameters and options.cases is None and options.tol is None):
+    carried = (matrix._right_hand_sides or 1) if sides is None else 0
+    order = computing.column_order(options, matrix, carried)
+    generic = work or [rr.solve(matrix, **system, **order, **_given(options, *_ARITHMETIC))]
+    is_plain = options.cases is None and options.tol is None and not order
+    if options.cases or (has_parameters and is_plain):
         find = partial(rr.solve_cases, matrix, **system, **_given(options, "field", *_CASES))
         return [*work, CaseSearch(generic, find, is_optional=not options.cases)]
     return generic

@@ -19,7 +19,13 @@ OPTIONS: dict[str, dict[str, Any]] = {
     },
     "transform": _FLAG | {"help": "also find an invertible M for which M A is the result"},
     "normalize": _FLAG | {"help": "make the leading entries 1"},
-    "left": _FLAG | {"help": "the y with y A = 0: the dependencies among the rows"},
+    "left": _FLAG | {"help": "solve y A = 0, or y A = VALUE y, for y in place of x"},
+    "primitive": _FLAG | {"help": "scale each vector to coprime integers"},
+    "column_order": {
+        "type": lambda text: [x.strip() for x in text.split(",")] if "," in text else text.split(),
+        "metavar": "3,1,2",
+        "help": "seek pivots in these columns first: labels, or numbers from 1",
+    },
     "unknowns": {
         "type": lambda text: text.replace(",", " ").split(),
         "metavar": "X,Y",
@@ -99,7 +105,7 @@ COMMANDS = {
     "rref": Command(
         "the reduced row echelon form",
         ['"1 2 3; 4 5 6; 7 8 9"', '"0 2 4; 2 1 0" --steps -o steps.html', '"1 k; k 1" --cases'],
-        _with("augmented", "transform", *_CASES),
+        _with("augmented", "transform", "column_order", *_CASES),
     ),
     "ref": Command(
         "a row echelon form",
@@ -113,7 +119,7 @@ COMMANDS = {
             '"1 2; 3 4" "5 6" --field "GF(7)"',
             '"kx + y = 1; x + ky = 1" --unknowns x,y --steps -o work.tex',
         ],
-        _with("augmented", *_CASES),
+        _with("augmented", "column_order", *_CASES),
         ("MATRIX", "RHS"),
         f"{_SYSTEM}\nWith parameters, every special case is given.",
     ),
@@ -129,11 +135,20 @@ COMMANDS = {
     "nullspace": Command(
         "a basis of the x with A x = 0, one vector a row",
         ['"1 2 3; 4 5 6"', '"1 1 0; 0 1 1" --field "GF(2)" -o G.alist', '"-1 1; 1 -1" --left'],
-        _with("left"),
+        _with("left", "primitive", "column_order"),
     ),
-    "rowspace": Command("a basis of the row space", ['"1 2 3; 2 4 6; 1 0 1"'], _with()),
+    "rowspace": Command("a basis of the row space", ['"1 2 3; 2 4 6; 1 0 1"'], _with("primitive")),
     "colspace": Command(
-        "a basis of the column space, one vector a row", ['"1 2 3; 2 4 6; 1 0 1"'], _with()
+        "a basis of the column space, one vector a row",
+        ['"1 2 3; 2 4 6; 1 0 1"'],
+        _with("primitive"),
+    ),
+    "eigenspace": Command(
+        "a basis of the x with A x = VALUE x, one vector a row",
+        ['"2 1; 1 2" 3', '"0.9 0.1; 0.3 0.7" 1 --left --primitive', '"0 2; 1 0" "sqrt(2)"'],
+        _with("left", "primitive"),
+        ("MATRIX", "VALUE"),
+        f"{_MATRIX}\nVALUE is written like an entry, as in -1/2, 1+2i or sqrt(2).",
     ),
     "lu": Command("the factors of A = P L U", ['"0 1; 2 3"'], _with(steps=())),
     "hermite": Command(

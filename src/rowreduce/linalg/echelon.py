@@ -1,6 +1,8 @@
 """rref, ref and lu."""
 
 from collections import deque
+from collections.abc import Iterable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,6 +15,7 @@ from rowreduce.core.storage.base import ALL, Block, Storage, side_by_side
 from rowreduce.engines.base import Elimination, Form
 from rowreduce.engines.choose import eliminate, factorize, small_echelon, worksheet
 from rowreduce.engines.textbook import Pivoting, checked_pivoting
+from rowreduce.linalg.column_order import rref_in_order
 from rowreduce.linalg.inputs import pivot_width, read_matrix
 from rowreduce.linalg.rounded import warn_if_rounded
 from rowreduce.linalg.solving import Solver
@@ -23,17 +26,23 @@ def rref(
     *,
     transform: bool = False,
     augmented: int = 0,
+    column_order: Iterable[Any] | None = None,
     field: FieldLike = None,
     tol: float | None = None,
     imaginary: str | None = None,
 ) -> Echelon:
     """The reduced row echelon form. The last `augmented` columns never hold a pivot.
 
+    `column_order` gives the positions or labels of the columns in which to seek pivots first.
+
     >>> R, pivots = rref([[1, 2, 3], [4, 5, 6], [7, 8, 9]])
     >>> R == [[1, 0, -1], [0, 1, 2], [0, 0, 0]], pivots
     (True, (0, 1))
     """
     source = read_matrix(A, field, tol, imaginary)
+    if column_order is not None:
+        plain = partial(rref, transform=transform, augmented=augmented, tol=tol)
+        return rref_in_order(plain, source, column_order, pivot_width(source, augmented))
     is_plain = (
         not (transform or source._typed_decimals) and type(augmented) is int and not augmented
     )

@@ -14,6 +14,7 @@ from rowreduce.core.storage.base import ALL, Block, Storage, side_by_side
 from rowreduce.engines.base import Elimination, GivenForm, Outcome, ReducedForm
 from rowreduce.engines.choose import eliminate, factorize
 from rowreduce.linalg import over_rings
+from rowreduce.linalg.column_order import eliminate_in_order
 from rowreduce.linalg.inputs import in_field, read_operand, read_system, right_hand_sides
 from rowreduce.linalg.rounded import warn_if_rounded
 
@@ -23,19 +24,24 @@ def solve(
     b: Any = None,
     *,
     unknowns: Iterable[Any] | None = None,
+    column_order: Iterable[Any] | None = None,
     field: FieldLike = None,
     tol: float | None = None,
     imaginary: str | None = None,
 ) -> Solution:
     """The general solution of A x = b, or a certificate that there is none.
 
-    Without `b`, A is an augmented matrix or a set of equations.
+    Without `b`, A is an augmented matrix or a set of equations. `column_order` gives the
+    positions or labels of the unknowns to solve for first, so that later ones are left free.
 
     >>> solution = solve([[1, 2], [2, 4]], [3, 6])
     >>> solution.status, solution.x == [3, 0], solution.nullspace == [[-2, 1]]
     ('many', True, True)
     """
     coefficients, sides, is_vector = read_system(A, b, field, tol, unknowns, imaginary)
+    if column_order is not None:
+        elimination = eliminate_in_order(coefficients, column_order, tol)
+        return solution_from(elimination, coefficients, sides, is_vector)
     if not coefficients.field.is_field:
         return over_rings.solve(coefficients, sides, is_vector)
     elimination = eliminate(coefficients._storage, tol, any_pivots=True)
