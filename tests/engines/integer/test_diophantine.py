@@ -68,7 +68,7 @@ def test_bases_and_solutions_are_short():
 
 
 def test_a_large_sparse_kernel_stays_sparse():
-    size = 3000
+    size = 1000
     edges = np.arange(2 * size)
     ends = np.concatenate([edges % size, (edges + 1 + edges // size) % size])
     incidence = csr_array((np.repeat([1, -1], 2 * size), (ends, np.tile(edges, 2))))

@@ -8,7 +8,7 @@ from itertools import combinations, permutations
 
 import numpy as np
 import pytest
-from scipy.sparse import csr_array, eye_array
+from scipy.sparse import csr_array, diags_array, eye_array
 
 import rowreduce as rr
 from rowreduce import _native
@@ -73,7 +73,7 @@ def test_every_instruction_set(simd_path):
 
 def test_the_native_call_declines_what_128_bits_cannot_hold():
     big = 2**62 - 1
-    assert _native.small_hermite(np.array([[big, 1], [1, big]]))[1][3] == big**2 - 1
+    assert _native.small_hermite(np.array([[2**50, 1], [1, 2**50]]))[1] == {3: 2**100 - 1}
     assert _native.small_hermite(np.array([[big, 0, 1], [1, big, 0], [0, 1, big]])) is None
     random = np.random.default_rng(0)
     for _ in range(150):  # on both sides of the limit
@@ -91,6 +91,22 @@ def test_sparse_input(seed):
     assert unit_pivots_pay(sparse._storage)
     check_hermite(sparse)
     check_smith(sparse)
+
+
+def test_isolated_entries():
+    A = np.zeros((75, 80), object)
+    A[:10, :12] = sample("torsion", 10, 12, 0)
+    A[np.arange(10, 75), np.arange(12, 77)] = np.arange(-30, 35) // 2
+    random = np.random.default_rng(0)
+    A = A[random.permutation(75)][:, random.permutation(80)]
+    for matrix in (A, A * 2**70):
+        assert to_flint(rr.hermite(matrix).matrix) == to_flint(A).hnf() * (
+            1 if matrix is A else 2**70
+        )
+    assert rr.smith(A).factors == flint_factors(A)
+    assert rr.smith(A, field="Z/12").factors == rr.smith(A, field="Z/12", transform=True).factors
+    large = diags_array(np.tile([2, 3], 50_000), dtype=np.int64)
+    assert rr.smith(large).factors == (1,) * 50_000 + (6,) * 50_000
 
 
 def rook_boundary(height, width, rooks):
@@ -165,10 +181,10 @@ def test_the_length_of_a_transforms_entries_counts(monkeypatch):
         rr.hermite(A, transform=True)
 
 
-@pytest.mark.parametrize("field", ["ZZ", "Z/2^64"])
+@pytest.mark.parametrize("field", ["ZZ", "Z/10^18"])
 def test_a_long_call_can_be_interrupted(field):
-    A = rr.matrix(np.random.default_rng(0).integers(-99, 99, (2500, 2500)), field=field)
-    timer = threading.Timer(0.2, _thread.interrupt_main)
+    A = rr.matrix(np.random.default_rng(0).integers(-99, 99, (1500, 1500)), field=field)
+    timer = threading.Timer(0.05, _thread.interrupt_main)
     timer.start()
     try:
         with pytest.raises(KeyboardInterrupt):

@@ -15,7 +15,7 @@ from rowreduce.core.export import nonzero_entries
 from rowreduce.core.fields.integers import ZZ, integers_of
 from rowreduce.core.fields.rational import QQ
 from rowreduce.core.storage.array import filled
-from rowreduce.core.storage.base import ALL, Array, Block, Storage, side_by_side
+from rowreduce.core.storage.base import ALL, Array, Block, Storage
 from rowreduce.core.storage.rational import RationalStorage, integer_product, narrowed
 from rowreduce.engines.choose import eliminate
 from rowreduce.engines.integer import reduction
@@ -113,9 +113,9 @@ class DiophantineSystem:
     @cached_property
     def _fractions(self) -> tuple[Array, int]:
         """The transpose of [c | −X]. With no rational solution, c is taken as 0."""
-        free_part = self._elimination.free_part().dense().negated()
+        free_part = self._elimination.free_part().negated()
         values = self._values or QQ.assemble((free_part.shape[0], self._count))
-        numerators, denominator = over_one_denominator(side_by_side(values, free_part))
+        numerators, denominator = over_one_denominator(values, free_part)
         return numerators.T, denominator
 
     @cached_property

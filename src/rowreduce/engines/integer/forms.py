@@ -1,13 +1,23 @@
 """The normal forms of a stored matrix over ZZ or Z/n, by the method that suits it."""
 
+import math
 from typing import cast
 
 from rowreduce.core.fields.integers import IntegerQuotient, integers_of, residues
 from rowreduce.core.storage.base import Storage
 from rowreduce.engines.integer.hermite import RowForm, form_modulo, hermite_form
 from rowreduce.engines.integer.small import small_hermite
-from rowreduce.engines.integer.smith import invariant_factors, smith_with_transforms
-from rowreduce.engines.integer.unit_pivots import UnitForm, hermite_by_unit_pivots, unit_pivots_pay
+from rowreduce.engines.integer.smith import (
+    divisibility_chain,
+    invariant_factors,
+    smith_with_transforms,
+)
+from rowreduce.engines.integer.unit_pivots import (
+    UnitForm,
+    diagonal_and_core,
+    hermite_by_unit_pivots,
+    unit_pivots_pay,
+)
 from rowreduce.support.limits import require_dense_fits
 
 
@@ -35,8 +45,9 @@ def smith_factors(matrix: Storage) -> list[int]:
     n = matrix.field.characteristic
     if not unit_pivots_pay(matrix):
         return invariant_factors(integers_of(matrix), n)
-    units = UnitForm.of(matrix)
-    return [1] * len(units.pivots) + invariant_factors(units.core()[2], n)
+    diagonal, core = diagonal_and_core(matrix)
+    diagonal = [math.gcd(entry, n) for entry in diagonal] + invariant_factors(core, n)
+    return [factor for factor in divisibility_chain(diagonal) if factor != n]
 
 
 def smith_form(matrix: Storage) -> tuple[list[int], Storage, Storage]:

@@ -17,7 +17,7 @@ import numpy as np
 from flint import fmpz
 
 from rowreduce.core.storage.array import filled
-from rowreduce.core.storage.base import Array
+from rowreduce.core.storage.base import Array, complement
 from rowreduce.core.storage.rational import integer_product, largest_size, narrowed
 from rowreduce.engines.base import Elimination
 from rowreduce.engines.integer.diophantine import DiophantineSystem
@@ -44,10 +44,30 @@ class RowForm(NamedTuple):
 def hermite_form(integers: Array, transform: bool = False) -> RowForm:
     if transform:
         return _with_transform(integers)
-    small = small_hermite(integers)
-    return (
-        by_projections(integers) if small is None else RowForm(narrowed(small[0].array), small[1])
-    )
+    if (small := small_hermite(integers)) is not None:
+        return RowForm(narrowed(small[0].array), small[1])
+    rows, columns = integers.nonzero()
+    if (alone := isolated(rows, columns)).any():
+        return _beside_isolated_entries(integers, rows[alone], columns[alone])
+    return by_projections(integers)
+
+
+def isolated(rows: Array, columns: Array) -> Array:
+    """Which of these coordinates share neither their row nor their column with another."""
+    alone: Array = (np.bincount(rows)[rows] == 1) & (np.bincount(columns)[columns] == 1)
+    return alone
+
+
+def _beside_isolated_entries(integers: Array, rows: Array, columns: Array) -> RowForm:
+    """They are pivots as they stand, and many would be many invariant factors for the rest."""
+    others = complement(columns, integers.shape[1])
+    rest = hermite_form(integers[complement(rows, len(integers))][:, others])
+    pivots = np.append(columns, others[rest.pivots])
+    place = pivots.argsort().argsort()
+    form = filled(integers.shape, 0, np.result_type(integers, rest.rows))
+    form[place[: len(rows)], columns] = abs(integers[rows, columns])
+    form[place[len(rows) :, None], others] = rest.rows[: len(rest.pivots)]
+    return RowForm(form, sorted(pivots.tolist()))
 
 
 def form_modulo(integers: Array, modulus: int, transform: bool, *, howell: bool) -> RowForm:

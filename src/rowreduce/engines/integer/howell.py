@@ -68,15 +68,22 @@ class ModularEchelon:
             column = values[None, :, pivots[i]]
             column[...] = ring.combination([n // self.divisors[i]], column)
         solved, factors = values[others], form[:, pivots[others]]
-        for k, i in reversed(list(enumerate(others))):
-            ring.subtract_product(solved[k : k + 1], factors[i : i + 1, k + 1 :], solved[k + 1 :])
-            solved[k] //= self.divisors[i]
+        self._substitute_back(factors[others], solved)
         rest = values[units]
         ring.subtract_product(rest, factors[units], solved)
         values[units], values[others] = rest, solved
         lattice = ring.decode(values).astype(np.int64 if n < 2**62 else object)
         lattice[np.arange(len(pivots)), pivots] = [n // g for g in self.divisors]
         return lattice.T
+
+    def _substitute_back(self, triangle: Array, rows: Array) -> None:
+        if len(rows) == 1:
+            rows //= triangle
+        elif len(rows):
+            half = len(rows) // 2
+            self._substitute_back(triangle[half:, half:], rows[half:])
+            self.residues.subtract_product(rows[:half], triangle[:half, half:], rows[half:])
+            self._substitute_back(triangle[:half, :half], rows[:half])
 
     def _eliminate_panel(self, start: int, stop: int) -> None:
         ring, n, used = self.residues, self.residues.modulus, len(self._work)

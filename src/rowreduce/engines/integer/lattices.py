@@ -121,7 +121,8 @@ class Lattice(NamedTuple):
 
 def in_lowest_terms(numerators: Array, denominator: int) -> tuple[Array, int]:
     shared = fmpz(denominator)
-    for entry in numerators.ravel().tolist():
+    entries = numerators.ravel()
+    for entry in entries if entries.dtype.hasobject else [int(np.gcd.reduce(entries))]:
         if shared == 1:
             break
         if entry % shared:

@@ -29,12 +29,14 @@ def lll(basis: Array) -> Array | None:
 
 
 def nearest_plane(vectors: Array, basis: Array) -> Array:
-    """Each vector, less a lattice vector near it (Babai, 1986).
+    """Each vector, less a lattice vector near it (Babai, 1986), if that is affordable.
 
     Fraction-free elimination of the inner products gives the Gram–Schmidt coefficients as
     integers: row i holds them over its diagonal entry.
     """
     size = len(basis)
+    if not is_affordable((size, len(vectors)), largest_size(vectors).bit_length() // 4):
+        return vectors
     inner_products = integer_product(basis, np.vstack([basis, vectors]).T)
     upper = from_flint(to_flint(inner_products).fflu()[3])
     coefficients, steps = upper[:, size:], np.empty((size, len(vectors)), object)

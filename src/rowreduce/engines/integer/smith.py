@@ -7,7 +7,7 @@ of a Hermite form are 1, so after one turn little is left.
 """
 
 import math
-from collections import deque
+from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -45,7 +45,7 @@ class Split(NamedTuple):
 def invariant_factors(integers: Array, modulus: int = 0) -> list[int]:
     """Those that are not zero, over Z/modulus or for 0 over ZZ."""
     if not modulus and (found := small_diagonal(integers)) is not None:
-        return _divisibility_chain(found)
+        return divisibility_chain(found)
     diagonal: list[int] = []
     core = residues(integers, modulus) if modulus else integers
     if len(core) < core.shape[1]:  # a tall form has fewer entries beside its pivots
@@ -59,7 +59,7 @@ def invariant_factors(integers: Array, modulus: int = 0) -> list[int]:
         if not modulus and len(core) == core.shape[1] > 1:
             diagonal += _factors_of_triangle(core)
             break
-    return [factor for factor in _divisibility_chain(diagonal) if factor != modulus]
+    return [factor for factor in divisibility_chain(diagonal) if factor != modulus]
 
 
 def smith_with_transforms(
@@ -163,11 +163,20 @@ def _factors_of_triangle(triangle: Array) -> list[int]:
     return [*factors, determinant // math.prod(factors)]
 
 
-def _divisibility_chain(diagonal: list[int]) -> list[int]:
+def divisibility_chain(diagonal: list[int]) -> list[int]:
+    """The invariant factors of a positive diagonal. Equal entries are merged in one pass."""
     diagonal.sort()
-    if len(diagonal) > 1 and diagonal[-2] > 1:
-        deque(_gcd_steps(diagonal), maxlen=0)
-    return diagonal
+    if len(diagonal) < 2 or diagonal[-2] == 1:
+        return diagonal
+    chain: list[int] = []
+    for entry, times in Counter(diagonal).items():
+        if chain and entry % chain[-1]:
+            # For each prime, this merges two ascending lists of exponents.
+            merged = zip([1] * times + chain, chain + [0] * times, strict=True)
+            chain = [math.lcm(low, math.gcd(entry, high)) for low, high in merged]
+        else:
+            chain += [entry] * times
+    return chain
 
 
 def _gcd_steps(diagonal: list[int]) -> Iterator[tuple[list[int], int, int]]:

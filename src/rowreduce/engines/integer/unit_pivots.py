@@ -14,7 +14,7 @@ from rowreduce.core.fields.integers import ZZ, integers_of
 from rowreduce.core.storage.base import ALL, Array, Block, Storage, complement
 from rowreduce.core.storage.rational import integer_product, narrowed
 from rowreduce.core.storage.sparse import SparseStorage
-from rowreduce.engines.integer.hermite import hermite_form
+from rowreduce.engines.integer.hermite import hermite_form, isolated
 from rowreduce.engines.integer.lattices import divide_by_triangle
 from rowreduce.support.limits import require_within
 from rowreduce.support.notify import report_progress
@@ -60,6 +60,17 @@ class UnitForm(NamedTuple):
         rows = rank + np.flatnonzero(np.diff(starts[rank:]))
         columns = np.unique(self.rows.columns[starts[rank] :])
         return rows, columns, integers_of(self.rows.take(rows, columns))
+
+
+def diagonal_and_core(matrix: Storage) -> tuple[list[int], Array]:
+    """An equivalent matrix is this diagonal beside this dense block."""
+    units = UnitForm.of(matrix)
+    rows, columns = units.rows.nonzero()
+    alone = isolated(rows, columns)
+    diagonal = [1] * len(units.pivots) + abs(integers_of(units.rows.values)[0, alone]).tolist()
+    return diagonal, integers_of(
+        units.rows.take(np.unique(rows[~alone]), np.unique(columns[~alone]))
+    )
 
 
 def hermite_by_unit_pivots(
