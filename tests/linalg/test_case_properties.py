@@ -158,6 +158,9 @@ def test_no_case_could_be_merged_into_a_larger_one(split, seed):
     *special, generic = cases = split(rows)
     assert not generic.zero
     assert not list(needless_conditions(cases, parameters, Random(seed)))
+    for case in special:
+        if verdict(case.result) == verdict(generic.result) is not None:
+            assert case.result == generic.result
     if len(parameters) == 1:
         assert all(verdict(case.result) != verdict(generic.result) for case in special)
 

@@ -159,6 +159,18 @@ def test_budgets_end_in_an_error_and_never_in_part_of_the_list():
             rr.rref_cases(diagonal, **bad)
 
 
+def test_cases_with_one_answer_print_as_one():
+    printed = str(rr.solve_cases("x = a; x = b; x = c", unknowns=["x"]))
+    assert "2 cases" in printed and "a = b = c" in printed and "otherwise no solution" in printed
+
+
+def test_a_special_case_does_not_repeat_the_generic_answer_in_other_words():
+    cases = rr.solve_cases([[a], [b]], [a * (a + b), b * (a + b)])
+    assert [case.result.x.tolist() for case in cases] == [[0], [a + b], [a + b]]
+    assert str(cases).count("unique solution") == 1
+    assert str(rr.rref_cases([[a, a * b], [b, b * b]])).count("rank 1") == 1
+
+
 def test_cases_can_be_pickled():
     cases = rr.solve_cases([[k, 1], [1, k]], [1, 1])
     assert pickle.loads(pickle.dumps(cases)) == cases

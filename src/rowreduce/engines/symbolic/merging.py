@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass
 
-from rowreduce.algebra.polynomials import Polynomial
+from rowreduce.algebra.entry import Entry
+from rowreduce.algebra.polynomials import Polynomial, distinct
 from rowreduce.engines.symbolic.locally_closed import LocallyClosedSet
 from rowreduce.engines.symbolic.system import Reduced
 
@@ -42,6 +43,29 @@ def merged(regions: list[Region], poles: list[Polynomial]) -> list[Region]:
                     region.stratum, is_changed = wider, True
                     remaining = [other for other in remaining if other not in inside]
     return remaining
+
+
+def continues(
+    small: LocallyClosedSet, own: list[Entry], large: LocallyClosedSet, formulas: list[Entry]
+) -> bool:
+    """Whether a stratum lies in the closure of another, whose formulas give its own entries too."""
+    small.budget.spend()
+    if not all(map(small.vanishes, large.equations)):
+        return False
+    differing = [
+        (x, y)
+        for x, y in zip(own, formulas, strict=True)
+        if (x.numerator, x.denominator) != (y.numerator, y.denominator)
+    ]
+    denominators = distinct(y.denominator for _, y in differing)
+    return (
+        not any(map(small.vanishes, denominators))
+        and all(
+            small.vanishes(x.numerator * y.denominator - y.numerator * x.denominator)
+            for x, y in differing
+        )
+        and not any(map(small.has_zero, small.factors(*denominators)))
+    )
 
 
 def _lies_in(small: LocallyClosedSet, large: LocallyClosedSet, boundary: Polynomial) -> bool:

@@ -28,7 +28,7 @@ from rowreduce.engines.symbolic.inequations import (
     reductions,
 )
 from rowreduce.engines.symbolic.locally_closed import LocallyClosedSet
-from rowreduce.engines.symbolic.merging import Region, merged
+from rowreduce.engines.symbolic.merging import Region, continues, merged
 from rowreduce.engines.symbolic.real import is_possible
 from rowreduce.engines.symbolic.regular import RegularFunctions
 from rowreduce.engines.symbolic.system import Reduced, System, system_of
@@ -48,6 +48,11 @@ class Piece(NamedTuple):
     sides: Storage | None
     """The right-hand sides, reduced; None if they were to be solved for and cannot be."""
     certificate: Storage | None
+
+    @property
+    def entries(self) -> list[Entry]:
+        parts = [self.form.free_part(), *([] if self.sides is None else [self.sides])]
+        return [entry for part in parts for row in part.rows() for entry in row]
 
     @property
     def outcome(self) -> Outcome:
@@ -70,7 +75,30 @@ def split(
     regions = merged(regions, everywhere.nonzero)
     wanted = [region for region in regions if splitter.is_wanted(region.stratum)]
     _require_few(len(wanted), max_cases)
-    return [splitter.piece(region.stratum, region.reduced) for region in wanted]
+    pieces = [splitter.piece(region.stratum, region.reduced) for region in wanted]
+    return _with_shared_formulas(wanted, pieces)
+
+
+def _with_shared_formulas(regions: list[Region], pieces: list[Piece]) -> list[Piece]:
+    """A case that only continues the answer of a larger one takes that one's formulas.
+
+    No list of inequations says "a and b are not both 0", so that takes two cases. With equal
+    formulas, they are seen to have one answer.
+    """
+    general: list[tuple[Region, Piece]] = []
+    shared = []
+    for region, piece in zip(reversed(regions), reversed(pieces), strict=True):
+        if piece.sides is not None:
+            for larger, model in general:
+                if larger.verdict == region.verdict and continues(
+                    region.stratum, piece.entries, larger.stratum, model.entries
+                ):
+                    piece = piece._replace(form=model.form, sides=model.sides)
+                    break
+            else:
+                general.append((region, piece))
+        shared.append(piece)
+    return shared[::-1]
 
 
 def _require_few(count: float, max_cases: float) -> None:
