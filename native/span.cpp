@@ -80,7 +80,8 @@ class BitSpan {
                 "the shapes do not fit");
         reserve(pivots.count);
         for (Index i = 0; i < pivots.count; ++i) {
-            accepted_.insert(accepted_.end(), accepted.row<Word>(i), accepted.row<Word>(i) + words_);
+            const Word* row = accepted.row<Word>(i);
+            accepted_.insert(accepted_.end(), row, row + words_);
             append(reduced.row<Word>(i), pivots.at[i]);
         }
     }
@@ -157,7 +158,9 @@ class BitSpan {
     void pack(const Entry& entry) {
         for (Index w = 0; w < words_; ++w) {
             Word word = 0;
-            for (Index j = std::min(length_, 64 * w + 64); j-- > 64 * w;) word = 2 * word + entry(j);
+            for (Index j = std::min(length_, 64 * w + 64); j-- > 64 * w;) {
+                word = 2 * word + entry(j);
+            }
             vector_[w] = word;
         }
     }
@@ -206,7 +209,8 @@ class BitSpan {
                 selected = 2 * selected + (rows[i * words + pivot / 64] >> (pivot % 64) & 1);
             }
             for (; selected != 0; selected &= selected - 1) {
-                add_row(rows + __builtin_ctzll(selected) * words, vector_.data(), pivot / 64, words);
+                Word* row = rows + __builtin_ctzll(selected) * words;
+                add_row(row, vector_.data(), pivot / 64, words);
             }
         }
         append(vector_.data(), pivot);

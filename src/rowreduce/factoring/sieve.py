@@ -89,7 +89,7 @@ def _polynomials(n: int, half_width: int) -> Iterator[tuple[int, int]]:
 
 
 def _relations(n: int, roots: dict[int, int], bound: int) -> Iterator[Relation]:
-    """The values that are smooth over the factor base; `roots` holds √n modulo each of its primes."""
+    """The values that are smooth over the factor base; `roots` holds √n modulo each prime."""
     half_width = min(8 * bound, _LARGEST_HALF_WIDTH)
     x = np.arange(-half_width, half_width, dtype=float)
     for q, b in _polynomials(n, half_width):

@@ -79,7 +79,7 @@ class ListedBasis(Basis):
 
     def __init__(self, field: Ring, length: int) -> None:
         super().__init__(field, length)
-        self._parts = (field.assemble((0, length)),)
+        self._parts: tuple[Storage, ...] = (field.assemble((0, length)),)
         self._dimension = 0
 
     @property
