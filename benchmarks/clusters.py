@@ -37,7 +37,7 @@ def contest(order: int, size: int, quick: bool) -> Contest:
     import dask.array
     from distributed import Client, LocalCluster
 
-    from rowreduce.engines.distributed.parcels import entry_bytes
+    from rowreduce.engines.distributed.serialization import entry_bytes
 
     size, field = 256 if quick else size, rr.GF(order)
     shape = size, size * 6 // 5

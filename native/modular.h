@@ -9,7 +9,7 @@ namespace rowreduce {
 
 inline Word multiply_modulo(Word a, Word b, Word p) { return Word(DoubleWord(a) * b % p); }
 
-inline Word subtract_modulo(Word a, Word b, Word p) { return a - b + (a < b ? p : 0); }
+inline Word subtract_modulo(Word a, Word b, Word p) { return a - b + (p & (0 - Word(a < b))); }
 
 // The extended Euclidean algorithm. Dividing 32-bit words is several times quicker.
 inline Word invert_modulo(Word a, Word p) {

@@ -96,14 +96,27 @@ struct WordArithmetic : PrimeScalars {
         Word factors[kMostPanelColumns];
         for (int t = 0; t < terms.count; ++t)
             factors[t] = modulus.scale(modulus.scale(terms.factors[t]));
-        for (Index i = 0; i < length && terms.count; ++i) {
-            DoubleWord sum = 0;
-            Word carries = 0;
-            for (int t = 0; t < terms.count; ++t)
-                carries +=
-                    __builtin_add_overflow(sum, DoubleWord(terms.vectors[t][i]) * factors[t], &sum);
-            vector[i] = subtract_modulo(vector[i], modulus.reduce_twice(carries, sum), modulus.p);
-        }
+        // A sum of 2^b products of residues below 2^(64 − b/2) has no carries out of two words.
+        const bool may_carry = terms.count > Index(1) << std::min(2 * __builtin_clzll(p), 8);
+        const auto combine = [&](Index i, auto width, auto counts_carries) {
+            DoubleWord sums[width] = {};
+            Word carries[width] = {};
+            for (int t = 0; t < terms.count; ++t) {
+                UNROLLED for (int k = 0; k < width; ++k) {
+                    const DoubleWord product = DoubleWord(terms.vectors[t][i + k]) * factors[t];
+                    sums[k] += product;
+                    if constexpr (counts_carries) carries[k] += sums[k] < product;
+                }
+            }
+            UNROLLED for (int k = 0; k < width; ++k) {
+                vector[i + k] = subtract_modulo(vector[i + k], modulus.reduce_twice(carries[k], sums[k]), modulus.p);
+            }
+        };
+        if (terms.count == 0) return;
+        if (may_carry)
+            for_vectors<2>(length, [&](Index i, auto width) { combine(i, width, std::true_type()); });
+        else
+            for_vectors<3>(length, [&](Index i, auto width) { combine(i, width, std::false_type()); });
     }
 
     void scale(Word* vector, Index length, Word factor) const {

@@ -82,7 +82,8 @@ class SmallField {
         copy_cells(a, width, space.cells);
         if (problem.job == kSolution) copy_cells(b, sides, right_part(problem, space));
         add_identity(problem, space);
-        Unlocked(problem.steps() / (is_bits_ ? 64 : 1)), reduce(problem, space, nullptr);
+        const SmallPrime prime = prime_for(std::min(a.rows, width));
+        Unlocked(problem.steps() / (is_bits_ ? 64 : 1)), reduce(problem, space, prime);
         const Reduction& reduction = space.reduction;
         nb::object result = nb::none();
         if (problem.job == kDeterminant) result = nb::int_(determinant(problem, reduction));
@@ -114,12 +115,11 @@ class SmallField {
         require(a.is_integer() && (problem.job != kSolution || b.is_integer()), "expected integers");
         require_sides(problem, a, b);
         out.require_shape(problem, 'u', entry_bytes_);
-        const auto inverses = inverses_for(a.count * std::min(a.rows, a.columns));
         const Index columns = cells_for(a.columns) + cells_for(problem.sides);
         const Index bytes = Workspace::bytes(problem, columns, cell_bytes_);
         const bool is_tiny = a.rows * columns <= Reduction::kMostEntriesTogether;
         const Index together = is_tiny && !is_bits_ && !extension_ && p_ >> 16 == 0 ? Reduction::kTogether : 1;
-        const SmallPrime prime{p_, inverses.empty() ? nullptr : inverses.data()};
+        const SmallPrime prime = prime_for(a.count * std::min(a.rows, a.columns));
         const auto visit = [&](Index first, Index last, char* memory) {
             Block cells[Reduction::kTogether];
             Reduction reductions[Reduction::kTogether];
@@ -139,7 +139,7 @@ class SmallField {
                     active_kernels().reduce_residues_together(cells, reductions, prime);
                 for (Index k = 0; k < count; ++k) {
                     Workspace space(cells[k], reductions[k]);
-                    if (space.reduction.rank < 0) reduce(problem, space, prime.inverses);
+                    if (space.reduction.rank < 0) reduce(problem, space, prime);
                     record(problem, space, out, start + k);
                 }
             }
@@ -251,7 +251,7 @@ class SmallField {
             put(right_part(problem, space), i, i, 1);
     }
 
-    void reduce(const Problem& problem, Workspace& space, const std::uint16_t* inverses) const {
+    void reduce(const Problem& problem, Workspace& space, SmallPrime prime) const {
         const auto plainly = [&](auto type, const auto& scalars) {
             PlainRows<decltype(type), std::decay_t<decltype(scalars)>> rows{space.cells, scalars};
             gauss_jordan(rows, problem.height, space.reduction);
@@ -264,7 +264,7 @@ class SmallField {
         else if (extension_)
             with_cell_type(cell_bytes_, [&](auto type) { plainly(type, *extension_); });
         else
-            kernels.reduce_residues(space.cells, space.reduction, {p_, inverses});
+            kernels.reduce_residues(space.cells, space.reduction, prime);
     }
 
     // Whether there is an inverse, or a solution.
@@ -316,12 +316,15 @@ class SmallField {
                    space.reduction.rank);
     }
 
-    // p = (p / a) a + p % a, so 1/a = −(p / a) / (p % a).
-    std::vector<std::uint16_t> inverses_for(Index pivots) const {
-        if (extension_ || p_ >> 16 || Word(pivots) < p_ / 8) return {};
-        std::vector<std::uint16_t> inverses(p_, 1);
-        for (std::uint32_t a = 2, p = p_; a < p; ++a) inverses[a] = (p - p / a) * inverses[p % a] % p;
-        return inverses;
+    // A table of inverses, once the pivots so far have cost about as much as making it does.
+    // p = (p / a) a + p % a, so 1/a = −(p / a) / (p % a). The interpreter's lock is held.
+    SmallPrime prime_for(Index pivots) const {
+        if (extension_ || p_ >> 16 || (pivots_so_far_ += pivots) < p_ / 8) return {p_};
+        if (inverses_.empty()) {
+            inverses_.assign(p_, 1);
+            for (std::uint32_t a = 2, p = p_; a < p; ++a) inverses_[a] = (p - p / a) * inverses_[p % a] % p;
+        }
+        return {p_, inverses_.data()};
     }
 
     void make_tables() {
@@ -346,6 +349,8 @@ class SmallField {
     Index entry_bytes_, cell_bytes_;
     std::optional<Extension> extension_;
     std::unique_ptr<ByteTables> tables_;
+    mutable std::vector<std::uint16_t> inverses_;
+    mutable Word pivots_so_far_ = 0;
 };
 
 }  // namespace

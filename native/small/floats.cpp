@@ -119,13 +119,13 @@ class FloatReduction {
    private:
     // Powers of two that bring these sizes into [1/2, 1); all alike if they are nearly so. Returns
     // the span of their exponents, or −1 if one is 0 or extreme.
-    static int choose_scales(const double* sizes, Index count, double* scales) {
+    static int choose_scales(const double* sizes, Index count, int alike_within, double* scales) {
         int least = kWidestExponent, most = -kWidestExponent;
         for (Index i = 0; i < count; ++i) {
             least = std::min(least, exponent_of(sizes[i])), most = std::max(most, exponent_of(sizes[i]));
         }
         if (least < -kWidestExponent || most > kWidestExponent) return -1;
-        const bool is_uniform = most - least <= 4;
+        const bool is_uniform = most - least <= alike_within;
         for (Index i = 0; i < count; ++i)
             scales[i] = power_of_two(is_uniform ? -most : -exponent_of(sizes[i]));
         return is_uniform ? 0 : most - least;
@@ -148,7 +148,7 @@ class FloatReduction {
             for (Index j = 0; j < width; ++j) lu_[i][j] = a.at<T>(i, j);
             sizes_[i] = largest(lu_[i], width);
         }
-        const int row_span = choose_scales(sizes_, height, row_scales_);
+        const int row_span = choose_scales(sizes_, height, 4, row_scales_);
         if (row_span < 0) return false;
         double* __restrict sizes = sizes_;
         std::fill_n(sizes, width, 0);
@@ -161,7 +161,7 @@ class FloatReduction {
                 sizes[j] = (sizes[j] < size ? size : sizes[j]) + 0 * magnitude(row[j]);
             }
         }
-        const int column_span = choose_scales(sizes, width, column_scales_);
+        const int column_span = choose_scales(sizes, width, 0, column_scales_);
         if (column_span < 0) return false;
         top_ = 0, span_ = row_span + column_span;
         for (Index j = 0; j < width; ++j) top_ = std::max(top_, sizes[j] * column_scales_[j]);
@@ -242,7 +242,7 @@ class FloatReduction {
                 size = std::max(size, larger_part(b.at<T>(i, j)) * row_scales_[i]);
             }
             if (size == 0) size = 0.5;
-            if (choose_scales(&size, 1, side_scales_ + j) < 0) return false;
+            if (choose_scales(&size, 1, 0, side_scales_ + j) < 0) return false;
             for (Index k = 0; k < rank_; ++k) {
                 const Index i = reduction.row_order[k];
                 correction_[k][j] = b.at<T>(i, j) * (row_scales_[i] * side_scales_[j]);
@@ -372,7 +372,7 @@ nb::object eliminate_floats(int job, double epsilon, nb::handle matrix, nb::hand
             result = array.array;
         }
         return nb::make_tuple(result, tuple_of(work.reduction.pivots, work.reduction.rank), work.tol,
-                              work.margin / work.tol, work.residual);
+                              double(float(work.margin / work.tol)), work.residual);
     });
 }
 

@@ -12,7 +12,7 @@ from rowreduce.core.fields.naming import FieldLike, as_field
 from rowreduce.core.fields.rational import QQ
 from rowreduce.core.storage.base import Array
 from rowreduce.engines.small.base import DETERMINANT, INVERSE, RANK, REDUCED, SOLUTION
-from rowreduce.formats.expressions.foreign import carried_field
+from rowreduce.formats.numbers.rings import carried_ring
 from rowreduce.linalg.inputs import read_matrix
 from rowreduce.support.errors import InputError
 
@@ -117,7 +117,7 @@ def _carried(*operands: Any) -> Ring | None:
     for operand in operands:
         for part in operand if isinstance(operand, list | tuple) else [operand]:
             own = getattr(part, "_storage", None)
-            field = carried_field(part) if own is None else own.field
+            field = carried_ring(part) if own is None else own.field
             if field is not None and not field.is_inferred:
                 found.add(field)
     if len(found) > 1:

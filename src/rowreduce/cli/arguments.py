@@ -1,13 +1,13 @@
 """From the words on the command line to options."""
 
 import argparse
-import os
 import re
 import sys
 from collections.abc import Sequence
 from functools import partial
 
 import rowreduce as rr
+from rowreduce.cli.operands import are_equations
 from rowreduce.cli.usage import COMMANDS, OPTIONS, OVERVIEW
 
 # Any other word that starts with a minus sign is a matrix, such as -1,2;3,4 or -x+y=1.
@@ -40,8 +40,7 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
     parser = _command_parser(name)
     absent = argparse.Namespace(**dict.fromkeys(OPTIONS), command=name)
     options = parser.parse_intermixed_args(words, absent)
-    are_equations = all("=" in word and not os.path.exists(word) for word in options.operands)
-    if are_equations and not _takes_any_number(name):
+    if are_equations(options.operands) and not _takes_any_number(name):
         options.operands = ["\n".join(options.operands)] if options.operands else []
     if problem := _wrong_operands(options) or _conflict(options):
         parser.error(problem)

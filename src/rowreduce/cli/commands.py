@@ -8,6 +8,7 @@ from typing import Any, TypeAlias
 import rowreduce as rr
 from rowreduce.cli import computing
 from rowreduce.cli.case_search import CaseSearch, with_case_options
+from rowreduce.cli.echo import as_read
 from rowreduce.cli.messages import note
 from rowreduce.cli.operands import located, read_matrix, read_system, standard_input
 from rowreduce.formats.expressions.values import parse_scalar
@@ -35,7 +36,8 @@ def answer(options: Namespace) -> Parts:
         case "check":
             return [rr.check_work(located(options.operands[0]), **_given(options, *_ARITHMETIC))]
         case "solve" | "lstsq":
-            return _system(options, *read_system(options))
+            matrix, sides = read_system(options)
+            return [*as_read(options, matrix), *_system(options, matrix, sides)]
         case "rref" | "ref":
             return _echelon(options, read_matrix(options))
         case "eigenspace":

@@ -39,7 +39,8 @@ def rref(
     >>> R == [[1, 0, -1], [0, 1, 2], [0, 0, 0]], pivots
     (True, (0, 1))
     """
-    source = read_matrix(A, field, tol, imaginary)
+    is_read = type(A) is Matrix and field is None and tol is None and imaginary is None
+    source = A if is_read else read_matrix(A, field, tol, imaginary)
     if column_order is not None:
         plain = partial(rref, transform=transform, augmented=augmented, tol=tol)
         return rref_in_order(plain, source, column_order, pivot_width(source, augmented))

@@ -195,6 +195,3 @@ def _polynomial_text(coefficients: tuple[int, ...]) -> str:
             factor = "" if coefficient == 1 and power else str(coefficient)
             terms.append(factor + ("" if power == 0 else "x" if power == 1 else f"x^{power}"))
     return "+".join(terms)
-
-
-_brief = brief
