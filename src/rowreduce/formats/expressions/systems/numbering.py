@@ -81,22 +81,19 @@ def _without_leading(text: str, equations: list[Tokens], doubts: Doubts) -> list
     # Who writes (2) x or 2. x inside an equation may write it at the start too.
     rests = [label.rest if label else t for t, label in zip(equations, labels, strict=True)]
     is_style = any(_is_like_a_label(rest, k, found[0]) for rest in rests for k in range(len(rest)))
-    is_series = len(found) == len(equations) and _are_in_order(found) and not is_style
-    is_plain = is_series and _position(found[0].text)[-1] == 1
+    is_series = len(found) == len(equations) and _are_in_order(found)
+    is_from_one = is_series and _position(found[0].text)[-1] == 1
     is_established = any(label.is_certain for label in found) and _are_in_order(found)
     result = []
     for tokens, label in zip(equations, labels, strict=True):
         if label and not label.is_certain:
             shown = f"in {quoted(source(text, tokens))}, {label.text} was read as"
-            is_label = is_established or (
-                label.is_spaced
-                and (is_plain or (is_series and len(found) > 1) or label.text[-1] == ".")
-                and not is_style
-            )
-            if is_label and not is_plain:
-                doubts.setdefault("label", f"{shown} a label; for a factor, write * after it")
-            elif not is_label:
-                if not is_style or is_series:
+            is_likely = not is_style and ((is_series and len(found) > 1) or label.text[-1] == ".")
+            if is_established or (label.is_spaced and (is_from_one or is_likely)):
+                if not is_from_one or (is_style and not is_established):
+                    doubts.setdefault("label", f"{shown} a label; for a factor, write * after it")
+            else:
+                if not is_style or (is_series and len(found) > 1) or label.rest[0].text in "+-":
                     doubts.setdefault("factor", f"{shown} a number; if it is a label, remove it")
                 label = None
         result.append(label.rest if label else tokens)

@@ -7,7 +7,8 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from rowreduce.formats.expressions.grammar import Doubts, ends_operand, starts_operand
-from rowreduce.formats.expressions.tokens import CLOSING, TAB, Token, source
+from rowreduce.formats.expressions.names import has_word
+from rowreduce.formats.expressions.tokens import CLOSING, NAMES, TAB, Token, source
 from rowreduce.formats.messages import quoted
 from rowreduce.support.errors import InputError
 
@@ -53,11 +54,12 @@ def separated(
     if len(relations) < 2:
         yield tokens
         return
-    # Who writes 2 x before the first = may also write 3 y after it.
+    # Who writes 2 x before the first = or after the last may also write 3 y between them.
     spaces_multiply = any(
-        cut.evidence is _Evidence.SPACE and tokens[cut.place - 1].kind == "number"
-        for cut in _cuts(tokens[: relations[0]], decimal)
-        if tokens[cut.place - 1].text[-1] != "."
+        cut.evidence is _Evidence.SPACE and not _is_label_or_word(side[cut.place - 1], cut.place)
+        for side in (tokens[: relations[0]], tokens[relations[-1] + 1 :])
+        for cut in _cuts(side, decimal)
+        if side[cut.place].kind in NAMES
     )
     current = tokens[: relations[0] + 1]
     for left, right in pairwise(relations):
@@ -65,7 +67,9 @@ def separated(
         cuts = list(_cuts(middle, decimal))
         best = max((cut.evidence for cut in cuts), default=0)
         shown = quoted(text[tokens[left].start : tokens[right].end])
-        if not cuts or (spaces_multiply and best <= _Evidence.SPACE):
+        # x = 1 y = 2 is two equations, but x + y = 3 z = 6 is likelier a chain.
+        is_one_term = bool(cuts) and cuts[-1].place == len(middle) - 1 and relations[0] > 1
+        if not cuts or (best <= _Evidence.SPACE and (spaces_multiply or is_one_term)):
             if cuts or _may_have_lost_a_break(middle):
                 doubts.setdefault(
                     "chain",
@@ -92,6 +96,10 @@ def separated(
             current = beginning
         current.append(tokens[right])
     yield current + tokens[relations[-1] + 1 :]
+
+
+def _is_label_or_word(token: Token, place: int) -> bool:
+    return token.text[-1] == "." or (token.text in ")]" and place <= 3) or has_word(token.text)
 
 
 def _cuts(tokens: list[Token], decimal: str | None) -> Iterator[_Cut]:

@@ -38,6 +38,8 @@ def statements(text: str, tokens: Tokens, decimal: str | None, doubts: Doubts) -
                 doubts.setdefault("prose", skipped)
         found += [[token] for token in heading if token.kind == "ring"]
         for clause in _split(line, _is_separator):
+            heading, clause = _heading(clause)
+            found += [[token] for token in heading if token.kind == "ring"]
             if clause and not is_label_alone(clause):
                 found += separated(text, _trimmed(clause), decimal, doubts)
     return found
@@ -164,16 +166,14 @@ def _pieces(tokens: Tokens) -> Iterator[tuple[Tokens, str, str]]:
 
 def _heading(line: Tokens) -> tuple[Tokens, Tokens]:
     """What stands before a colon at the start of a line, and the rest."""
-    stop = 0
     for k, token in enumerate(line):
         if token.kind == "relation":
             break
-        if token.text in (":", ":=") and _is_heading(line[: k + 1], line[k + 1 : k + 2]):
-            stop = k + 1
+        if token.text == ":" or (token.text == ":=" and (_has_relation(line) or not line[k + 1 :])):
+            if _is_heading(line[: k + 1], line[k + 1 : k + 2]):
+                return line[: k + 1], line[k + 1 :]
             break
-    if stop and line[stop - 1].text == ":=" and line[stop:] and not _has_relation(line):
-        return [], line
-    return line[:stop], line[stop:]
+    return [], line
 
 
 def _is_heading(tokens: Tokens, following: Tokens) -> bool:
