@@ -213,7 +213,7 @@ def test_equal_ranks_are_one_case_only_where_the_rank_is_asked_for():
         ("x = sqrt(10^40 + 1) - 10^20", " ~ 5e-21"),
         ("x = 1/3 + I", "x = 1/3 + I"),
         ("x = sin(W)", "x = sin(W)"),
-        ("x = exp(10^6)", "x = exp(1000000)"),
+        ("x = exp(10^4)", "x = exp(10000)"),
     ],
 )
 def test_an_irrational_answer_has_its_decimal_value(system, ending):

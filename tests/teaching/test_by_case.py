@@ -30,8 +30,12 @@ def path_at(work, point):
     return list(work), work
 
 
+def tidied(M):
+    return M.applyfunc(lambda x: x if x.is_Rational else sympy.radsimp(x).expand())
+
+
 def at(matrix, point):
-    return matrix.to_sympy().subs(point).applyfunc(lambda x: sympy.radsimp(x).expand())
+    return tidied(matrix.to_sympy().xreplace({x: sympy.S(value) for x, value in point.items()}))
 
 
 def check_at(A, work, point):
@@ -48,11 +52,12 @@ def check_at(A, work, point):
             M[step.row, :] = (
                 factor * M[step.row, :] if other is None else M[step.row, :] + factor * other
             )
-        M = M.applyfunc(lambda x: sympy.radsimp(x).expand())
+        M = tidied(M)
         assert at(step.matrix, point) == M
     there, result = at(A, point), last.result
     if work.goal == "rref":
-        assert (at(result.matrix, point), result.pivots) == there.rref(simplify=True)
+        form, pivots = there.rref(simplify=True)
+        assert (at(result.matrix, point), result.pivots) == (tidied(form), pivots)
     elif work.goal == "ref":
         assert result.pivots == there.rref()[1]
         assert all(M[i, j] != 0 for i, j in enumerate(result.pivots))

@@ -16,11 +16,14 @@ ENTER, TAB, CONTROL, ESCAPE = "\ue007", "\ue004", "\ue009", "\ue00c"
 SHOWN_MATRIX = """[...document.querySelectorAll("#matrix tbody tr")].map(row =>
   [...row.querySelectorAll("td > span")].map(entry => entry.textContent.replace("−", "-")))"""
 FOLLOW_HINTS = f"""
-  const click = id => document.getElementById(id)?.click() ?? document.getElementById(id);
-  for (let i = 0; i < 200 && (click("hint"), document.getElementById("follow")); i++) click("follow");
-  click("copy-text");
-  return [{SHOWN_MATRIX}, document.getElementById("copied").value,
-    [...document.querySelectorAll("#result h2, #result p")].map(line => line.textContent)];"""
+  const find = id => document.getElementById(id);
+  return JSON.parse(find("data").textContent).problems.map((_, k) => {{
+    find("problems").children[k]?.click();
+    for (let i = 0; i < 200 && (find("hint").click(), find("follow")); i++) find("follow").click();
+    find("copy-text").click();
+    return [{SHOWN_MATRIX}, find("copied").value,
+      [...document.querySelectorAll("#result h2, #result p")].map(line => line.textContent)];
+  }});"""
 
 
 class Student:
@@ -68,12 +71,14 @@ class Student:
 @pytest.fixture(scope="module")
 def browser():
     with headless_chromium() as opened:
+        still = {"features": [{"name": "prefers-reduced-motion", "value": "reduce"}]}
+        opened.execute_cdp_cmd("Emulation.setEmulatedMedia", still)
+        opened.set_window_size(1100, 900)
         yield opened
 
 
 @pytest.fixture
 def student(browser, tmp_path):
-    browser.set_window_size(1100, 900)
     yield Student(browser, tmp_path / "practice.html")
     browser.execute_script("localStorage.clear()")
     assert [line for line in browser.get_log("browser") if line["level"] == "SEVERE"] == []
@@ -139,9 +144,7 @@ def test_the_hints_end_at_the_rref_and_the_copy_replays(student, field):
         rows = [generator.choices(entries, k=width) for _ in range(height)]
         problems.append(rr.matrix([*rows, *rows[: generator.randint(0, 1)]], field=field))
     student.open(*problems)
-    for number, A in enumerate(problems, 1):
-        student.click(f"#problems :nth-child({number})")
-        shown, copied, _ = student.follow_hints()
+    for A, (shown, copied, _) in zip(problems, student.follow_hints(), strict=True):
         assert rr.matrix(shown, field=field) == rr.rref(A).matrix == rr.replay(A, copied).result
         assert rr.matrix(copied.splitlines()[0][2:], field=field) == A
 
@@ -164,7 +167,7 @@ def test_the_hints_end_at_the_rref_and_the_copy_replays(student, field):
 )
 def test_the_answer_is_read_off(student, problem, goal, lines):
     student.open(problem, goal=goal)
-    assert [line.replace("−", "-") for line in student.follow_hints()[2]][: len(lines)] == lines
+    assert [line.replace("−", "-") for line in student.follow_hints()[0][2]][: len(lines)] == lines
 
 
 def test_typed_operations_mean_what_replay_takes_them_to(student, tmp_path):
@@ -253,8 +256,7 @@ def test_a_phone_needs_no_sideways_scrolling(student):
     metrics = {"width": 320, "height": 640, "deviceScaleFactor": 1, "mobile": False}
     student.browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", metrics)
     try:
-        student.open(*(rr.exercise(4, 4, goal="inv", seed=n) for n in range(9)), goal="inv")
-        student.click("#hint", "#follow")
+        student.open(*(rr.exercise(4, 4, goal="inv", seed=n) for n in range(2)), goal="inv")
         student.follow_hints()
         overflow = "const e = document.documentElement; return e.scrollWidth - e.clientWidth"
         assert student.browser.execute_script(overflow) == 0

@@ -127,7 +127,9 @@ class Destination:
                 if self._path is None:
                     sys.stdout.flush()
                 where = (
-                    f"the generic answer is in {self._path}" if self._path else "that is generic"
+                    f"the generic answer is in {self._path}"
+                    if self._path
+                    else "that is the generic answer"
                 )
                 say(f"note: {where}; still looking for the special cases (Ctrl-C stops)")
 

@@ -1,4 +1,4 @@
-"""Elimination as it is taught: any field, a named pivoting rule, one row operation at a time."""
+"""Gaussian and Gauss–Jordan elimination over any field, one row operation at a time."""
 
 from collections.abc import Iterator
 from typing import Any, Literal, NamedTuple, TypeAlias, cast, get_args
@@ -75,17 +75,17 @@ class Worksheet:
         return operation
 
     def forward(self, pivoting: Pivoting, *, normalize: bool = False) -> Iterator[Operation]:
-        """To an echelon form."""
+        """Forward elimination, to an echelon form."""
         for column in range(self.width):
             top = len(self.pivots)
-            yield from self._raise_pivot(column, pivoting)
+            yield from self._swap_pivot_up(column, pivoting)
             if len(self.pivots) > top:
                 if normalize:
                     yield from self._normalize(top)
                 yield from self._clear(top, range(top + 1, self.shape[0]))
 
     def backward(self) -> Iterator[Operation]:
-        """From an echelon form to the reduced one, last pivot first."""
+        """Back substitution: from an echelon form to the reduced one, last pivot first."""
         for top in reversed(range(len(self.pivots))):
             yield from self._normalize(top)
             yield from self._clear(top, range(top - 1, -1, -1))
@@ -94,7 +94,7 @@ class Worksheet:
         """To the reduced form, clearing above and below each pivot as it is found."""
         for column in range(self.width):
             top = len(self.pivots)
-            yield from self._raise_pivot(column, pivoting)
+            yield from self._swap_pivot_up(column, pivoting)
             if len(self.pivots) > top:
                 yield from self._normalize(top)
                 yield from self._clear(top, range(self.shape[0]))
@@ -116,7 +116,7 @@ class Worksheet:
         """Whether a row without a pivot has a non-zero entry right of the first `width`."""
         return self.snapshot().take(slice(len(self.pivots), None)).first_nonzero() is not None
 
-    def _raise_pivot(
+    def _swap_pivot_up(
         self, column: int, pivoting: Pivoting, among: list[int] | None = None
     ) -> Iterator[Operation]:
         entries = {row: self.rows[row][column] for row in among or self.candidates(column)}

@@ -89,23 +89,20 @@ def conditions(zero: Sequence[Any], nonzero: Sequence[Any]) -> Line:
 
 
 def _equalities(zero: Sequence[Any]) -> list[Formula]:
-    """Those that share a side make one chain: a = b = c, with a number last."""
+    """Parameters that are equal make one chain, with their value last: a = b = 0."""
     chains: list[list[Any]] = []
+    others = []
     for expression in zero:
-        sides = list(condition(expression, " = ")[::2])
-        linked = [chain for chain in chains if any(side in chain for side in sides)]
-        place = chains.index(linked[0]) if linked else len(chains)
+        left, _, right = equation = condition(expression, " = ")
+        if not left.is_Symbol:
+            others.append(equation)
+            continue
+        linked = [chain for chain in chains if left in chain or right in chain]
+        sides = dict.fromkeys(side for chain in (*linked, (left, right)) for side in chain)
         chains = [chain for chain in chains if chain not in linked]
-        chains.insert(place, list(dict.fromkeys(x for chain in (*linked, sides) for x in chain)))
-    for chain in chains:
-        chain.sort(
-            key=lambda x: (0, str(x)) if getattr(x, "is_Symbol", False) else (1 + _is_number(x), "")
-        )
-    return [tuple(token for side in chain for token in (" = ", side))[1:] for chain in chains]
-
-
-def _is_number(value: Any) -> bool:
-    return not getattr(value, "free_symbols", None)
+        chains.append(sorted(sides, key=lambda side: (not side.is_Symbol, str(side))))
+    chains.sort(key=str)
+    return [tuple(x for side in chain for x in (" = ", side))[1:] for chain in chains] + others
 
 
 def listed(items: Sequence[str | Formula]) -> Line:

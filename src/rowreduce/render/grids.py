@@ -34,17 +34,17 @@ def grid_of(
     height, width = matrix.shape
     rows, columns = shown_places(height, abbreviate), shown_places(width, abbreviate)
     require_dense_fits((len(rows), len(columns)), _BYTES_PER_PRINTED_ENTRY)
-    cells = matrix._storage.take(_kept(rows), _kept(columns)).tolist()
+    entries = matrix._storage.take(_kept(rows), _kept(columns)).tolist()
     if len(columns) < width:
-        cells = [[*row[:_FIRST], "...", *row[_FIRST:]] for row in cells]
+        entries = [[*row[:_FIRST], "...", *row[_FIRST:]] for row in entries]
     if len(rows) < height:
-        cells.insert(_FIRST, ["...:" if j is None else ":" for j in columns])
+        entries.insert(_FIRST, ["...:" if j is None else ":" for j in columns])
     if bars is None:
         bars = [width - matrix._right_hand_sides]
     row_at = {place: i for i, place in enumerate(rows)}
     column_at = {place: j for j, place in enumerate(columns)}
     return Grid(
-        cells,
+        entries,
         _labels(matrix.rows, rows),
         _labels(headings or matrix.columns, columns),
         frozenset(column_at.get(bar, _FIRST) for bar in bars if 0 < bar < width),

@@ -145,18 +145,18 @@ class HtmlWriter:
         if grid.columns:
             heads = "".join(f"<th>{token(label)}" for label in grid.columns)
             rows.append(f"<thead><tr>{'<td>' * (1 + bool(grid.rows))}{heads}</thead>")
-        for i, cells in enumerate(grid.cells):
+        for i, entries in enumerate(grid.entries):
             row = f"<tr><th>{token(grid.rows[i])}" if grid.rows else "<tr>"
             row += '<td class="left">'
-            for j, cell in enumerate(cells):
+            for j, entry in enumerate(entries):
                 marks = {
                     "bar": j in grid.bars,
                     "marked": (i, j) in grid.marked,
-                    "changed": before is not None and before.cells[i][j] != cell,
+                    "changed": before is not None and before.entries[i][j] != entry,
                 }
                 classes = " ".join(name for name, holds in marks.items() if holds)
                 row += f'<td class="{classes}">' if classes else "<td>"
-                row += f"<span>{token(cell)}</span>"
+                row += f"<span>{token(entry)}</span>"
             row += '<td class="right">'
             if stage is not None and i in stage.operations:
                 row += f'<td class="operation">{self._notation.formula(stage.operations[i])}'

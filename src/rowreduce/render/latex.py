@@ -41,7 +41,7 @@ class LatexWriter:
         shown = [b for b in flattened(blocks) if isinstance(b, Figure | Stage | Equations)]
         widths = [self._width(block, 1.0, 5) for block in shown]
         width = min(round(max([480, *widths])), _WIDEST_PAGE)
-        heights = [len(b.sides if isinstance(b, Equations) else b.grid.cells) for b in shown]
+        heights = [len(b.sides if isinstance(b, Equations) else b.grid.entries) for b in shown]
         height = min(max(845, 20 * max(heights, default=0) + 220), _WIDEST_PAGE)
         paper = f"paperwidth={width + 118}pt,paperheight={height}pt,margin=59pt"
         return (
@@ -63,7 +63,8 @@ class LatexWriter:
             lines.append(r"\quad " + self._notation.displayed(block))
             if isinstance(block, Stage) and block.remark:
                 lines.append(r"\quad " + self._notation.formula(block.remark))
-        body = " \\\\[6pt]\n".join(lines)
+        # A short empty row, since \\[6pt] adds nothing under a row as deep as a matrix.
+        body = " \\\\ \\\\[-8pt]\n".join(lines)
         return f"$\\displaystyle\\begin{{array}}{{l}}\n{body}\n\\end{{array}}$"
 
     def _body(self, blocks: Sequence[Block], room: int) -> str:
@@ -118,7 +119,7 @@ class LatexWriter:
         if isinstance(block, Equations):
             return share * _DIGIT * max(len(formula((*a, " = ", *b))) for a, b in block.sides)
         grid = block.grid
-        table = [*grid.cells, *([grid.columns] if grid.columns else [])]
+        table = [*grid.entries, *([grid.columns] if grid.columns else [])]
         columns = [*zip(*table, strict=True), *([grid.rows] if grid.rows else [])]
         digits = sum(max(_length(self._plain.token(x)) for x in column) for column in columns)
         beside = [block.name] if isinstance(block, Figure) else block.operations.values()

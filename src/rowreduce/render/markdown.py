@@ -66,19 +66,19 @@ class MarkdownWriter:
         return _escaped(self._characters.formula(formula))
 
     def _table(self, grid: Grid) -> str:
-        def row_of(name: Token, cells: Sequence[Token], i: int | None) -> str:
+        def row_of(name: Token, entries: Sequence[Token], i: int | None) -> str:
             texts = [_escaped(self._characters.token(name))] if grid.rows else []
-            for j, cell in enumerate(cells):
-                text = _escaped(self._characters.token(cell))
+            for j, entry in enumerate(entries):
+                text = _escaped(self._characters.token(entry))
                 texts += ["│"] * (j in grid.bars)
                 texts.append(f"**{text}**" if (i, j) in grid.marked else text)
             return f"| {' | '.join(texts)} |"
 
-        names = grid.rows or [""] * len(grid.cells)
+        names = grid.rows or [""] * len(grid.entries)
         lines = [row_of("", grid.columns or [""] * grid.width, None)]
         count = len(grid.columns or range(grid.width)) + len(grid.bars)
         lines.append("|" + " :-- |" * bool(grid.rows) + " --: |" * count)
-        lines += [row_of(names[i], cells, i) for i, cells in enumerate(grid.cells)]
+        lines += [row_of(names[i], entries, i) for i, entries in enumerate(grid.entries)]
         return "\n".join(lines)
 
 

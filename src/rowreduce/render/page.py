@@ -49,7 +49,7 @@ Line: TypeAlias = Sequence[str | Formula]
 class Grid:
     """The entries of a matrix that are shown. Places count shown rows and columns."""
 
-    cells: Sequence[Sequence[Token]]
+    entries: Sequence[Sequence[Token]]
     rows: Sequence[Token] | None = None
     columns: Sequence[Token] | None = None
     bars: frozenset[int] = frozenset()
@@ -58,7 +58,7 @@ class Grid:
 
     @property
     def width(self) -> int:
-        return len(self.cells[0]) if self.cells else 0
+        return len(self.entries[0]) if self.entries else 0
 
 
 # Blocks are never compared, and each method that a dataclass generates slows every start.

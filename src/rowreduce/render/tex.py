@@ -57,7 +57,7 @@ class LatexNotation(Notation):
         if not grid.width:
             return r"\left[\;\right]"
         columns = "".join("|r" if j in grid.bars else "r" for j in range(grid.width))
-        rows = [list(map(self.token, row)) for row in grid.cells]
+        rows = [list(map(self.token, row)) for row in grid.entries]
         for i, j in grid.marked:
             rows[i][j] = rf"\boxed{{{rows[i][j]}}}".replace(r"\frac", r"\tfrac")
         heads = list(map(self.token, grid.columns or ()))
@@ -89,9 +89,9 @@ class LatexNotation(Notation):
 
 def _lines(lines: Iterable[str]) -> str:
     # After a line break, a square bracket would be read as the height of the gap.
-    guarded = ["{}" + line if line.startswith(("[", "*")) else line for line in lines]
-    is_tall = any(r"\frac" in line or r"\boxed" in line for line in guarded)
-    return (_ROOMY_ROW_END if is_tall else _ROW_END).join(guarded)
+    protected = ["{}" + line if line.startswith(("[", "*")) else line for line in lines]
+    is_tall = any(r"\frac" in line or r"\boxed" in line for line in protected)
+    return (_ROOMY_ROW_END if is_tall else _ROW_END).join(protected)
 
 
 def _stack(formulas: list[str]) -> str:

@@ -75,7 +75,7 @@ class TextWriter:
     def _figure(self, figure: Figure) -> Iterator[str]:
         lines = self._grid(figure.grid)
         name = self._notation.formula((*figure.name, " = ")) if figure.name else ""
-        middle = len(lines) - 1 - len(figure.grid.cells) // 2
+        middle = len(lines) - 1 - len(figure.grid.entries) // 2
         for i, line in enumerate(lines):
             yield (name if i == middle else " " * screen_width(name)) + line
 
@@ -83,7 +83,7 @@ class TextWriter:
         if stage.reason:
             yield _INDENT + stage.reason
         lines = self._grid(stage.grid)
-        for i, line in enumerate(lines, len(stage.grid.cells) - len(lines)):
+        for i, line in enumerate(lines, len(stage.grid.entries) - len(lines)):
             beside = self._notation.formula(stage.operations.get(i, ()))
             yield f"{_INDENT}{line}   {self._painted(beside, _OPERATION)}"
         if stage.remark:
@@ -94,33 +94,33 @@ class TextWriter:
         if not grid.width:
             return ["[ ]"]
         token = self._notation.token
-        table = [list(map(token, row)) for row in grid.cells]
+        table = [list(map(token, row)) for row in grid.entries]
         if self._abbreviate:
             table = [list(map(shortened, row)) for row in table]
         table.append(list(map(token, grid.columns or [""] * grid.width)))
         widths = [max(map(screen_width, column)) for column in zip(*table, strict=True)]
-        names = list(map(token, grid.rows or [""] * len(grid.cells)))
+        names = list(map(token, grid.rows or [""] * len(grid.entries)))
         margin = max(map(screen_width, names)) + bool(grid.rows)
         lines = []
         if grid.columns:
-            heads = self._cells(grid, table[-1], widths, None)
+            heads = self._entries(grid, table[-1], widths, None)
             lines.append(" " * (margin + 1) + self._painted(heads, _FAINT))
         for i, name in enumerate(names):
             left, right = self._brackets(i, len(names))
             name = self._painted(name, _FAINT) + " " * (margin - screen_width(name))
-            lines.append(name + left + self._cells(grid, table[i], widths, i) + right)
+            lines.append(name + left + self._entries(grid, table[i], widths, i) + right)
         return lines
 
-    def _cells(self, grid: Grid, texts: list[str], widths: list[int], row: int | None) -> str:
-        """Each entry has a free cell on either side, where a pivot's marks go."""
+    def _entries(self, grid: Grid, texts: list[str], widths: list[int], row: int | None) -> str:
+        """Each entry has a free column on either side, where a pivot's marks go."""
         bar = " " if row is None else "|" if self._style == "plain" else "│"
-        cells = []
+        entries = []
         for j, (text, width) in enumerate(zip(texts, widths, strict=True)):
             marked = self._painted(f"({text})", _PIVOT) if (row, j) in grid.marked else f" {text} "
-            cells += [bar] * (j in grid.bars)
-            cells.append(" " * (width - screen_width(text)) + marked)
+            entries += [bar] * (j in grid.bars)
+            entries.append(" " * (width - screen_width(text)) + marked)
         gap = " " if grid.marked else ""
-        return gap + gap.join(cells) + gap
+        return gap + gap.join(entries) + gap
 
     def _brackets(self, row: int, height: int) -> tuple[str, str]:
         if self._style == "plain" or height == 1:

@@ -1,9 +1,9 @@
 """The textbook engine with parameters, as a teacher uses it: divide late, and note where.
 
 A column is cleared without division by Euclid's algorithm on its entries, as for the Hermite
-form over a polynomial ring. With one parameter that always succeeds. Where a pivot that may
-vanish has to be divided by, the work forks: it goes on where the pivot is not zero, and keeps
-the matrix for the other values.
+form over a polynomial ring. With one parameter that would always succeed, but its coefficients
+grow exponentially, so it stops when they get long. Where a pivot that may vanish has to be divided
+by, the work forks: it goes on where the pivot is not zero, and keeps the matrix for other values.
 """
 
 from collections.abc import Iterator, Sequence
@@ -19,9 +19,11 @@ from rowreduce.engines.symbolic.regular import RegularFunctions
 from rowreduce.engines.symbolic.system import poles_of
 from rowreduce.engines.symbolic.worksheet import SymbolicWorksheet
 from rowreduce.engines.textbook import Operation
+from rowreduce.support.errors import LimitError
 
 _MOST_ROWS, _MOST_COLUMNS = 8, 16
 _LARGEST_DEGREE, _MOST_TERMS = 8, 20
+_MOST_DIGITS_IN_A_REMAINDER, _MOST_DIGITS_IN_A_CASE = 4, 15
 
 
 class Fork(NamedTuple):
@@ -46,6 +48,11 @@ def is_for_hand_work(matrix: Storage) -> bool:
     return is_short and any(entry.variables & ring.varying for entry in entries)
 
 
+def _is_long(entry: Entry, digits: int) -> bool:
+    coefficients = (*entry.numerator.coeffs(), *entry.denominator.coeffs())
+    return any(max(abs(c.p), c.q) >= 10**digits for c in coefficients)
+
+
 class CaseWorksheet(SymbolicWorksheet):
     """Its rows hold on `locus`, a set of values of the parameters that shrinks at each fork."""
 
@@ -68,6 +75,10 @@ class CaseWorksheet(SymbolicWorksheet):
             operation = operation._replace(factor=self._restricted(operation.factor))
         super().perform(operation)
         self.rows[operation.row] = list(map(self._restricted, self.rows[operation.row]))
+        if self.is_special and any(
+            _is_long(x, _MOST_DIGITS_IN_A_CASE) for x in self.rows[operation.row]
+        ):
+            raise LimitError("the numbers in a special case are too long to follow")
         self._performed += 1
         return operation
 
@@ -81,7 +92,7 @@ class CaseWorksheet(SymbolicWorksheet):
                 self.reason = LOWER_DEGREE
                 yield self.perform(operation)
                 self.reason = None
-            yield from self._raise_pivot(column, "simple", divisors or None)
+            yield from self._swap_pivot_up(column, "simple", divisors or None)
             if len(self.pivots) == top:
                 continue
             if clear_above and not self._has_parameter(self.rows[top][column]):
@@ -135,9 +146,10 @@ class CaseWorksheet(SymbolicWorksheet):
             for row in reversed(rows):
                 ratio = self._ratio(entries[row], entries[other])
                 factor = Entry.of_quotient(ring, -(ratio.numerator // ratio.denominator), ring.one)
-                [remainder] = field.add_multiple([entries[row]], factor, [entries[other]])
-                left = self._restricted(remainder).numerator
-                if not left.is_zero() and size(left) < size(entries[row].numerator):
+                new = field.add_multiple(self.rows[row], factor, self.rows[other])
+                remainder = self._restricted(new[column]).numerator
+                is_simpler = len(remainder) and size(remainder) < size(entries[row].numerator)
+                if is_simpler and not any(_is_long(x, _MOST_DIGITS_IN_A_REMAINDER) for x in new):
                     return Operation("add", row, other, factor, (len(self.pivots), column))
         return None
 

@@ -23,12 +23,12 @@ from rowreduce.formats.options import reads_text
 from rowreduce.linalg.inputs import in_field, read_matrix
 from rowreduce.support.errors import InputError
 from rowreduce.teaching.infer_operation import (
-    Agreement,
     Fit,
     Row,
+    Tolerance,
     exact_fit,
-    independent_count,
     likeliest_fit,
+    row_rank,
 )
 from rowreduce.teaching.operation_text import is_statement, split_statements
 
@@ -54,20 +54,20 @@ def check_work(
     """
     work = _read_all(matrices, field, tol)
     require_field(work[0].field, "check_work", "replay carries out row operations over it")
-    agreement = Agreement(work[0].field, tol)
-    tables = _without_noise(work, agreement)
-    report = WorkReport(tuple(work), *_form(tables[-1], work[-1], agreement), ())
+    tolerance = Tolerance(work[0].field, tol)
+    tables = _without_noise(work, tolerance)
+    report = WorkReport(tuple(work), *_form(tables[-1], work[-1], tolerance), ())
     for index, (old, new) in enumerate(pairwise(tables), 1):
         before, after = work[index - 1].shape[1], work[index].shape[1]
         if before == after:
-            report = _compared(report, old, new, work[index], agreement)
+            report = _compared(report, old, new, work[index], tolerance)
         else:
             reason = f"it has {after} columns where the one before has {before}"
             report = replace(report, reason=reason)
         if report.reason is not None:
             return replace(report, first_error=index)
     width = work[0].shape[1]
-    spans_all = independent_count(tables[0], width, agreement) == width > 0
+    spans_all = row_rank(tables[0], width, tolerance) == width > 0
     return replace(report, _is_blind=spans_all and len(work) > 1)
 
 
@@ -119,44 +119,44 @@ def _without_operations(line: str) -> str:
     return line
 
 
-def _without_noise(work: list[Matrix], agreement: Agreement) -> list[list[Row]]:
+def _without_noise(work: list[Matrix], tolerance: Tolerance) -> list[list[Row]]:
     """The rows of each matrix, with 0 for a row of floats that cancelled to rounding noise."""
     tables: list[list[Row]] = [list(matrix._storage.rows()) for matrix in work]
-    if agreement.field.is_exact:
+    if tolerance.field.is_exact:
         return tables
     noise: list[Row] = []
     for old, new in pairwise(tables):
         for i, (before, row) in enumerate(zip(old, new, strict=False)):
-            if row in noise or (len(before) == len(row) and _has_cancelled(row, old, i, agreement)):
+            if row in noise or (len(before) == len(row) and _has_cancelled(row, old, i, tolerance)):
                 noise.append(row)
-                new[i] = [agreement.field.zero] * len(row)
+                new[i] = [tolerance.field.zero] * len(row)
     return tables
 
 
-def _has_cancelled(row: Row, old: list[Row], own: int, agreement: Agreement) -> bool:
+def _has_cancelled(row: Row, old: list[Row], own: int, tolerance: Tolerance) -> bool:
     """Whether the row is as nothing beside the terms that made it, and not just scaled down."""
-    size = agreement.size(row)
-    if not agreement.is_zero(size, agreement.size(old[own])):
+    size = tolerance.norm(row)
+    if not tolerance.is_zero(size, tolerance.norm(old[own])):
         return False
-    fit = exact_fit(row, old, own, agreement)
-    return fit is None or agreement.is_zero(size, fit.size)
+    fit = exact_fit(row, old, own, tolerance)
+    return fit is None or tolerance.is_zero(size, fit.size)
 
 
 def _compared(
-    report: WorkReport, old: list[Row], new: list[Row], after: Matrix, agreement: Agreement
+    report: WorkReport, old: list[Row], new: list[Row], after: Matrix, tolerance: Tolerance
 ) -> WorkReport:
     """The report, with how the new rows arise or with the reason why they do not."""
     changed = [i for i, row in enumerate(new) if i >= len(old) or row != old[i]]
     changes = []
     for i in changed:
-        if (fit := exact_fit(new[i], old, i, agreement)) is None:
-            return _with_wrong_row(report, after, i, likeliest_fit(new[i], old, i, agreement))
+        if (fit := exact_fit(new[i], old, i, tolerance)) is None:
+            return _with_wrong_row(report, after, i, likeliest_fit(new[i], old, i, tolerance))
         if fit.multiples != {i: after.field.one}:
             changes.append(_combination(after, i, fit))
-    ranks = [independent_count(rows, after.shape[1], agreement) for rows in (old, new)]
+    ranks = [row_rank(rows, after.shape[1], tolerance) for rows in (old, new)]
     if ranks[1] < ranks[0]:
         reason = f"the rank drops from {ranks[0]} to {ranks[1]}"
-        row = _redundant_row(new, changed, agreement)
+        row = _redundant_row(new, changed, tolerance)
         if row is not None:
             reason += f", since row {row + 1} has lost what set it apart from the others"
         return replace(report, reason=reason, row=row)
@@ -181,24 +181,25 @@ def _with_wrong_row(report: WorkReport, matrix: Matrix, row: int, fit: Fit | Non
     return replace(report, column=fit.misses[0], expected=field.to_python(fit.row[fit.misses[0]]))
 
 
-def _redundant_row(rows: Sequence[Row], changed: list[int], agreement: Agreement) -> int | None:
+def _redundant_row(rows: Sequence[Row], changed: list[int], tolerance: Tolerance) -> int | None:
     """The last changed row that is a combination of the others."""
     for i in reversed(changed):
         others = [*rows[:i], *rows[i + 1 :]]
-        if exact_fit(rows[i], others, len(others), agreement) is not None:
+        if exact_fit(rows[i], others, len(others), tolerance) is not None:
             return i
     return None
 
 
-def _form(rows: list[Row], matrix: Matrix, agreement: Agreement) -> tuple[bool, bool]:
+def _form(rows: list[Row], matrix: Matrix, tolerance: Tolerance) -> tuple[bool, bool]:
     """Whether the rows are in echelon form, and whether in reduced form, up to the bar."""
     width = matrix.shape[1] - matrix._right_hand_sides
-    zeros = [agreement.zeros(row) for row in rows]
+    zeros = [tolerance.zeros(row) for row in rows]
     leads = [min(set(range(width)) - places, default=width) for places in zeros]
     if not all(upper < lower or lower == width for upper, lower in pairwise(leads)):
         return False, False
     return True, all(
-        agreement.holds(matrix.field.one, rows[i][j], 0) and all(j in above for above in zeros[:i])
+        tolerance.is_close(matrix.field.one, rows[i][j], 0)
+        and all(j in above for above in zeros[:i])
         for i, j in enumerate(leads)
         if j < width
     )

@@ -15,7 +15,7 @@ _MOST_ROWS_FOR_SWAPS = 16
 _RELATIVE, _NOISE = 1e-9, 1e-13
 
 
-class Agreement:
+class Tolerance:
     """Whether two entries are equal: exactly, within `tol`, or else up to rounding."""
 
     def __init__(self, field: Ring, tol: float | None) -> None:
@@ -23,25 +23,25 @@ class Agreement:
         self._tol = tol or 0
         self._relative = _RELATIVE if tol is None else _NOISE
 
-    def size(self, row: Row) -> float:
-        """What rounding is measured against."""
+    def norm(self, row: Row) -> float:
+        """The ∞-norm, against which rounding is measured; 0 in an exact field."""
         return 0 if self.field.is_exact else max(map(abs, row), default=0)
 
-    def holds(self, first: Element, second: Element, size: float) -> bool:
+    def is_close(self, first: Element, second: Element, size: float) -> bool:
         if self.field.is_exact:
             return self.field.is_zero(_minus(self.field, first, second))
         return bool(abs(first - second) <= self._tol + _NOISE * size + self._relative * abs(first))
 
     def is_zero(self, entry: Element, size: float) -> bool:
-        return self.holds(self.field.zero, entry, size)
+        return self.is_close(self.field.zero, entry, size)
 
     def zeros(self, row: Row) -> set[int]:
-        size = self.size(row)
+        size = self.norm(row)
         return {j for j, entry in enumerate(row) if self.is_zero(entry, size)}
 
     def differences(self, first: Row, second: Row, size: float) -> list[int]:
         pairs = enumerate(zip(first, second, strict=True))
-        return [j for j, (a, b) in pairs if not self.holds(a, b, size)]
+        return [j for j, (a, b) in pairs if not self.is_close(a, b, size)]
 
 
 class Fit(NamedTuple):
@@ -54,44 +54,44 @@ class Fit(NamedTuple):
     """Of the terms before they cancel, for floats."""
 
 
-def exact_fit(target: Row, sources: Sequence[Row], own: int, agreement: Agreement) -> Fit | None:
+def exact_fit(target: Row, sources: Sequence[Row], own: int, tolerance: Tolerance) -> Fit | None:
     """The target as a combination of few sources, if it is a combination at all."""
     order = range(len(target))
-    for base, free in _guesses(len(sources), own):
-        fit = _fitted(target, sources, base, free, order, agreement)[0]
+    for base, free in _candidate_operations(len(sources), own):
+        fit = _fitted(target, sources, base, free, order, tolerance)[0]
         if fit.multiples and not fit.misses:  # a zero row is better told as R2 − 2·R1 than as 0
             return fit
     return None if fit.misses else fit
 
 
-def independent_count(rows: Sequence[Row], width: int, agreement: Agreement) -> int:
+def row_rank(rows: Sequence[Row], width: int, tolerance: Tolerance) -> int:
     """The rank, with zero judged as everywhere else in the check."""
-    nothing = [agreement.field.zero] * width
-    return len(_fitted(nothing, rows, None, range(len(rows)), range(width), agreement)[1])
+    nothing = [tolerance.field.zero] * width
+    return len(_fitted(nothing, rows, None, range(len(rows)), range(width), tolerance)[1])
 
 
 def likeliest_fit(
-    target: Row, sources: Sequence[Row], own: int, agreement: Agreement
+    target: Row, sources: Sequence[Row], own: int, tolerance: Tolerance
 ) -> Fit | None:
-    """The shortest account of a wrong row: the fewest factors plus the fewest wrong entries.
+    """By minimum description length: the fewest factors plus the fewest wrong entries.
 
     A factor that makes a 0 or a 1 is one that a person would choose, so it counts half.
     Factors are fitted to the zeros first, which were made on purpose, and then from the left.
     Fitting again without each column that was used finds a slip in one of those.
     """
-    zeros = agreement.zeros(target)
+    zeros = tolerance.zeros(target)
     order = sorted(range(len(target)), key=lambda j: j not in zeros)
     best, best_cost = None, (len(target) + 1.0, 0)
-    for base, free in _guesses(len(sources), own):
+    for base, free in _candidate_operations(len(sources), own):
         if best_cost <= (len(free) / 2 + 1, 0):
             continue
-        first, used = _fitted(target, sources, base, free, order, agreement)
+        first, used = _fitted(target, sources, base, free, order, tolerance)
         again = (
-            _fitted(target, sources, base, free, [j for j in order if j != left_out], agreement)[0]
+            _fitted(target, sources, base, free, [j for j in order if j != left_out], tolerance)[0]
             for left_out in reversed(used)
         )
         for fit in (first, *again):
-            purposeful = min(len(used), _tidied_entries(fit, sources, agreement))
+            purposeful = min(len(used), _eliminated_entries(fit, sources, tolerance))
             length = len(used) - purposeful / 2 + len(fit.misses)
             cost = (length, len(zeros.intersection(fit.misses)))
             if fit.multiples and fit.misses and cost < best_cost:
@@ -99,22 +99,24 @@ def likeliest_fit(
     return best
 
 
-def _tidied_entries(fit: Fit, sources: Sequence[Row], agreement: Agreement) -> int:
+def _eliminated_entries(fit: Fit, sources: Sequence[Row], tolerance: Tolerance) -> int:
     """How many entries of its first source the fit turns into 0, or into a leading 1."""
     if not fit.multiples:
         return 0
-    zeros = agreement.zeros(fit.row)
+    zeros = tolerance.zeros(fit.row)
     lead = [j for j in range(len(fit.row)) if j not in zeros][:1]
-    tidy = zeros | {j for j in lead if agreement.holds(agreement.field.one, fit.row[j], 0)}
+    aimed_at = zeros | {j for j in lead if tolerance.is_close(tolerance.field.one, fit.row[j], 0)}
     source = sources[next(iter(fit.multiples))]
-    return len(tidy.intersection(agreement.differences(source, fit.row, agreement.size(source))))
+    return len(
+        aimed_at.intersection(tolerance.differences(source, fit.row, tolerance.norm(source)))
+    )
 
 
 def _minus(field: Ring, first: Element, second: Element) -> Element:
     return field.add_multiple([first], -field.one, [second])[0]
 
 
-def _guesses(count: int, own: int) -> Iterator[tuple[int | None, tuple[int, ...]]]:
+def _candidate_operations(count: int, own: int) -> Iterator[tuple[int | None, tuple[int, ...]]]:
     """A row taken once, and rows taken with unknown factors; the commonest operations first."""
     others = [i for i in range(count) if i != own]
     here = [own] if own < count else []
@@ -135,19 +137,19 @@ def _fitted(
     base: int | None,
     free: Sequence[int],
     order: Sequence[int],
-    agreement: Agreement,
+    tolerance: Tolerance,
 ) -> tuple[Fit, list[int]]:
     """Factors for the `free` sources that match the first columns in `order` that tell anything.
 
     Also those columns. Each row carries beside it its factors, as in [A | I].
     """
-    field, width = agreement.field, len(target)
-    sizes = {i: agreement.size(sources[i]) for i in (*free, *([] if base is None else [base]))}
+    field, width = tolerance.field, len(target)
+    sizes = {i: tolerance.norm(sources[i]) for i in (*free, *([] if base is None else [base]))}
     waiting = {i: [*sources[i], *(field.one if i == k else field.zero for k in free)] for i in free}
     total = [*([field.zero] * width if base is None else sources[base]), *[field.zero] * len(free)]
     used = []
     for j in order:
-        candidates = [i for i, row in waiting.items() if not agreement.is_zero(row[j], sizes[i])]
+        candidates = [i for i, row in waiting.items() if not tolerance.is_zero(row[j], sizes[i])]
         if not candidates:
             continue
         if not field.is_exact:
@@ -160,6 +162,6 @@ def _fitted(
             waiting[i] = field.add_multiple(row, field.divide(-row[j], pivot[j]), pivot)
     multiples = {} if base is None else {base: field.one}
     multiples |= {i: x for i, x in zip(free, total[width:], strict=True) if x != field.zero}
-    size = sum(agreement.size([x]) * sizes[i] for i, x in multiples.items())
+    size = sum(tolerance.norm([x]) * sizes[i] for i, x in multiples.items())
     row = total[:width]
-    return Fit(multiples, row, agreement.differences(target, row, size), size), used
+    return Fit(multiples, row, tolerance.differences(target, row, size), size), used

@@ -58,7 +58,8 @@ function linearForm(text, F, height) {
     const token = tokens.shift() ?? "", [whole, decimals = ""] = token.split(".");
     if (height && /^r./i.test(token)) return only(rowIndex(token, height), ONE);
     if (!/^\.?\d/.test(token)) unclear();
-    return only(height, F.quotient(BigInt(whole + decimals), 10n ** BigInt(decimals.length)));
+    const fraction = fieldOf(0n).quotient(BigInt(whole + decimals), 10n ** BigInt(decimals.length));
+    return only(height, F.quotient(...fraction));
   }
   function product() {
     let left = factor();

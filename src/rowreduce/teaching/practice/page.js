@@ -72,6 +72,7 @@ function stepsByHints() {
 function say(kind, ...parts) {
   $("message").className = kind;
   $("message").replaceChildren(...parts.length ? [element("p", {}, parts)] : []);
+  if (parts.length) $("message").scrollIntoView({ block: "nearest" });
 }
 
 function draw() {
@@ -103,6 +104,7 @@ function draw() {
   $("history").replaceChildren(...matrices.map((each, k) => element("li", {},
     element("p", {}, k ? [`${k}. `, typeset(operationText(operations[k - 1]))] : "Start"), table(each, { before: matrices[k - 1] }))));
   $("copied").hidden = true;
+  $("kept").textContent = "";
   $("remove").hidden = saved.current < data.problems.length;
   try { localStorage.setItem(storageKey, JSON.stringify(saved)); } catch { $("kept").textContent = "This browser will not keep your work; copy it before you leave."; }
 }
@@ -159,7 +161,7 @@ function checkRow() {
   inputs.forEach((input, j) => { input.ariaInvalid = wrong.includes(j); });
   const [j] = wrong, working = sumText(termsOf(pending, i => `(${spelled(M[i][j])})`));
   const which = wrong.length > 1 ? `The entries in columns ${wrong.map(k => k + 1).join(", ")} are` : `The entry in column ${j + 1} is`;
-  say("error", `${which} off. Column ${j + 1} should be `, formula(working.replace(/([\d)]) \(/g, "$1 · (").replace(/\((\d+)\)/g, "$1")), F.p ? ` modulo ${F.p}.` : ".");
+  say("error", `${which} off. ${wrong.length > 1 ? "The first" : "It"} should be `, formula(working.replace(/([\d)]) \(/g, "$1 · (").replace(/\((\d+)\)/g, "$1")), F.p ? ` modulo ${F.p}.` : ".");
   inputs[j].focus();
   inputs[j].select();
 }
