@@ -155,12 +155,13 @@ def test_other_fortran_formats_are_refused(format):
         read(harwell_boeing(format, "  1.5  2.5"))
 
 
-def workbook(stored, calculate_on_load):
+def workbook(stored, calculate_on_load, calculate_on_save=None):
     """1, and two formulas whose stored results are these."""
     openpyxl = pytest.importorskip("openpyxl")
     book, saved, changed = openpyxl.Workbook(), io.BytesIO(), io.BytesIO()
     book.active.append([1, "=A1-1", "=A1+1"])
     book.calculation.fullCalcOnLoad = calculate_on_load
+    book.calculation.calcOnSave = calculate_on_save
     book.save(saved)
     with zipfile.ZipFile(saved) as source, zipfile.ZipFile(changed, "w") as target:
         for name in source.namelist():
@@ -176,6 +177,8 @@ def workbook(stored, calculate_on_load):
 def test_formulas_that_were_never_calculated():
     with pytest.raises(rr.InputError, match="row 1, column 2: the formula '=A1-1' was never calc"):
         read_bytes(workbook([0, 0], True))
+    with pytest.raises(rr.InputError, match="was never calculated"):
+        read_bytes(workbook([0, 0], None, calculate_on_save=False))
     with pytest.raises(rr.InputError, match="column 3: the formula .* has no stored value"):
         read_bytes(workbook([0], None))
     with pytest.warns(rr.ReadingWarning, match="may never have been calculated"):

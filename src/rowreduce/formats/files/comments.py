@@ -28,7 +28,7 @@ _MARKERS = ("#", "%", "/", "`", "~")
 _KEYED = re.compile(r"\s*([A-Za-z ]{1,20}):\s*(.*)")
 _FIELD = re.compile(r"GF\([^()]*\)|Z/[0-9][-+^0-9]*|(?:QQ|RR|CC|ZZ|symbolic)\b")
 _POLYNOMIAL = re.compile(r"PrimitiveP\(x\):\s*(\S+)")
-_EPSILON = re.compile(r"0\.[0-9]+|[1-9](?:\.[0-9]+)?e-[0-9]+")
+_EPSILON = re.compile(r"(0\.[0-9]+|[1-9](?:\.[0-9]+)?e-[0-9]+)[,;\s]*")  # spreadsheets pad a row
 _SHAPE = re.compile(r"([0-9]{1,18}) x ([0-9]{1,18})")
 _LIKE_A_ROW = re.compile(r"[^\s,;][^,;\t]*(?:[,;\t][-+0-9.]+)+")
 _LABELS_A_LINE = 8  # some readers of Matrix Market allow a line only 1024 characters
@@ -114,7 +114,8 @@ class Comments:
             note(f"{quoted(self._like_rows[0])} was skipped as a comment, though it could be a row")
         rows = self._labels("row", A.shape[0]) or A.rows
         columns = self._labels("column", A.shape[1]) or A.columns
-        epsilon = max(map(float, filter(_EPSILON.fullmatch, self._values["epsilon"])), default=0.0)
+        stated = filter(None, map(_EPSILON.fullmatch, self._values["epsilon"]))
+        epsilon = max((float(number[1]) for number in stated), default=0.0)
         return self._respelled(A._with(with_epsilon(A._storage, epsilon), rows, columns))
 
     def _labels(self, axis: str, count: int) -> Labels:

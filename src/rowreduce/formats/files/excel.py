@@ -19,7 +19,7 @@ from rowreduce.support.limits import require_dense_fits
 
 _ISO_DATE = re.compile("[0-9]{4}-[0-9]{2}-[0-9]{2}")
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
-_CALCULATE_ON_LOAD = re.compile(rb"fullCalcOnLoad=[\"'](?:1|true)")
+_UNCALCULATED = re.compile(rb'fullCalcOnLoad="(?:1|true)"|calc(?:OnSave|Completed)="(?:0|false)"')
 _RECALCULATE = "open the workbook in a spreadsheet program, recalculate it and save it"
 
 
@@ -114,12 +114,12 @@ def _shown(cell: Any) -> str:
 
 
 def _awaits_calculation(archive: zipfile.ZipFile) -> bool:
-    """Whether the program that wrote the workbook asks for its formulas to be calculated.
+    """Whether the program that wrote the workbook left its formulas to be calculated.
 
-    openpyxl would report this of any workbook that does not deny it.
+    openpyxl would report fullCalcOnLoad of any workbook that does not deny it.
     """
     parts = (archive.read(name) for name in archive.namelist() if name.endswith("workbook.xml"))
-    return any(map(_CALCULATE_ON_LOAD.search, parts))
+    return any(map(_UNCALCULATED.search, parts))
 
 
 def _require_values(formulas: Any, values: Any, awaits_calculation: bool) -> None:
