@@ -106,7 +106,7 @@ class SmallIntegers {
         for (const Wide entry : entries_) squares += double(Integer(entry)) * Integer(entry);
         const double side = std::min(height_, width_), spare = height_ - side;
         const double bits = side * std::log2(squares / entries_.size() * side / 2.7) / 2;
-        return side <= 2 || bits <= (width_ > height_ ? 80 : 120 + std::min(4 * spare, 30.0));
+        return side <= 2 || bits <= (width_ > height_ ? 80 : 112 + std::min(4 * spare, 40.0));
     }
 
     bool to_hermite_form() {

@@ -15,7 +15,7 @@ from rowreduce.core.fields.base import Ring, Scalar, as_fraction
 from rowreduce.core.fields.finite import brief
 from rowreduce.core.storage.array import NumberStorage, object_array
 from rowreduce.core.storage.base import Array, Block, Element, Shape, Storage
-from rowreduce.core.storage.rational import integer_product, narrowed
+from rowreduce.core.storage.rational import integer_product, largest_size, narrowed
 from rowreduce.support.errors import InputError
 from rowreduce.support.limits import require_dense_fits
 
@@ -45,16 +45,13 @@ class IntegerStorage(NumberStorage):
     def _reduced(self, integers: Array) -> Self:
         return self.holding(residues(integers, self.field.characteristic))
 
-    def cell_of(self, element: Element) -> Any:
-        return int(element)
-
     def assembled(
         self, shape: Shape, blocks: Sequence[Block], ones: tuple[Array, Array] | None
     ) -> Self:
         blocks = [block._replace(storage=block.storage.dense()) for block in blocks]
         is_long = any(integers_of(block.storage).dtype.hasobject for block in blocks)
         blank = self.holding(np.empty((0, 0), object if is_long else np.int64))
-        return cast(Self, NumberStorage.assembled(blank, shape, blocks, ones))
+        return NumberStorage.assembled(blank, shape, blocks, ones)
 
     def rows(self) -> list[list[Element]]:
         return [list(map(self.field.from_integer, row)) for row in self.tolist()]
@@ -64,6 +61,10 @@ class IntegerStorage(NumberStorage):
 
     def difference(self, other: Storage) -> Self:
         return self._reduced(self.array - integers_of(other))
+
+    def scaled(self, factor: Element) -> Self:
+        fits = (largest_size(self.array) + 1) * abs(int(factor)) < 2**62
+        return self._reduced((self.array if fits else self.array.astype(object)) * int(factor))
 
     def product(self, other: Storage) -> Self:
         return self._reduced(integer_product(self.array, integers_of(other)))
