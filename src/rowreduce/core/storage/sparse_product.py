@@ -32,7 +32,18 @@ def sparse_product(left: SparseStorage, right: Storage) -> Storage:
         return _of_numbers(left, right)
     if isinstance(left.values, RationalStorage):
         return _over_rationals(left, right)
-    return left.dense().product(right)
+    return _by_terms(left, right) or left.dense().product(right)
+
+
+def _by_terms(left: SparseStorage, right: Storage) -> Storage | None:
+    """None unless the terms are few beside the entries of the factors made dense."""
+    entries = left.shape[0] * left.shape[1] + right.is_sparse * right.shape[0] * right.shape[1]
+    if entries < 2**18 or left.field.has_parameters:
+        return None
+    if 64 * left.term_count(factor := left.of(right)) > entries:
+        return None
+    product = left.product_by_terms(factor)
+    return product if right.is_sparse else product.dense()
 
 
 def _over_prime_field(field: FiniteField, left: SparseStorage, right: Storage) -> Storage:
@@ -64,6 +75,8 @@ def _over_rationals(left: SparseStorage, right: Storage) -> Storage:
     entries = left.of(right).values if right.is_sparse else right.dense()
     if _integer_size(left.values) * _integer_size(entries) * max(1, longest_row) < 2**62:
         return _of_numbers(left, right)
+    if right.is_sparse and (product := _by_terms(left, right)):
+        return product
     factors, by_row = integer_rows(left)
     integers, by_column = cast(RationalStorage, right.dense()).integer_columns()
     sums = filled((left.shape[0], right.shape[1]), 0, np.dtype(object))
