@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 _FIRST = np.zeros(1, np.int64)
 
 
-class _ColumnAtATime(Kernels):
+class ColumnAtATime(Kernels):
     """With no compiled panel, the recursion goes on down to single columns."""
 
     panel_width = triangle_size = 1
@@ -53,7 +53,7 @@ class _ColumnAtATime(Kernels):
             self.subtract_product(cells, step, _FIRST, cells.copy())
 
 
-class LongPrimeKernels(_ColumnAtATime):
+class LongPrimeKernels(ColumnAtATime):
     """Primes past 2^64, as one matrix for each word of the entries, lowest first."""
 
     dtype = np.dtype(np.uint64)
@@ -106,7 +106,7 @@ class LongPrimeKernels(_ColumnAtATime):
         cells[0, rows, columns] = 1
 
 
-class DigitKernels(_ColumnAtATime):
+class DigitKernels(ColumnAtATime):
     """GF(p^k) as k matrices over GF(p), one for each power of x.
 
     With A = Σ A_i x^i, digit j of A·B is [A_0 … A_k−1] times digit j of [B; x B; …; x^(k−1) B].
