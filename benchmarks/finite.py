@@ -133,13 +133,16 @@ BENCHMARKS = [
     _row("GF(2^61-1)", 2000, 2400, 1.5),
     _row("GF(2^8)", 2000, 2400, 6),
     _row("GF(3^5)", 500, 600),
-    _row("GF(4)", 2000, 2400),
+    _row("GF(2)", 2184, 41909, 6),
+    _row("GF(4)", 2000, 2400, 3),
     _row("GF(2^64-59)", 1000, 1200),
-    _row("GF(2^127-1)", 600, 720),
-    _row("GF(2^255-19)", 300, 360),
-    _row("GF(2^255-19)", 30, 36, None),
-    _row("GF(2^4423-1)", 50, 60, None),
+    _row("GF(2^127-1)", 600, 720, 3),
+    _row("GF(2^255-19)", 300, 360, 3),
+    _row("GF(2^127-1)", 300, 300, work="inverse"),
+    _row("GF(2^127-1)", 300, 300, work="determinant"),
 ]
+for _name in ["GF(2^64+13)", "GF(2^255-19)", "GF(2^1279-1)", "GF(2^4423-1)"]:
+    BENCHMARKS += [_row(_name, _side, -(-_side * 6 // 5)) for _side in (4, 10, 30, 100)]
 for _name, _side in [("GF(2)", 8000), ("GF(65521)", 1500)]:
     BENCHMARKS += [
         _row(_name, _side, _side * 6 // 5, kind="half rank", make=half_rank),

@@ -1,4 +1,4 @@
-"""QQ, against FLINT, Sage's p-adic solver and SymPy."""
+"""QQ, against FLINT, Sage, IML and SymPy."""
 
 import random
 from collections.abc import Callable
@@ -7,8 +7,8 @@ from typing import Any
 
 import flint
 import numpy as np
-from harness import Benchmark, Contender, Contest, best_time
-from peers import echelonized, flint_peers, sage_peer, to_flint, to_sage
+from harness import Benchmark, Contender, Contest
+from peers import echelonized, flint_peers, sage, sage_peer, to_flint, to_sage
 
 import rowreduce as rr
 
@@ -63,16 +63,61 @@ def _rref_peers(A: rr.Matrix, with_sage: bool) -> list[Contender]:
     return peers
 
 
-def _contest(work: str, A: rr.Matrix, is_headline: bool) -> Contest:
+def _in_sage(A: rr.Matrix) -> Any:
+    """Over the integers if it can be, where Sage has more algorithms."""
+    M = to_sage(A)
+    return M.change_ring(sage().ZZ) if M.denominator() == 1 else M
+
+
+def _solve_peers(A: rr.Matrix, b: rr.Matrix) -> list[Contender]:
+    M, column, flint_column = _in_sage(A), _in_sage(b), to_flint(b)
+    return [
+        *flint_peers(A, lambda M: M.solve(flint_column), lambda x: x),
+        sage_peer("Sage", M, lambda M: M.solve_right(column), _from_sage),
+        sage_peer("IML", M, lambda M: M._solve_iml(column), lambda x: _from_sage(x[0] / x[1])),
+    ]
+
+
+def _inverse_peers(A: rr.Matrix) -> list[Contender]:
+    """IML gives integers over a denominator, as we do; Sage puts its answer in lowest terms."""
+    M = to_sage(A)
+    integers, multiple = M._clear_denom()
+    return [
+        *flint_peers(A, lambda M: M.inv(), lambda x: x),
+        sage_peer("Sage", M, lambda M: M.inverse(), _from_sage),
+        sage_peer(
+            "IML", integers, lambda M: M._invert_iml(), lambda x: _from_sage(x[0] * multiple / x[1])
+        ),
+    ]
+
+
+def _determinant_peers(A: rr.Matrix) -> list[Contender]:
+    """Sage's p-adic algorithm finds its divisor with IML."""
+
+    def rational(x: Any) -> Any:
+        return flint.fmpq(int(x.numerator()), int(x.denominator()))
+
+    M = _in_sage(A)
+    peers = flint_peers(A, lambda M: M.det(), flint.fmpq)
+    peers.append(sage_peer("Sage", M, lambda M: M.determinant(), rational))
+    if M.base_ring() is sage().ZZ:
+        peers.append(sage_peer("IML", M, lambda M: M.determinant("padic", proof=True), rational))
+    return peers
+
+
+def _contest(work: str, A: rr.Matrix) -> Contest:
     if work == "RREF":
         ours = Contender("", lambda _: rr.rref(A).matrix, answer=_as_rationals)
-
-        def note() -> str:
-            R = rr.rref(A).matrix
-            seconds, _ = best_time(Contender("", lambda _: R.tolist()), 0.3)
-            return f"lowest terms: +{seconds:.2g} s"
-
-        return Contest(ours, _rref_peers(A, len(A) > 50), note=note if is_headline else str)
+        return Contest(ours, _rref_peers(A, len(A) > 50))
+    if work == "RREF in lowest terms":  # which FLINT gives for a matrix of fractions
+        ours = Contender(
+            "",
+            lambda _: rr.rref(A).matrix.tolist(),
+            answer=lambda rows: _as_rationals(rr.matrix(rows)),
+        )
+        M = _as_rationals(A)
+        peer = sage_peer("Sage padic", to_sage(A), echelonized("padic"), _from_sage)
+        return Contest(ours, [peer, Contender("FLINT", lambda _: M.rref()[0])])
     if work == "RREF with M":  # a peer reduces [A | I]; for independent rows M is unique
         both = rr.matrix(np.hstack([A, np.eye(len(A), dtype=int)]))
         ours = Contender(
@@ -83,13 +128,10 @@ def _contest(work: str, A: rr.Matrix, is_headline: bool) -> Contest:
         return Contest(ours, _rref_peers(both, True))
     if work == "solve":
         b = small_integers(len(A), 1, 9)
-        ours, column = Contender("", lambda _: rr.solve(A, b).x, answer=_as_rationals), to_flint(b)
-        return Contest(ours, flint_peers(A, lambda M: M.solve(column), lambda x: x))
+        ours = Contender("", lambda _: rr.solve(A, b).x, answer=_as_rationals)
+        return Contest(ours, _solve_peers(A, b))
     if work == "inverse":
-        return Contest(
-            Contender("", lambda _: rr.inv(A), answer=_as_rationals),
-            flint_peers(A, lambda M: M.inv(), lambda x: x),
-        )
+        return Contest(Contender("", lambda _: rr.inv(A), answer=_as_rationals), _inverse_peers(A))
     if work == "null space":
 
         def reduced_rows(result: tuple[Any, int]) -> Any:
@@ -104,7 +146,7 @@ def _contest(work: str, A: rr.Matrix, is_headline: bool) -> Contest:
             flint_peers(A, lambda M: M.nullspace(), reduced_rows),
         )
     ours = Contender("", lambda _: rr.det(A), answer=lambda x: flint.fmpq(*x.as_integer_ratio()))
-    return Contest(ours, flint_peers(A, lambda M: M.det(), flint.fmpq))
+    return Contest(ours, _determinant_peers(A))
 
 
 def _row(
@@ -117,7 +159,7 @@ def _row(
 ) -> Benchmark:
     def build(quick: bool) -> Contest:
         shape = (height // 20 + 1, width // 20 + 1) if quick else (height, width)
-        return _contest(work, make(*shape), least_ratio >= 1)
+        return _contest(work, make(*shape))
 
     title = f"QQ {work} {height}×{width}{kind and ', '}{kind}"
     return Benchmark(title, build, least_ratio, is_headline=least_ratio >= 1)
@@ -133,6 +175,8 @@ def _from_a_list(quick: bool) -> Contest:
 
 BENCHMARKS = [
     _row("RREF", 500, 600, 6),
+    _row("RREF in lowest terms", 500, 600, 8),
+    _row("determinant", 500, 500, 3),
     _row("RREF", 200, 240, 3),
     _row("RREF", 50, 60, 1),
     _row("solve", 1000, 1000, 4),
@@ -147,7 +191,6 @@ BENCHMARKS = [
     _row("inverse", 100, 100, kind="Hilbert", make=hilbert),
     _row("determinant", 100, 100, kind="Hilbert", make=hilbert),
     _row("inverse", 150, 150),
-    _row("determinant", 500, 500),
     _row("determinant", 40, 40, kind="1000-bit", make=long_integers),
     _row("null space", 150, 180),
     _row("RREF with M", 120, 144),

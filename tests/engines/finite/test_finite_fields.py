@@ -116,7 +116,7 @@ def test_spellings_of_one_field():
         ("GF(4, modulus=x^2+?)", "cannot read the term"),
         ("GF(7, modulus=x+1)", "no modulus"),
         ("GF(9^999999999)", "at most"),
-        ("ZZ", "unknown field"),
+        ("YY", "unknown field"),
     ],
 )
 def test_fields_that_do_not_exist(name, cause):

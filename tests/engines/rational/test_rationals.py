@@ -12,13 +12,14 @@ from samples import assert_same_elimination, random_matrix, scattered_rank
 
 import rowreduce as rr
 from rowreduce.core.storage.lowest_terms import in_lowest_terms
-from rowreduce.engines.rational import direct, lifting
+from rowreduce.engines.rational import cancellation, direct, lifting
 from rowreduce.engines.rational.base import IntegerRows
-from rowreduce.engines.rational.determinant import determinant_given_divisor
+from rowreduce.engines.rational.determinant import determinant_bits, determinant_given_divisor
 from rowreduce.engines.rational.digits import from_digits, to_digits
 from rowreduce.engines.rational.direct import DirectElimination
 from rowreduce.engines.rational.modular import ModularElimination
-from rowreduce.engines.rational.reconstruction import common_denominator
+from rowreduce.engines.rational.numeric import NumericLifter
+from rowreduce.engines.rational.reconstruction import common_denominator, reconstruct
 from rowreduce.engines.recorded import TextbookElimination
 
 SHAPES = [(4, 5, 0), (1, 1, 1), (9, 9, 9), (21, 8, 6), (7, 30, 7), (12, 12, 11), (15, 6, 6)]
@@ -105,6 +106,89 @@ def test_determinant_from_residues(bits):
         integers, expected = A._storage.numerators, as_flint(A).det().p
         for divisor in (flint.fmpz(1), abs(expected)):
             assert determinant_given_divisor(integers, divisor) == expected
+
+
+def integer_families(side):
+    rng = np.random.default_rng(side)
+    square = rng.integers(-100, 101, (side, side))
+    nearly_singular = np.vstack([square[1:], 10**6 * square[1] + (np.arange(side) == 0)])
+    unimodular = np.triu(square % 3, 1) + np.eye(side, dtype=int)
+    return [
+        square,
+        square[::-1] * 6,
+        square << rng.integers(0, 50, (side, 1)),
+        rng.integers(-(2**30), 2**30, (side, side)),
+        nearly_singular,
+        unimodular.T @ unimodular,
+        np.diag(np.arange(1, side + 1))[rng.permutation(side)],
+    ]
+
+
+@pytest.mark.parametrize("side", [33, 70])
+def test_determinant_and_its_bound(side):
+    for number, integers in enumerate(integer_families(side)):
+        expected, A = int(flint.fmpz_mat(integers.tolist()).det()), rr.matrix(integers)._storage
+        assert ModularElimination(A, IntegerRows.of(A)).determinant() == expected
+        slack = determinant_bits(integers) - math.log2(abs(expected))
+        assert 0 < slack < (2 if number < 2 else math.inf)
+
+
+@pytest.mark.parametrize("kind", ["random", "corank 2", "corank 3", "one column", "a zero"])
+def test_lowest_terms_from_one_row_and_column(kind, monkeypatch):
+    """The prime 1000003 cancels in an entry that the first row and column say nothing of."""
+    for name in ("_LEAST_SIDE", "_LEAST_BITS", "_LEAST_ENTRIES"):
+        monkeypatch.setattr(cancellation, name, 0)
+    rng, prime = np.random.default_rng(5), 1000003
+    entries = rng.integers(-100, 101, (40, 52))
+    if kind != "random":
+        corank = int(kind[-1]) if "corank" in kind else 1
+        entries[:corank, :40] *= prime
+        entries[:corank, 45] = 0
+    if kind == "a zero":
+        entries[:, 40] = entries[:, 3]
+    A = rr.matrix(entries)
+    elimination = ModularElimination(A._storage, IntegerRows.of(A._storage))
+    for result in (elimination.reduced(), elimination.nullspace(), elimination.transform()):
+        assert isinstance(result, cancellation.SolutionStorage)
+        expected = [[(int(x.p), int(x.q)) for x in row] for row in result.rows()]
+        assert [[x.as_integer_ratio() for x in row] for row in result.tolist()] == expected
+    shared = elimination.reduced()._cancellable()
+    assert shared is None if kind == "a zero" else (shared % prime == 0) == (kind != "random")
+
+
+def test_numeric_lifting_is_exact_or_declines():
+    right = np.random.default_rng(0).integers(-100, 101, (40, 5))
+    solved = []
+    for integers in integer_families(40):
+        X, least = (
+            flint.fmpz_mat(integers.tolist()).solve(flint.fmpz_mat(right.tolist())).numer_denom()
+        )
+        lifter = NumericLifter.of(integers)
+        for lost in (1, math.gcd(int(least), 12), least):
+            if found := lifter and lifter.solve(right, least // lost, (0, 1)):
+                assert flint.fmpz_mat(found[0].tolist()) * least == X * found[1]
+            solved.append(bool(found))
+    assert solved[:6] == [True, True, False] * 2
+
+
+def test_numeric_lifting_checks_the_rows_below_the_square():
+    integers = np.array([[2, 1], [1, 3], [3, 4]])
+    lifter, denominator = NumericLifter.of(integers), flint.fmpz(5)
+    assert lifter.solve(np.array([[1], [0], [1]]), denominator, (0, 1))[0].tolist() == [[3], [-1]]
+    assert lifter.solve(np.array([[1], [0], [2]]), denominator, (0, 1)) is None
+
+
+@pytest.mark.parametrize("bits", [(0, 0), (9, 3), (3, 700), (2500, 2000), (6000, 5000)])
+def test_reconstruction_within_known_bounds(bits):
+    source, modulus = random.Random(1), flint.fmpz(2 ** (sum(bits) + 3) + 1)
+    for shorter in (0, 1, 2, 600, 1900):
+        fraction = Fraction(
+            -source.getrandbits(max(0, bits[0] - shorter)), 2 ** max(0, bits[1] - shorter)
+        )
+        residue = fraction.numerator * pow(fraction.denominator, -1, int(modulus))
+        assert reconstruct(residue, modulus, bits[0], bits[1] + 1) == fraction.as_integer_ratio()
+    with pytest.raises(ArithmeticError):
+        reconstruct(1, modulus, bits[0] + 2, bits[1] + 2)
 
 
 def test_inverse_and_transform():

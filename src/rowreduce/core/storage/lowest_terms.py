@@ -1,23 +1,26 @@
 """Many fractions in lowest terms, without a long gcd for each."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from functools import cache
 from itertools import starmap
 from math import gcd
 from numbers import Rational
-from typing import Any, NamedTuple
+from typing import Any, TypeAlias
 
 from flint import fmpq, fmpz
+
+Rows: TypeAlias = Sequence[Sequence[Any]]
 
 _BATCH = 256
 _LONG_BITS = 256
 
 
 @Rational.register
-class _Coprime(NamedTuple):
+class _Coprime:
     """Fraction copies a Rational's parts as they are, which saves a second, slower gcd."""
 
+    __slots__ = ("denominator", "numerator")
     numerator: int
     denominator: int
 
@@ -35,30 +38,46 @@ def in_lowest_terms(numerators: Sequence[Any], denominators: Sequence[Any]) -> l
     return fractions
 
 
+def cancelled(numerators: Rows, denominators: Rows, shared: int) -> list[list[Fraction]]:
+    """For denominators that are 1 or one d, and a divisor of d that every gcd(n, d) divides."""
+    fraction, zero = _cancelling(max(map(max, denominators)), shared), Fraction(0)
+    return [
+        [
+            zero if not n else Fraction(int(n)) if d == 1 else fraction(int(n))
+            for n, d in zip(*row, strict=True)
+        ]
+        for row in zip(numerators, denominators, strict=True)
+    ]
+
+
+def shared_with_product(numerators: Iterable[Any], denominator: Any) -> Any:
+    """gcd(∏ n, d), which each gcd(n, d) divides."""
+    product = fmpz(1)
+    for numerator in numerators:
+        product = product * numerator % denominator
+    return product.gcd(denominator)
+
+
 def _batch(numerators: Sequence[Any], denominators: Sequence[Any]) -> list[Fraction]:
-    """Each gcd(n, d) divides gcd(∏ n, d), which is usually short and serves in place of d."""
+    """What d shares with the product is usually short, and serves for d."""
     pairs, longest = list(zip(numerators, denominators, strict=True)), fmpz(max(denominators))
     if longest.bit_length() < _LONG_BITS or len(pairs) <= 2:
         return list(starmap(_by_own_gcd, pairs))
-    product = fmpz(1)
-    for numerator, denominator in pairs:
-        if denominator == longest:
-            product = product * numerator % longest
-    shared = int(product.gcd(longest))
+    shared = int(shared_with_product((n for n, d in pairs if d == longest), longest))
     if 4 * shared.bit_length() > longest.bit_length():
         return list(starmap(_by_own_gcd, pairs))
-    divided = cache(int(longest).__floordiv__)
+    fraction = _cancelling(longest, shared)
+    return [fraction(int(n)) if d == longest else _by_own_gcd(n, d) for n, d in pairs]
 
-    def by_shared_gcd(numerator: int) -> Fraction:
-        common = gcd(numerator, shared)
+
+def _cancelling(denominator: Any, shared: int) -> Callable[[int], Fraction]:
+    divided = cache(int(denominator).__floordiv__)
+
+    def fraction(numerator: int) -> Fraction:
+        common = gcd(numerator, shared) if shared > 1 else 1
         return _fraction(numerator // common if common > 1 else numerator, divided(common))
 
-    return [
-        by_shared_gcd(int(numerator))
-        if denominator == longest
-        else _by_own_gcd(numerator, denominator)
-        for numerator, denominator in pairs
-    ]
+    return fraction
 
 
 def _by_own_gcd(numerator: Any, denominator: Any) -> Fraction:
@@ -66,5 +85,6 @@ def _by_own_gcd(numerator: Any, denominator: Any) -> Fraction:
 
 
 def _fraction(numerator: int, denominator: int) -> Fraction:
-    parts: Any = _Coprime(numerator, denominator)
+    parts: Any = _Coprime()
+    parts.numerator, parts.denominator = numerator, denominator
     return Fraction(parts)

@@ -41,8 +41,12 @@ def to_digits(integers: Array, base: int) -> Array:
 def to_limbs(integers: Array, bits: int) -> Array:
     """Doubles, with a new first axis for 16-bit limbs, lowest first. The last holds the sign."""
     count = bits // 16 + 1
-    data = b"".join([int(x).to_bytes(2 * count, "little", signed=True) for x in integers.flat])
-    limbs = np.frombuffer(data, np.uint16).reshape(-1, count).T.astype(float, order="C")
+    if integers.dtype.hasobject or count > 4:
+        data = b"".join([int(x).to_bytes(2 * count, "little", signed=True) for x in integers.flat])
+        unsigned = np.frombuffer(data, np.uint16).reshape(-1, count)
+    else:
+        unsigned = integers.astype(np.int64).reshape(-1, 1).view(np.uint16)[:, :count]
+    limbs = unsigned.T.astype(float, order="C")
     limbs[-1] -= 2**16 * (limbs[-1] >= 2**15)
     return limbs.reshape(count, *integers.shape)
 
@@ -95,10 +99,7 @@ def from_digits(digits: Array, base: int) -> Array:
     integers = []
     for first in range(0, flat.shape[1], step):
         sums = blas_product(flat[:, first : first + step].astype(float).T, table)
-        limbs = np.empty(sums.shape, np.uint16)
-        _native.carry_limbs(sums, limbs)
-        for data in limbs.view(f"V{size}").ravel().tolist():
-            integers.append(int.from_bytes(data, "little", signed=True))
+        integers += _native.join_digits(sums.T, 16)
     return narrowed(object_array(integers, digits.shape[1:]))
 
 

@@ -1,5 +1,7 @@
 """Dixon's p-adic lifting: an integer system solved one base-p digit at a time.
 
+Dixon, "Exact solution of linear equations using p-adic expansions" (1982).
+
 Each step finds the digit x = A⁻¹ R mod p and leaves the residual R ← (R − A x) / p. Both are
 products of doubles that stay below 2^53, so they are exact; long entries are split into digits.
 
@@ -10,7 +12,7 @@ lifted until the residual is zero, and that is the proof: it says that A N = d B
 import math
 from collections.abc import Callable, Iterator
 from itertools import islice
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple, Self, TypeAlias
 
 import numpy as np
 from flint import fmpz, fmpz_poly
@@ -21,14 +23,19 @@ from rowreduce.core.storage.array import object_array
 from rowreduce.core.storage.base import Array, Shape
 from rowreduce.core.storage.rational import integer_product, largest_size, narrowed
 from rowreduce.engines.rational.digits import centre, from_digits, to_digits
-from rowreduce.engines.rational.reconstruction import common_denominator
+from rowreduce.engines.rational.numeric import NumericLifter
+from rowreduce.engines.rational.reconstruction import common_denominator, reconstruct
 from rowreduce.support.notify import report_progress
 
 _RESIDUALS_AT_A_TIME = 2**17
 _SPARE_BITS = 32
+_DIGITS_THAT_REPAY_AN_INVERSE = 16  # for each row
 # A random combination loses a prime q of the denominator one time in q. Allowing for the small
 # primes costs three more digits, and spares most second attempts.
 _OFTEN_LOST = 2**8 * 3**5 * 5**3 * 7**2 * 11**2 * 13 * 17 * 19 * 23 * 29 * 31
+
+Digit: TypeAlias = tuple[Array, Callable[[], bool]]
+"""One digit of every unknown, and a test of whether nothing remains to be lifted."""
 
 
 class NoSolution(Exception):
@@ -59,13 +66,17 @@ class IntegerSystem(NamedTuple):
     times_inverse: Callable[[Array], Array]
     minor_bits: float
     """About the size of the square's determinant; it guides the search and proves nothing."""
+    integers: Array | None = None
+    """A itself, if it is dense."""
 
     @classmethod
     def dense(cls, integers: Array, inverse: Array, prime: int, minor_bits: float) -> Self:
         digits, (height, side) = to_digits(integers, prime), integers.shape
         times_digits = _multiplier(digits.reshape(-1, side))
         times_inverse = _multiplier(centre(inverse.astype(float), prime))
-        return cls((height, side), len(digits), side, times_digits, times_inverse, minor_bits)
+        return cls(
+            (height, side), len(digits), side, times_digits, times_inverse, minor_bits, integers
+        )
 
 
 class Lifter:
@@ -76,22 +87,46 @@ class Lifter:
 
     def solve(self, columns: Array) -> tuple[Array, Array]:
         """X with A X = columns, as numerators and a row of denominators; or NoSolution."""
-        width = columns.shape[1]
-        denominator, steps = self._probe(columns, fmpz(1), 1)
-        step = max(16, _RESIDUALS_AT_A_TIME // (self._system.planes * len(columns)))
+        system, width = self._system, columns.shape[1]
+        least, denominator, steps = self._probe(columns, fmpz(1), 1)
+        repays = steps * width >= _DIGITS_THAT_REPAY_AN_INVERSE * system.shape[1]
+        numeric = repays and system.integers is not None and NumericLifter.of(system.integers)
+        step = max(16, _RESIDUALS_AT_A_TIME // (system.planes * len(columns)))
         parts: list[Array] = []
         denominators: list[Any] = []
         for part in np.array_split(columns, -(-width // step), axis=1):
             progress = (len(denominators) / width, part.shape[1] / width)
+            if numeric and (solved := numeric.solve(part, least, progress)):
+                numerators, least = solved
+                parts.append(numerators)
+                denominators += [least] * part.shape[1]
+                continue
             while (found := self._integer_solution(part, denominator, steps, progress)) is None:
-                denominator, steps = self._probe(part, denominator, steps + steps // 8 + 2)
+                least, denominator, steps = self._probe(part, denominator, steps + steps // 8 + 2)
             parts.append(found)
             denominators += [denominator] * part.shape[1]
-        shared = denominators[:1] if denominators[0] == denominator else denominators
-        return np.hstack(parts), object_array(shared, (1, -1))
+        is_shared = denominators.count(denominators[0]) == width
+        return np.hstack(parts), object_array(
+            denominators[:1] if is_shared else denominators, (1, -1)
+        )
 
-    def _probe(self, columns: Array, known: Any, least_steps: int) -> tuple[Any, int]:
-        """A likely denominator that is a multiple of `known`, and the numerators' likely digits."""
+    def denominator(self, weights: Array, column: Array, bits: tuple[int, int]) -> Any:
+        """Of weights · A⁻¹ · column, given bounds on the bits of its numerator and denominator."""
+        steps = math.ceil((sum(bits) + 2) / math.log2(self._prime))
+        (residue,) = self._projected(weights[None], self._lift(column, fmpz(1)), steps)
+        return reconstruct(residue, fmpz(self._prime) ** steps, *bits)[1]
+
+    def _projected(self, weights: Array, lifted: Iterator[Digit], steps: int) -> Array:
+        """The weights times the number that the next digits of one column make."""
+        digits = np.hstack([digit for digit, _ in islice(lifted, steps)])
+        rows = (weights @ digits.astype(np.int64)).tolist()
+        return object_array((fmpz_poly(row)(self._prime) for row in rows), (-1,))
+
+    def _probe(self, columns: Array, known: Any, least_steps: int) -> tuple[Any, Any, int]:
+        """A random combination's denominator; a likely one for all; the numerators' likely digits.
+
+        The second is a multiple of `known`.
+        """
         prime, side, minor_bits = self._prime, self._system.shape[1], self._system.minor_bits
         if (width := columns.shape[1]) > 1:
             columns = integer_product(columns, self._random.integers(1, 2**10, (width, 1)))
@@ -103,15 +138,13 @@ class Lifter:
         while not (denominator := done and common_denominator(sums, modulus, _SPARE_BITS)):
             steps = max(6, 2 * done if done < 100 else done * 3 // 2)
             steps = max(least_steps, enough if done < enough < steps * 4 // 3 else steps)
-            digits = np.hstack([digit for digit, _ in islice(lifted, steps - done)])
-            for i, combined in enumerate((weights @ digits.astype(np.int64)).tolist()):
-                sums[i] += fmpz_poly(combined)(prime) * modulus
+            sums += self._projected(weights, lifted, steps - done) * modulus
             modulus, done = fmpz(prime) ** steps, steps
         numerators = (sums * denominator + modulus // 2) % modulus - modulus // 2
         failure_costs = denominator > _OFTEN_LOST or least_steps > 1
         wanted = known.lcm(denominator * (_OFTEN_LOST if failure_costs else 1))
         bits = (largest_size(numerators) * wanted // denominator).bit_length()
-        return wanted, max(least_steps, math.ceil(bits / math.log2(prime)))
+        return denominator, wanted, max(least_steps, math.ceil(bits / math.log2(prime)))
 
     def _integer_solution(
         self, columns: Array, denominator: Any, likely_steps: int, progress: tuple[float, float]
@@ -127,8 +160,8 @@ class Lifter:
                 return from_digits(digits[: step + 1], self._prime)
         return None
 
-    def _lift(self, columns: Array, multiple: Any) -> Iterator[tuple[Array, Callable[[], bool]]]:
-        """The digits of A⁻¹ · multiple · columns, each with a test of whether nothing remains."""
+    def _lift(self, columns: Array, multiple: Any) -> Iterator[Digit]:
+        """The digits of A⁻¹ · multiple · columns."""
         prime, system = self._prime, self._system
         planes, (height, side) = system.planes, system.shape
         feed = self._right_hand_digits(columns, multiple)
@@ -176,15 +209,16 @@ class Lifter:
 def _multiplier(matrix: Array) -> Callable[[Array], Array]:
     """Multiplies by a matrix of small integers. One column is quickest on a narrow copy."""
     largest = largest_size(matrix)
-    narrow = matrix.astype(
-        np.int8 if largest < 2**7 else np.int16 if largest < 2**15 else np.int32, order="C"
-    )
+    dtype = np.int8 if largest < 2**7 else np.int16 if largest < 2**15 else np.int32
+    width = matrix.shape[1]
+    narrow = np.zeros((len(matrix), -(-width // 64) * 64), dtype)  # whole vectors are quicker
+    narrow[:, :width], column = matrix, np.zeros(narrow.shape[1])
 
     def multiply(columns: Array) -> Array:
         if columns.shape[1] > 1:
             return blas_product(matrix, columns)
-        product = np.empty((len(matrix), 1))
-        _native.multiply_vector(narrow, columns[:, 0], product[:, 0])
+        column[:width], product = columns[:, 0], np.empty((len(matrix), 1))
+        _native.multiply_vector(narrow, column, product[:, 0])
         return product
 
     return multiply

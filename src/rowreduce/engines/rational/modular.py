@@ -5,6 +5,7 @@ p. If every other column is then found to be an exact combination of earlier piv
 and the pivots are proved. If not, the prime was unlucky, which only finitely many are.
 """
 
+from collections.abc import Sequence
 from contextlib import suppress
 from itertools import islice
 from typing import cast
@@ -12,13 +13,14 @@ from typing import cast
 import numpy as np
 
 from rowreduce.core.fields.finite import PrimeField
-from rowreduce.core.storage.base import ALL, Array, Element, Storage
+from rowreduce.core.storage.base import ALL, Array, Block, Element, Shape, Storage
 from rowreduce.core.storage.rational import RationalStorage
-from rowreduce.engines.base import Elimination
+from rowreduce.engines.base import Elimination, permutation_sign
 from rowreduce.engines.finite.ple import PLEElimination
 from rowreduce.engines.rational.base import IntegerElimination, IntegerRows
+from rowreduce.engines.rational.cancellation import SolutionStorage
 from rowreduce.engines.rational.determinant import (
-    determinant_given_divisor,
+    determinant_by_lifting,
     determinant_of_long_entries,
     minor_bits,
 )
@@ -66,22 +68,25 @@ class ModularElimination(IntegerElimination):
             self._free_part = self.combinations(free)
         return self._free_part
 
+    def assemble(
+        self, shape: Shape, blocks: Sequence[Block] = (), ones: tuple[Array, Array] | None = None
+    ) -> Storage:
+        return SolutionStorage.kept(super().assemble(shape, blocks, ones), blocks)
+
     def solve_pivot_block(self, integers: Array) -> RationalStorage:
         rows = self.row_order[: self.rank]
         return self._lifted(rows, integers[rows])
 
     def integer_determinant(self) -> Element:
-        """The denominator of a solution divides the determinant, and is usually most of it."""
         size = self.matrix.shape[0]
         if self.rank < size:
             return 0
         if self.bits > 2 * size:  # then lifting costs more than the primes that it saves
             return determinant_of_long_entries(self.integers, self.bits)
-        solution = self.solve_pivot_block(np.random.default_rng(0).integers(-99, 100, (size, 1)))
-        denominator = shared = solution.denominators[0, 0]
-        for numerator in solution.numerators.ravel().tolist():
-            shared = shared.gcd(numerator)
-        return determinant_given_divisor(self.integers, denominator // shared)
+        order, sign = self.guess.row_order, permutation_sign(self.guess.row_order)
+        lifter = Lifter(self.system(order), self.prime)
+        residue = self.guess.determinant() * sign
+        return sign * determinant_by_lifting(self.integers[order], lifter, residue)
 
     def _try_next_prime(self) -> None:
         prime = next(
@@ -99,7 +104,11 @@ class ModularElimination(IntegerElimination):
         return self.guess
 
     def _lifted(self, rows: Array, columns: Array) -> RationalStorage:
-        return RationalStorage(self.field, *Lifter(self.system(rows), self.prime).solve(columns))
+        system = self.system(rows)
+        solution = RationalStorage(self.field, *Lifter(system, self.prime).solve(columns))
+        if system.integers is None:
+            return solution
+        return SolutionStorage.of(solution, system.integers[: system.shape[1]])
 
     def most_terms(self) -> int:
         """A bound on the entries in a row of the pivot columns."""

@@ -1,4 +1,4 @@
-"""The small fraction that a residue stands for. Callers prove what they build on it."""
+"""Rational reconstruction (Wang, 1981), by Lehmer's form of Euclid's algorithm."""
 
 from collections.abc import Iterable
 from typing import Any
@@ -11,7 +11,7 @@ _LEADING_BITS = 1024
 def common_denominator(residues: Iterable[Any], modulus: Any, spare_bits: int) -> Any | None:
     """A d for which d and each d · residue are well below √modulus, or None.
 
-    A random residue passes with a chance of about 2^−spare_bits.
+    A random residue passes with a chance of about 2^−spare_bits, so callers prove what they build.
     """
     modulus = fmpz(modulus)
     bits = (modulus.bit_length() - spare_bits) // 2
@@ -21,6 +21,26 @@ def common_denominator(residues: Iterable[Any], modulus: Any, spare_bits: int) -
         if denominator.bit_length() > bits:
             return None
     return denominator
+
+
+def reconstruct(
+    residue: Any, modulus: Any, numerator_bits: int, denominator_bits: int
+) -> tuple[Any, Any]:
+    """In lowest terms, the fraction with this residue that is known to fit these bounds.
+
+    Two such fractions n/d and n'/d' have n d' ≡ n' d, and are equal if the modulus exceeds the
+    difference.
+    """
+    denominator = fmpz(_denominator(residue % modulus, modulus, numerator_bits))
+    numerator = (residue * denominator + modulus // 2) % modulus - modulus // 2
+    if (
+        numerator.bit_length() > numerator_bits
+        or denominator.bit_length() > denominator_bits
+        or modulus.bit_length() <= numerator_bits + denominator_bits + 1
+    ):
+        raise ArithmeticError("the bounds do not determine a fraction with this residue")
+    shared = numerator.gcd(denominator)
+    return numerator // shared, denominator // shared
 
 
 def _denominator(residue: Any, modulus: Any, bits: int) -> Any:

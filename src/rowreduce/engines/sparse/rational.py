@@ -53,7 +53,7 @@ class SparseRationalElimination(ModularElimination):
         guess = self.guess
         if guess.rank and len(columns):
             residues = guess.free_part().take(ALL, np.searchsorted(guess.free, columns))
-            if (found := self._read_off(SparseStorage.of(residues), columns)) is not None:
+            if (found := self._reconstructed(SparseStorage.of(residues), columns)) is not None:
                 return found
         return super().combinations(columns)
 
@@ -75,8 +75,8 @@ class SparseRationalElimination(ModularElimination):
             block.shape, len(digits), terms, times_digits, times_inverse, minor_bits
         )
 
-    def _read_off(self, residues: SparseStorage, columns: Array) -> Storage | None:
-        """The small fractions with these residues, if an exact product proves them right."""
+    def _reconstructed(self, residues: SparseStorage, columns: Array) -> Storage | None:
+        """Rational reconstruction from the one prime, if an exact product proves it right."""
         values = residues.values.to_numpy()[0]
         distinct = np.unique(values)[:_MOST_DISTINCT_FRACTIONS].tolist()
         if (denominator := common_denominator(distinct, self.prime, 2)) is None:
