@@ -32,7 +32,22 @@ def sparse_product(left: SparseStorage, right: Storage) -> Storage:
         return _of_numbers(left, right)
     if isinstance(left.values, RationalStorage):
         return _over_rationals(left, right)
+    if not left.field.is_field and (product := _over_integers(left, right)):
+        return product
     return _by_terms(left, right) or left.dense().product(right)
+
+
+def _over_integers(left: SparseStorage, right: Storage) -> Storage | None:
+    """ZZ and Z/n; None unless the sums fit in 63 bits."""
+    entries = left.of(right).values if right.is_sparse else right
+    sizes = (largest_size(values.to_numpy()) + 1 for values in (left.values, entries))
+    if math.prod(sizes) * int(np.diff(left.starts).max(initial=1)) >= 2**62:
+        return None
+    product = _of_numbers(left, right)
+    if not right.is_sparse:
+        return product
+    # A sum may be zero only modulo n.
+    return left.of_coordinates(product.shape, *product.nonzero(), left.of(product).values)
 
 
 def _by_terms(left: SparseStorage, right: Storage) -> Storage | None:
