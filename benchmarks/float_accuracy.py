@@ -1,8 +1,10 @@
-"""How often each rule finds the known pivots: the table in docs/floats.md."""
+"""How often each rule finds the known pivots and ranks: the tables in docs/floats.md."""
 
 import argparse
 import warnings
+from collections import Counter
 
+import float_families
 import numpy as np
 from float_matrices import in_other_units, random_case
 
@@ -56,10 +58,7 @@ def verdicts(A, pivots):
     )
 
 
-def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--count", type=int, default=1000, help="matrices in each row")
-    count = parser.parse_args().count
+def print_pivots(count):
     print(
         f"| right, of {count:,} | rowreduce | one threshold | SVD (rank only) | rowreduce warned |"
     )
@@ -71,6 +70,37 @@ def main():
             totals += [verdicts(A, pivots), verdicts(in_other_units(random, A), pivots)]
         for title, row in zip((name, "the same, rescaled"), totals, strict=True):
             print(f"| {title} | {' | '.join(map(str, row))} |", flush=True)
+
+
+def print_families(count, seed):
+    columns = ("wrong", "SVD wrong", "silently wrong, SVD right", "false alarm")
+    print(f"| of {count:,} | {' | '.join(columns)} | failed residual |")
+    print("| --- |" + " ---: |" * (len(columns) + 1))
+    total = Counter()
+
+    def print_row(name, tally):
+        ranks = [str(tally[column]) if tally["known"] else "–" for column in columns]
+        failed = sum(n for key, n in tally.items() if key.startswith("failed"))
+        print(f"| {name} | {' | '.join(ranks)} | {failed} |", flush=True)
+
+    for number, (name, make) in enumerate(float_families.FAMILIES.items()):
+        tally = float_families.survey(make, np.random.default_rng([seed, number]), count)
+        print_row(name, tally)
+        total += tally
+    print_row(f"all; {total['known']:,} of known rank", total)
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--count", type=int, default=1000, help="matrices a row, for the pivots")
+    parser.add_argument("--family-count", type=int, default=100, help="matrices of each family")
+    parser.add_argument("--seed", type=int, default=0, help="for the families")
+    options = parser.parse_args()
+    if options.count:
+        print_pivots(options.count)
+        print()
+    if options.family_count:
+        print_families(options.family_count, options.seed)
 
 
 if __name__ == "__main__":

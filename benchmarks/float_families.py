@@ -76,7 +76,7 @@ def lognormal(random):
 
 
 def with_simple_eigenvalue(random):
-    """A diagonally dominant or tridiagonal matrix, and a computed eigenvalue apart from the rest."""
+    """A diagonally dominant or tridiagonal matrix, and an isolated eigenvalue as computed."""
     while True:
         k, n = random.integers(2, 6), random.choice(SIZES)
         if random.integers(2):

@@ -1,8 +1,11 @@
 """Doubles, beside LAPACK and SuperLU."""
 
 import tracemalloc
+import warnings
 
 import numpy as np
+import scipy.linalg
+from float_families import generator_of, orthogonal
 from float_matrices import with_pivots
 from harness import Benchmark, Contender, Contest
 
@@ -59,6 +62,36 @@ def _solving(ours, peer_name, peer):
     )
 
 
+def doubtful(kind, *, null_space=False):
+    """Matrices that elimination in order does not settle, beside their SVD."""
+
+    def build(quick):
+        random, size = np.random.default_rng(0), 100 if quick else 2000
+        if kind == "kernel":
+            x = np.linspace(0, 1, size)
+            A = np.exp(-((x[:, None] - x) ** 2) / 0.02)
+        elif kind == "graded":
+            A = orthogonal(random, size) * np.logspace(0, -18, size) @ orthogonal(random, size)
+        else:
+            A = generator_of(np.eye(size, k=1) / 2 + np.eye(size, k=-1)).T
+
+        def ours(_):
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore", rr.RankWarning)
+                return size - len(rr.nullspace(A)) if null_space else rr.rank(A)
+
+        peer = (
+            Contender("scipy null_space", lambda _: size - scipy.linalg.null_space(A).shape[1])
+            if null_space
+            else Contender("numpy matrix_rank", lambda _: np.linalg.matrix_rank(A))
+        )
+        # Without a gap in the singular values, ranks agree only as closely as tolerances do.
+        slack = 0 if kind == "chain" else 2 + size // 20
+        return Contest(Contender("rowreduce", ours), [peer], lambda a, b: abs(a - b) <= slack)
+
+    return build
+
+
 def dense_system(quick):
     random, size = np.random.default_rng(0), 100 if quick else 2000
     A, b = random.standard_normal((size, size)), random.standard_normal(size)
@@ -88,6 +121,14 @@ BENCHMARKS = [
         "RR RREF 2000×2400, rank 1000, pivots scattered",
         reduction(0.5, scattered=True),
         least_ratio=1 / 3,
+    ),
+    Benchmark("RR rank 2000×2000, Gaussian kernel", doubtful("kernel"), least_ratio=1),
+    Benchmark("RR rank 2000×2000, graded spectrum", doubtful("graded"), least_ratio=1),
+    Benchmark("RR rank 2000×2000, birth–death chain", doubtful("chain"), least_ratio=1),
+    Benchmark(
+        "RR null space 2000×2000, birth–death chain",
+        doubtful("chain", null_space=True),
+        least_ratio=1,
     ),
     Benchmark("RR solve 2000×2000, checked, with condition", dense_system),
     Benchmark("RR lstsq 4000×1000", least_squares),

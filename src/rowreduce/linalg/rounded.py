@@ -7,6 +7,7 @@ import numpy as np
 
 from rowreduce.core.fields.floating import RR
 from rowreduce.core.fields.rational import QQ
+from rowreduce.core.forking import turn
 from rowreduce.core.matrix import Matrix
 from rowreduce.core.storage.base import Array, Element
 from rowreduce.core.storage.floating import DOUBLE_EPSILON
@@ -71,8 +72,9 @@ def _rank_within(values: Array, slack: Array, rank: int) -> int:
         largest = np.abs(values).max(axis=axis, keepdims=True)
         largest[largest == 0] = 1
         values, slack = values / largest, slack / largest
-    left, singular, right = np.linalg.svd(values, full_matrices=False)
-    reach = ((np.abs(left).T @ slack) * np.abs(right)).sum(axis=1)
+    with turn.lock:
+        left, singular, right = np.linalg.svd(values, full_matrices=False)
+        reach = ((np.abs(left).T @ slack) * np.abs(right)).sum(axis=1)
     lowest = rank
     for k in range(rank - 1, 0, -1):
         if not max(singular[k], DOUBLE_EPSILON * singular[0]) <= reach[k]:

@@ -11,6 +11,7 @@ import numpy as np
 import pytest
 from float_matrices import growth_matrix, in_other_units, random_case, with_pivots
 from scipy import sparse
+from scipy.linalg import hilbert
 
 import rowreduce as rr
 from rowreduce.engines.floating import blas, lu
@@ -211,6 +212,68 @@ os._exit(not is_right or (child and os.waitpid(child, 0)[1] != 0))
 @pytest.mark.skipif(not hasattr(os, "fork"), reason="there is no fork here")
 def test_both_sides_of_a_fork_go_on_working():
     assert subprocess.run([sys.executable, "-c", FORKING], check=False).returncode == 0
+
+
+FORKING_IN_SUPERLU = """
+import os, signal, threading, numpy as np, scipy.sparse.linalg, threadpoolctl, rowreduce as rr
+from scipy import sparse
+threadpoolctl.threadpool_limits(4)
+signal.alarm(120)
+line = sparse.diags_array([-1.0, 2.0, -1.0], offsets=[-1, 0, 1], shape=(14, 14))
+A, splu = sparse.kronsum(sparse.kronsum(line, line), line) * (1 + 2j), scipy.sparse.linalg.splu
+has_begun, has_ended, statuses = threading.Event(), threading.Event(), []
+
+def watched(matrix):
+    has_begun.set()
+    factors = splu(matrix)
+    has_ended.set()
+    return factors
+
+scipy.sparse.linalg.splu = watched
+thread = threading.Thread(target=lambda: statuses.append(rr.solve(A, np.ones(14**3)).status))
+thread.start()
+has_begun.wait()
+if not (child := os.fork()):
+    signal.alarm(120)
+    os._exit(not has_ended.is_set() or rr.solve(A, np.ones(14**3)).status != "unique")
+thread.join()
+os._exit(statuses != ["unique"] or os.waitpid(child, 0)[1] != 0)
+"""
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="there is no fork here")
+def test_a_fork_waits_for_superlu():
+    assert subprocess.run([sys.executable, "-c", FORKING_IN_SUPERLU], check=False).returncode == 0
+
+
+def test_a_sparse_shifted_matrix_is_singular_as_the_dense_one_is():
+    block = np.array([[2, 0.001], [0.001, 1]])
+    block -= np.linalg.eigvalsh(block)[1] * np.eye(2)
+    A = sparse.block_diag([block, sparse.eye_array(400)], format="csr")
+    assert rr.solve(A, np.zeros(402)).status == "many"
+
+
+def test_the_residual_does_not_shrink_as_x_grows(random):
+    A, b = hilbert(9), random.standard_normal(9)
+    solution = rr.solve(A, b)
+    x = np.asarray(solution.x)
+    assert abs(x).max() > 1e9 and 1e-9 < solution.residual < 1e-15 * abs(x).max()
+
+
+def test_an_x_too_large_to_satisfy_its_equations_warns():
+    A = np.eye(40) + 3 * np.eye(40, k=1)
+    with pytest.warns(RuntimeWarning, match="miss b"):
+        solution = rr.solve(A, np.eye(40)[-1] / 7 + 0.1)
+    assert solution.residual > 1e-3 and abs(solution.x[0]) > 1e17
+
+
+@pytest.mark.parametrize("call", [lambda A, b: rr.solve(A, b).x, rr.lstsq])
+@pytest.mark.parametrize("extra_rows", [0, 2])
+def test_magnified_rounding_is_solved_again(call, extra_rows):
+    A = np.eye(90) + 3 * np.eye(90, k=1)
+    A = np.vstack([A, A[:extra_rows]])
+    b = A @ np.cos(np.arange(90))
+    assert abs(A @ np.asarray(call(A, b)) - b).max() < 1e-12
 
 
 def test_sparse_systems_with_an_empty_diagonal(random, little_memory):

@@ -13,6 +13,7 @@ noise for data. So it gives a second opinion, not the first.
 
 import numpy as np
 
+from rowreduce.core.forking import turn
 from rowreduce.core.storage.base import Array
 from rowreduce.engines.floating.blas import chunks
 from rowreduce.engines.floating.scaling import (
@@ -20,13 +21,12 @@ from rowreduce.engines.floating.scaling import (
     Extents,
     Scaling,
     column_scales,
+    is_badly_scaled,
     scaled,
     sizes,
-    spread,
 )
 
 _ORDINARY = 2.0**-9
-_BADLY_SCALED_BITS = 20
 _WIDEST_CORRECTION = 900
 
 
@@ -47,7 +47,7 @@ def alternative_rows(
     if (2 * by_row > len(by_column)).all() and (2 * by_column > len(by_row)).all():
         return None  # most entries of every row and column are near 1 already
     # Tiny entries among rows and columns of like size are what they seem: noise, not units.
-    if smallest < 16 * tol and spread(largest.rows) + spread(largest.columns) <= _BADLY_SCALED_BITS:
+    if smallest < 16 * tol and not is_badly_scaled(largest):
         return None
     found = _fitted(array, start) if smallest ** (rank + 1) < tol**0.5 else None
     if found is None or np.ptp((found - start.rows)[largest.rows > 0]) <= ALIKE_BITS:
@@ -79,14 +79,15 @@ def _fitted(array: Array, start: Scaling) -> Array | None:
         return coupled
 
     shape = (height + width, height + width)
-    correction, _ = cg(
-        LinearOperator(shape, normal_equations, dtype=float),
-        -totals,
-        rtol=1e-9,
-        atol=1e-4,
-        maxiter=2 * shape[0],
-        M=LinearOperator(shape, lambda v: v / counts, dtype=float),
-    )
+    with turn.lock:
+        correction, _ = cg(
+            LinearOperator(shape, normal_equations, dtype=float),
+            -totals,
+            rtol=1e-9,
+            atol=1e-4,
+            maxiter=2 * shape[0],
+            M=LinearOperator(shape, lambda v: v / counts, dtype=float),
+        )
     if not np.abs(correction).max() <= _WIDEST_CORRECTION:
         return None
     rows = column_scales(array.T, start.columns + correction[height:].round().astype(np.int32))

@@ -5,9 +5,14 @@ from typing import cast
 import numpy as np
 
 from rowreduce.core.fields.floating import CC
+from rowreduce.core.forking import turn
 from rowreduce.core.storage.base import Array, Storage
-from rowreduce.core.storage.floating import FloatStorage
+from rowreduce.core.storage.floating import DOUBLE_EPSILON, FloatStorage
+from rowreduce.core.storage.sparse import SparseStorage
+from rowreduce.engines.floating import blas
 from rowreduce.engines.floating.elimination import FloatElimination
+from rowreduce.engines.floating.estimates import probes
+from rowreduce.engines.floating.factored import array_of
 from rowreduce.engines.floating.rank_decision import Decision, as_given
 from rowreduce.engines.floating.scaling import (
     equilibrated,
@@ -16,13 +21,22 @@ from rowreduce.engines.floating.scaling import (
     require_in_range,
     sizes,
 )
+from rowreduce.engines.floating.sparse import is_affordable_dense
+from rowreduce.engines.floating.tolerances import default_tolerance
+
+_BLOCKS = (4, 16, 64)
+_ITERATIONS = 3
 
 
 @quietly
 def shifted_nullspace(matrix: Storage, value: complex | float, tol: float | None) -> Storage:
     """Its rows are a basis; they are over CC if the matrix is, or if the value is not real."""
+    field, shift = (CC, value) if value.imag else (matrix.field, value.real)
+    if isinstance(matrix, SparseStorage) and not is_affordable_dense(matrix):
+        basis = _by_inverse_iteration(matrix, shift, tol)
+        if basis is not None:
+            return FloatStorage(field, basis, cast(FloatStorage, matrix.values).epsilon)
     given = cast(FloatStorage, matrix.dense())
-    field, shift = (CC, value) if value.imag else (given.field, value.real)
     shifts = shift * np.eye(given.shape[0])
     shifted = FloatStorage(field, given.array - shifts, given.epsilon)
     require_in_range(shifted.array)
@@ -48,3 +62,42 @@ class _Shifted(FloatElimination):
             return found
         norm = max(terms.sum(axis=axis).max(initial=0.0) for axis in (0, 1))
         return as_given(array, epsilon, float(min(norm, np.finfo(float).max)))
+
+
+def _by_inverse_iteration(matrix: SparseStorage, shift: complex, tol: float | None) -> Array | None:
+    """The right singular vectors of B = A − shift·I that it maps to noise, if they are few.
+
+    Subspace iteration with (BᴴB)⁻¹ finds them. B is moved a little first, so that it has factors.
+    """
+    from scipy.sparse import csr_array, eye_array
+    from scipy.sparse.linalg import splu
+
+    size, epsilon = matrix.shape[0], cast(FloatStorage, matrix.values).epsilon
+    given = csr_array((array_of(matrix.values)[0], matrix.columns, matrix.starts), matrix.shape)
+    norm = max(abs(shift), *(abs(given).sum(axis=axis).max() for axis in (0, 1))) or 1.0
+    shifted = (given - shift * eye_array(size)) / norm
+    threshold = default_tolerance(matrix.shape, epsilon) if tol is None else tol / norm
+    try:
+        with turn.lock:
+            factors = splu((shifted + 8 * DOUBLE_EPSILON * eye_array(size)).tocsc())
+            for count in _BLOCKS:
+                block = probes(min(count, size), size).T.astype(shifted.dtype)
+                for form in "HN" * _ITERATIONS:
+                    block = np.linalg.qr(factors.solve(block, form))[0]
+                _, singular, right = np.linalg.svd(shifted @ block, full_matrices=False)
+                if singular[0] > threshold:
+                    basis = right[singular <= threshold].conj() @ block.T
+                    return _with_unit_columns(basis)
+    except (RuntimeError, np.linalg.LinAlgError):  # a pivot of exactly 0, or overflow
+        pass
+    return None
+
+
+def _with_unit_columns(basis: Array) -> Array:
+    """The same row space, with the identity in well-conditioned columns."""
+    if not len(basis):
+        return basis
+    columns = np.sort(blas.column_pivots(np.array(basis, order="F"))[: len(basis)])
+    found: Array = np.linalg.solve(basis[:, columns], basis) + 0.0
+    found[:, columns] = np.eye(len(basis))
+    return found

@@ -59,7 +59,7 @@ class FloatElimination(FactoredElimination):
 
     @quietly
     def leftmost(self) -> FactoredElimination:
-        if self.given_tol is not None or self._decision.echelon is self._decision.revealing:
+        if self.given_tol is not None or self._decision.is_settled_in_order:
             return self
         if doubt := echelon_doubt(self._decision, self._largest):
             warn(RankWarning(doubt))
@@ -69,7 +69,7 @@ class FloatElimination(FactoredElimination):
     def reduced(self) -> Storage:
         """Made in the array of the factors, to save memory; they are computed again if needed."""
         pivots, rank, factors = self.pivots, self.rank, self.factorization
-        if self.given_tol is None and self._decision.echelon is not self._decision.revealing:
+        if self.given_tol is None and not self._decision.is_settled_in_order:
             return super().reduced()
         work, order = factors.work, factors.column_order
         self._combinations(work[:rank, rank:], np.arange(rank, len(order)))
@@ -103,9 +103,9 @@ class _Echelon(FactoredElimination):
 
     def __init__(self, whole: FloatElimination, decision: Decision) -> None:
         super().__init__(whole.matrix)
-        self._whole, self._factors = whole, decision.echelon.factors
+        self._whole, self._factors = whole, decision.accurate_echelon.factors
         self.tol = whole.tol
-        self.gap = min(decision.revealing.margins.gap, decision.echelon.margins.gap)
+        self.gap = min(decision.revealing.margins.gap, decision.accurate_echelon.margins.gap)
 
     @property
     def factorization(self) -> Factorization:

@@ -13,7 +13,7 @@ from rowreduce.engines.floating.factored import array_of
 from rowreduce.engines.floating.householder import Householder
 from rowreduce.engines.floating.lu import Factorization
 from rowreduce.engines.floating.rank_decision import as_given
-from rowreduce.engines.floating.scaling import extents, quietly, restored
+from rowreduce.engines.floating.scaling import extents, is_badly_scaled, quietly, restored
 from rowreduce.engines.floating.sparse import SparseFloatElimination
 from rowreduce.engines.floating.tolerances import negligible
 
@@ -28,14 +28,17 @@ def float_least_squares(elimination: Elimination, sides: Storage) -> Storage:
         x = Householder(array).least_squares(b)
     else:
         x = _pseudoinverse_times(found.revealing, b)
-    # Where x is so large that its rounding shows in A x, a lower rank may fit b better.
-    largest = extents(array).columns
-    rounding = DOUBLE_EPSILON * (np.abs(x) * largest[:, None]).max(axis=0)
-    if (rounding > negligible(DOUBLE_EPSILON) * np.abs(b).max(axis=0)).any():
-        safer = as_given(array, DOUBLE_EPSILON, float(largest.max())).revealing.factors
-        if safer.rank < found.rank:
+    # Pivots chosen in other units, or so small that x is huge, may leave a needless residual.
+    largest, bound = extents(array), negligible(DOUBLE_EPSILON)
+    rounding = DOUBLE_EPSILON * (np.abs(x) * largest.columns[:, None]).max(axis=0)
+    is_suspect = rounding > bound * np.abs(b).max(axis=0)
+    is_suspect |= found.rank < array.shape[1] and is_badly_scaled(largest)
+    if is_suspect.any() and (is_suspect := is_suspect & (_residuals(array, x, b) > bound)).any():
+        safer = as_given(array, DOUBLE_EPSILON, float(largest.rows.max())).revealing.factors
+        if safer.rank <= found.rank:
             other = _pseudoinverse_times(safer, b)
-            x = np.where(_residuals(array, other, b) < _residuals(array, x, b) / 2, other, x)
+            is_better = _residuals(array, other, b) < _residuals(array, x, b) / 2
+            x = np.where(is_suspect & is_better, other, x)
     return found.matrix.holding(x)
 
 

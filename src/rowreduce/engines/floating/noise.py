@@ -41,12 +41,17 @@ def clear_noise(
     columns, cleared = suspected.nonzero()[0], False
     for part in blas.chunks(len(columns), 1, max(_BLOCK // 2, x.shape[1] // 16)):
         block = x[:, columns[part]]
-        terms = _absolute_product(triangles, sizes(block), lower=False)
-        terms = _absolute_product(triangles, terms, lower=True)
-        errors = propagated(ERROR_MARGIN * epsilon * terms, partial(solve, chosen=columns[part]))
+        terms = ERROR_MARGIN * epsilon * rounded_terms(triangles, block)
+        errors = propagated(terms, partial(solve, chosen=columns[part]))
         cleared |= zero_noise(block, np.minimum(errors, _ceilings(block, epsilon)))
         x[:, columns[part]] = block
     return cleared
+
+
+def rounded_terms(triangles: Triangles, x: Array) -> Array:
+    """|L| |U| |x|"""
+    upper = _absolute_product(triangles, sizes(x), lower=False)
+    return _absolute_product(triangles, upper, lower=True)
 
 
 def _absolute_product(triangles: Triangles, magnitudes: Array, *, lower: bool) -> Array:

@@ -16,8 +16,10 @@ import numpy as np
 
 from rowreduce.core.storage.base import Array
 from rowreduce.engines.floating import blas, curtis_reid
+from rowreduce.engines.floating.estimates import probes, propagated
 from rowreduce.engines.floating.lu import Factorization, extended, leftmost_lu
 from rowreduce.engines.floating.margins import Combinations, Margins
+from rowreduce.engines.floating.noise import rounded_terms
 from rowreduce.engines.floating.scaling import (
     Extents,
     Scaling,
@@ -42,6 +44,8 @@ _GAP = 1e4
 """Singular values this far above the tolerance stand clear of the noise."""
 _FAINTEST_NOISE = 1e-7
 """What is further than this below the tolerance is too small to come from rounding."""
+_DECAYING = 32
+"""So many weak pivots, down to the tolerance, are a spectrum that has no gap in any units."""
 
 
 class Measured:
@@ -67,6 +71,7 @@ class Decision:
         self._array, self.epsilon, self.scaling, self._norm = array, epsilon, scaling, norm or 1.0
         self.tol = default_tolerance(array.shape, epsilon)
         leftmost = self._beyond_doubt() if in_order else None
+        self.is_settled_in_order = leftmost is not None
         self.revealing = leftmost or self._completely_pivoted()
         if leftmost:
             self.echelon = leftmost
@@ -95,8 +100,12 @@ class Decision:
     def _completely_pivoted(self) -> Measured:
         threshold = self.tol * self._norm
         factors = Factorization(self._array, self.scaling, threshold).eliminate_largest_first()
-        is_pivot = Combinations(factors).pivot_strengths() > threshold
+        found = self._measured(factors)
+        is_pivot = found.strengths[: factors.rank] > self.tol
+        # To drop a weak pivot that is large would leave L U far from A.
         is_pivot |= factors.remainders[factors.pivots] > negligible(self.epsilon) * self._norm
+        if is_pivot[-1:].all():
+            return found
         factors.truncate(np.flatnonzero(is_pivot).max(initial=-1) + 1)
         return self._measured(factors)
 
@@ -121,6 +130,20 @@ class Decision:
     @property
     def basis(self) -> Factorization:
         return (self.echelon if self.has_leftmost_basis else self.revealing).factors
+
+    @cached_property
+    def accurate_echelon(self) -> Measured:
+        """`echelon`, unless rounding swamps its reduced form; then one with more pivots."""
+        factors = self.echelon.factors
+        if self.has_leftmost_basis or self.rank == len(self._array):
+            return self.echelon
+        triangles, upper = factors.triangles, factors.work[: factors.rank, factors.rank :]
+        x = triangles.backward(blas.product(upper, triangles.operand(probes(1, upper.shape[1]).T)))
+        errors = propagated(self.epsilon * rounded_terms(triangles, x), triangles.solve)
+        if errors.max(initial=0.0) <= np.abs(x).max(initial=0.0) / LONGEST_COMBINATION < np.inf:
+            return self.echelon
+        found = self._measured(leftmost_lu(self._array, self.scaling, self.tol * self._norm))
+        return found if found.factors.rank > factors.rank else self.echelon
 
     def keep_triangle(self) -> None:
         """A triangle's pivots are its diagonal: no arithmetic goes into them, so no rounding."""
@@ -178,11 +201,25 @@ def _with_hidden_pivots(array: Array, first: Decision, largest: Extents) -> Deci
         second = _under(array, first.epsilon, scaling, largest)
         if not _shows_more(second, first):
             break
-        bound = negligible(first.epsilon) * largest.rows.max()
-        if all(m.factors.error(array) <= bound for m in {second.echelon, second.revealing}):
+        if _is_accurate_as_given(array, second, largest):
             return second
         first.is_disputed |= second.rank > first.rank
     return first
+
+
+def _is_accurate_as_given(array: Array, decision: Decision, largest: Extents) -> bool:
+    """Whether L U is close to A, and the basis gives each column with little cancellation.
+
+    Equilibration ensures both, since it divides no entry by more than the largest.
+    """
+    basis, norm = decision.basis, largest.rows.max()
+    scales = basis.scaling.columns
+    weights = np.ones(basis.rank), np.ldexp(largest.columns / norm, scales)[basis.pivots]
+    lengths = Combinations(basis, weights).column_lengths()
+    terms = np.ldexp(lengths, -scales[basis.column_order[basis.rank :]])
+    errors = (m.factors.error(array) for m in {decision.echelon, decision.revealing})
+    is_close = all(error <= negligible(decision.epsilon) * norm for error in errors)
+    return is_close and bool((terms <= LONGEST_COMBINATION).all())
 
 
 def _shows_more(second: Decision, first: Decision) -> bool:
@@ -191,8 +228,7 @@ def _shows_more(second: Decision, first: Decision) -> bool:
         return False
     if second.significant_rank > first.significant_rank:
         return True
-    ours, theirs = (sorted(decision.basis.pivots.tolist()) for decision in (second, first))
-    return second.has_leftmost_basis and ours < theirs
+    return second.is_settled_in_order and list(second.basis.pivots) < sorted(first.basis.pivots)
 
 
 def _without_magnified_noise(array: Array, decision: Decision, largest: Extents) -> Decision:
@@ -201,6 +237,8 @@ def _without_magnified_noise(array: Array, decision: Decision, largest: Extents)
     Two signs mark them as noise: the other pivots stand clear of them, and scaling has not made
     them significant. With both they are dropped, and with one they are disputed.
     """
+    if not decision.is_clear and decision.rank - decision.significant_rank > _DECAYING:
+        return decision
     factors, tol, norm = decision.revealing.factors, decision.tol, float(largest.rows.max())
     rows = factors.scaling.rows[factors.row_order[: factors.rank]]
     columns = factors.scaling.columns[factors.pivots]

@@ -25,13 +25,13 @@ def rank_doubt(decision: Decision, largest: Extents) -> str:
 
 def echelon_doubt(decision: Decision, largest: Extents) -> str:
     """Why the leftmost pivots may be wrong or of little use, if `rank_doubt` has not said so."""
-    echelon = decision.echelon
+    echelon = decision.accurate_echelon
     if not decision.has_leftmost_basis:
         count = echelon.factors.rank
+        effect = "is sensitive to rounding" if count == decision.rank else f"has {count} pivots"
         return (
-            "the leftmost pivot columns are nearly dependent, so this echelon form is sensitive to "
-            f"rounding{'' if count == decision.rank else f', and has {count} pivots'}. The rank is "
-            f"{decision.rank}; solve and the subspaces use better-conditioned columns"
+            f"the rank is {decision.rank}, but the leftmost columns are nearly dependent, so this "
+            f"echelon form {effect}; solve and the subspaces use better-conditioned columns"
         )
     if echelon.margins.are_safe(decision.epsilon) or rank_doubt(decision, largest):
         return ""

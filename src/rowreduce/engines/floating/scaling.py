@@ -76,6 +76,10 @@ def spread(magnitudes: Array) -> int:
     return int(present.max() - present.min()) if present.size else 0
 
 
+def is_badly_scaled(largest: Extents) -> bool:
+    return spread(largest.rows) + spread(largest.columns) > 20
+
+
 def unscaled(count: int) -> Array:
     return np.zeros(count, np.int32)
 

@@ -58,14 +58,9 @@ class SparseFloatElimination(Elimination):
         self._is_invertible = False
 
     @cached_property
-    def _dense_bytes(self) -> int:
-        height, width = self.matrix.shape
-        return int(height) * int(width) * array_of(self.matrix.values).itemsize
-
-    @cached_property
     def dense(self) -> FloatElimination:
-        if self._dense_bytes > limits.dense_bytes:
-            raise SizeLimitError(_too_large(self.matrix, self._dense_bytes))
+        if _dense_bytes(self.matrix) > limits.dense_bytes:
+            raise SizeLimitError(_too_large(self.matrix))
         found = FloatElimination(cast(FloatStorage, self.matrix.dense()), self._given_tol)
         self.tol, self.gap = found.tol, found.gap
         return found
@@ -114,13 +109,13 @@ class SparseFloatElimination(Elimination):
 
     def solve(self, columns: Storage, eliminate: Callable[[Storage], Elimination]) -> Outcome:
         height, width = self.matrix.shape
-        fits = self._dense_bytes <= limits.dense_bytes
+        fits = _dense_bytes(self.matrix) <= limits.dense_bytes
         pays = height >= _SMALLEST_SIZE and len(self.matrix.columns) <= _DENSEST * height * width
         if height == width and (pays or not fits):
             sides = cast(FloatStorage, columns.dense())
             found = _by_superlu(self.matrix, sides, self._given_tol)
             # SuperLU does not reveal rank, so any doubt goes to the dense rule if that can be had.
-            if found and not (found.doubt and fits and height <= _AFFORDABLE_SIZE):
+            if found and not (found.doubt and is_affordable_dense(self.matrix)):
                 if found.doubt:
                     warn(RankWarning(f"the matrix was taken as non-singular, but {found.doubt}"))
                 self._is_invertible = True
@@ -128,8 +123,16 @@ class SparseFloatElimination(Elimination):
         return self.dense.solve(columns, eliminate)
 
 
-def _too_large(matrix: SparseStorage, needed: int) -> str:
-    height, width = matrix.shape
+def _dense_bytes(matrix: SparseStorage) -> int:
+    return int(matrix.shape[0]) * int(matrix.shape[1]) * array_of(matrix.values).itemsize
+
+
+def is_affordable_dense(matrix: SparseStorage) -> bool:
+    return matrix.shape[0] <= _AFFORDABLE_SIZE and _dense_bytes(matrix) <= limits.dense_bytes
+
+
+def _too_large(matrix: SparseStorage) -> str:
+    (height, width), needed = matrix.shape, _dense_bytes(matrix)
     return (
         f"over {matrix.field}, only solve with a square, clearly non-singular matrix stays sparse. "
         f"Dense, this {height}×{width} matrix needs {needed / 2**30:,.1f} GiB, past the limit of "
