@@ -4,8 +4,12 @@ import os
 import pickle
 import subprocess
 import sys
+import threading
+import time
 import tracemalloc
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -214,36 +218,30 @@ def test_both_sides_of_a_fork_go_on_working():
     assert subprocess.run([sys.executable, "-c", FORKING], check=False).returncode == 0
 
 
-FORKING_IN_SUPERLU = """
-import os, signal, threading, numpy as np, scipy.sparse.linalg, threadpoolctl, rowreduce as rr
-from scipy import sparse
-threadpoolctl.threadpool_limits(4)
-signal.alarm(120)
-line = sparse.diags_array([-1.0, 2.0, -1.0], offsets=[-1, 0, 1], shape=(14, 14))
-A, splu = sparse.kronsum(sparse.kronsum(line, line), line) * (1 + 2j), scipy.sparse.linalg.splu
-has_begun, has_ended, statuses = threading.Event(), threading.Event(), []
-
-def watched(matrix):
-    has_begun.set()
-    factors = splu(matrix)
-    has_ended.set()
-    return factors
-
-scipy.sparse.linalg.splu = watched
-thread = threading.Thread(target=lambda: statuses.append(rr.solve(A, np.ones(14**3)).status))
-thread.start()
-has_begun.wait()
-if not (child := os.fork()):
-    signal.alarm(120)
-    os._exit(not has_ended.is_set() or rr.solve(A, np.ones(14**3)).status != "unique")
-thread.join()
-os._exit(statuses != ["unique"] or os.waitpid(child, 0)[1] != 0)
-"""
-
-
 @pytest.mark.skipif(not hasattr(os, "fork"), reason="there is no fork here")
-def test_a_fork_waits_for_superlu():
-    assert subprocess.run([sys.executable, "-c", FORKING_IN_SUPERLU], check=False).returncode == 0
+@pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
+@pytest.mark.parametrize("stage", ["factor", "solve"])
+def test_a_fork_waits_for_superlu(monkeypatch, stage):
+    """SuperLU calls BLAS, whose threads a fork would stop in the middle of their work."""
+    splu, has_begun, has_ended = sparse.linalg.splu, threading.Event(), threading.Event()
+
+    def slowly(name, call, *arguments):
+        if name == stage and not has_begun.is_set():
+            has_begun.set()
+            time.sleep(0.2)
+            has_ended.set()
+        return call(*arguments)
+
+    def watched(matrix):
+        return SimpleNamespace(solve=partial(slowly, "solve", slowly("factor", splu, matrix).solve))
+
+    monkeypatch.setattr(sparse.linalg, "splu", watched)
+    with ThreadPoolExecutor(1) as pool:
+        solving = pool.submit(rr.solve, laplacian(25) * (1 + 2j), np.ones(625))
+        assert has_begun.wait(60)
+        if not (child := os.fork()):
+            os._exit(not has_ended.is_set())
+        assert os.waitpid(child, 0)[1] == 0 and solving.result().status == "unique"
 
 
 def test_a_sparse_shifted_matrix_is_singular_as_the_dense_one_is():
@@ -261,9 +259,9 @@ def test_the_residual_does_not_shrink_as_x_grows(random):
 
 
 def test_an_x_too_large_to_satisfy_its_equations_warns():
-    A = np.eye(40) + 3 * np.eye(40, k=1)
+    A = np.eye(60) + 3 * np.eye(60, k=1)
     with pytest.warns(RuntimeWarning, match="miss b"):
-        solution = rr.solve(A, np.eye(40)[-1] / 7 + 0.1)
+        solution = rr.solve(A, np.eye(60)[-1] / 7 + 0.1)
     assert solution.residual > 1e-3 and abs(solution.x[0]) > 1e17
 
 

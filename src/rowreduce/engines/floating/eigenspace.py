@@ -1,5 +1,6 @@
 """The null space of A − value·I, where the subtraction hides the size of the rounding errors."""
 
+import math
 from typing import cast
 
 import numpy as np
@@ -15,7 +16,9 @@ from rowreduce.engines.floating.estimates import probes
 from rowreduce.engines.floating.factored import array_of
 from rowreduce.engines.floating.rank_decision import Decision, as_given
 from rowreduce.engines.floating.scaling import (
+    Scaling,
     equilibrated,
+    exponents,
     extents,
     quietly,
     require_in_range,
@@ -54,14 +57,28 @@ class _Shifted(FloatElimination):
     def _decide(self) -> Decision:
         """Noise is judged entry by entry if that shows a clear null space, as for exact values.
 
-        Otherwise it is judged against ‖A‖, which bounds the error of a computed eigenvalue.
+        Otherwise it is judged against the balanced ‖A‖, like the error of a computed eigenvalue.
         """
+        from scipy.linalg.lapack import dgebal
+
         array, epsilon, terms = self.matrix.array, self.matrix.epsilon, self._terms
         found = Decision(array, epsilon, equilibrated(terms, extents(terms)), 1.0)
-        if found.significant_rank == found.rank < len(array):
+        if not array.size or (found.is_clear and found.significant_rank == found.rank < len(array)):
             return found
-        norm = max(terms.sum(axis=axis).max(initial=0.0) for axis in (0, 1))
-        return as_given(array, epsilon, float(min(norm, np.finfo(float).max)))
+        with turn.lock:
+            balanced, _, _, factors, _ = dgebal(terms, scale=True)
+        powers, (fraction, power) = exponents(factors), math.frexp(_norm(balanced))
+        found = Decision(array, epsilon, Scaling(-powers - power, powers), fraction, in_order=False)
+        if found.rank == len(array) or not np.ptp(powers):
+            return found
+        given = as_given(array, epsilon, _norm(terms))  # its residuals are small in the given units
+        return given if given.is_clear and given.rank == found.rank else found
+
+
+def _norm(terms: Array) -> float:
+    """At least the 2-norm."""
+    largest = max(terms.sum(axis=axis).max() for axis in (0, 1))
+    return float(min(largest, np.finfo(float).max))
 
 
 def _by_inverse_iteration(matrix: SparseStorage, shift: complex, tol: float | None) -> Array | None:
@@ -74,7 +91,7 @@ def _by_inverse_iteration(matrix: SparseStorage, shift: complex, tol: float | No
 
     size, epsilon = matrix.shape[0], cast(FloatStorage, matrix.values).epsilon
     given = csr_array((array_of(matrix.values)[0], matrix.columns, matrix.starts), matrix.shape)
-    norm = max(abs(shift), *(abs(given).sum(axis=axis).max() for axis in (0, 1))) or 1.0
+    norm = max(abs(shift), _norm(abs(given))) or 1.0
     shifted = (given - shift * eye_array(size)) / norm
     threshold = default_tolerance(matrix.shape, epsilon) if tol is None else tol / norm
     try:
