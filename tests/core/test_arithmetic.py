@@ -238,7 +238,8 @@ def test_single_precision_is_remembered_but_no_digit_is_dropped():
 
 
 @pytest.mark.parametrize("name", ["QQ", "GF(4)", "GF(2^127-1)", "Z/26", "ZZ"])
-def test_powers_of_a_sparse_matrix_stay_sparse_in_any_ring(name):
+def test_powers_of_a_sparse_matrix_stay_sparse_in_any_ring(name, monkeypatch):
+    monkeypatch.setattr(rr.limits, "dense_bytes", 2**22)
     n = 3000
     up, twice = (rr.matrix(scipy.sparse.eye_array(n, k=k, dtype=int), field=name) for k in (1, 2))
     one, c = rr.identity(n, field=name), "1/3" if name == "QQ" else 3
