@@ -83,6 +83,19 @@ def check_network_decoding(lines):
     assert lines[-1] == "decoded: Any five innovative packets will do."
 
 
+def check_hill_cipher(lines):
+    key = np.array([[6, 24, 1], [13, 16, 10], [20, 17, 15]])
+    secret, message = (np.array([ord(c) - 65 for c in line.split()[1]]) for line in lines[:2])
+    assert lines[1] == "decrypted: ACTNOWTHEGATEISOPENATDAWNXX"
+    assert (message.reshape(-1, 3) @ key.T % 26 == secret.reshape(-1, 3)).all()
+    assert [int(line.split()[-1]) for line in lines[2:-1]] == [26**6, 26**3, 1]
+    assert lines[-1] == f"the key: {key.tolist()}"
+
+
+def check_projective_plane(lines):
+    assert lines == ["H0 = Z", "H1 = Z/2", "H2 = 0"]
+
+
 @pytest.mark.parametrize("path", sorted(EXAMPLES.glob("*.py")), ids=lambda path: path.stem)
 def test_example(path, capsys):
     runpy.run_path(str(path), run_name="__main__")
