@@ -153,12 +153,14 @@ def in_one_ring(
     rings |= {beside} if beside else set()
     atoms = frozenset().union(*(ring.atoms for ring in rings))
     declared = frozenset().union(*(ring.declared for ring in rings))
+    expand = any(ring.expands_angles for ring in rings)
     is_enough = beside and (beside.atoms, beside.declared) == (atoms, declared)
-    ring = beside if beside and is_enough else ring_over(atoms, declared, False)
+    ring = beside if beside and is_enough else ring_over(atoms, declared, expand)
     foreign = [entry for entry in entries if entry.ring is not ring and not entry.ring.is_plain]
     if foreign:  # a result is written in generators, which need not be among its ring's atoms
-        ring = ring_over(atoms | ring_of(entry.source for entry in foreign).atoms, declared, False)
-    return ring, [entry.moved_to(ring) for entry in entries]
+        ring = ring_over(atoms | ring_of(entry.source for entry in foreign).atoms, declared, expand)
+    moved = {key: x.moved_to(ring) for key, x in {id(x): x for x in entries}.items()}
+    return ring, [moved[id(entry)] for entry in entries]
 
 
 def condition(ring: QuotientRing, polynomial: Polynomial) -> Expression:

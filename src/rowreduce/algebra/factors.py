@@ -1,6 +1,6 @@
 """Lowest terms and factors in a ring with relations, where FLINT's gcd can miss a factor."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from fractions import Fraction
 from typing import Any
@@ -88,6 +88,25 @@ def distinct_factors(ring: QuotientRing, polynomials: Iterable[Polynomial]) -> l
     varying = [p for p in distinct(polynomials) if ring.has_parameter(p)]
     parts = (vanishing_factors(ring, p) if is_factorable(p) else [p] for p in varying)
     return distinct(factor for part in parts for factor in part)
+
+
+def factors_by_trial(
+    ring: QuotientRing, polynomials: Iterable[Polynomial], likely: Sequence[Polynomial]
+) -> Iterator[Polynomial]:
+    """`distinct_factors`, with repeats, of many products of much the same `likely` factors."""
+    multiple = ring.one
+    for polynomial in sorted(polynomials, key=size, reverse=True):
+        if polynomial.total_degree() == 1:
+            yield from distinct_factors(ring, [polynomial])
+        elif not (multiple % polynomial).is_zero():
+            multiple = rest = polynomial
+            for factor in likely:
+                while (division := divmod(rest, factor))[1].is_zero():
+                    rest = division[0]
+                    yield factor
+                if rest.is_constant():
+                    break
+            yield from distinct_factors(ring, [rest])
 
 
 def _rational_value(ring: QuotientRing, numerator: Polynomial, denominator: Polynomial) -> Any:

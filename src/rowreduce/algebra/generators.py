@@ -4,7 +4,7 @@ exp(q) and cosh(q/3) are both written in exp(q/3); sin(2x) and tan(x) in sin(x) 
 sqrt(x) and x^(1/3) in x^(1/6). What has no such rule is a variable by itself.
 
 An angle that is a number is kept as given: in sin(π/45), cos(32°) would take 12 long terms. The
-relations among such angles are left to the zero test, which may ask to `expand_angles`.
+relations among such angles are then left to the zero test. `expand_angles` does use them.
 """
 
 from collections import defaultdict
@@ -110,7 +110,7 @@ class Generators:
     def _keep_lone_tangents(self) -> None:
         for atom, angle in list(self._angles.items()):
             others = [other for other in self._angles if other != atom]
-            if not isinstance(atom, _TANGENTS) or self._expand_angles:
+            if not isinstance(atom, _TANGENTS) or (self._expand_angles and atom.is_number):
                 continue
             if not any(
                 other.free_symbols & atom.free_symbols or self._angles[other] == angle
@@ -190,11 +190,13 @@ class Generators:
         self, base: Expression, multiple: Expression, direction: Expression
     ) -> tuple[Expression, Expression]:
         """The cosine and sine of one term, circular or hyperbolic."""
-        is_kept = direction.is_number and (direction is sympy.pi or not self._expand_angles)
+        is_kept = direction.is_number and not self._expand_angles
         unit = abs(multiple) if is_kept else self._unit(base, multiple, direction)
         sign, (sin, cos, *_) = (-1, _CIRCULAR) if base is _CIRCLE else (1, _HYPERBOLIC)
         angle, times = unit * direction, int(multiple / unit)
-        if base is _CIRCLE and direction is sympy.pi and not cos(angle).has(cos):  # in radicals
+        is_algebraic = base is _CIRCLE and direction is sympy.pi
+        in_radicals = not cos(angle).has(cos)
+        if is_algebraic and (in_radicals or (not is_kept and unit.q <= _LARGEST_MULTIPLE)):
             c, s = self._cosine(cos(angle), unit), self._cosine(sin(angle), sympy.S.Half - unit)
         else:
             c = self._generator(cos(angle))

@@ -46,6 +46,7 @@ class QuotientRing:
         self, atoms: frozenset[Expression], declared: frozenset[Expression], expand_angles: bool
     ) -> None:
         self.atoms = atoms
+        self.expands_angles = expand_angles
         symbols = frozenset().union(*(atom.free_symbols for atom in atoms))
         self.restricted = frozenset(filter(has_assumptions, symbols))
         """The symbols with assumptions."""
@@ -94,7 +95,11 @@ class QuotientRing:
 
     def embedding(self, wider: "QuotientRing") -> Callable[[Polynomial], Polynomial] | None:
         """Carries polynomials to a wider ring, if that takes no more than renaming variables."""
-        if wider is self or (wider.atoms, wider.values) == (self.atoms, self.values):
+        if wider is self or (wider.atoms, wider.values, wider.relations) == (
+            self.atoms,
+            self.values,
+            self.relations,
+        ):
             return lambda polynomial: polynomial
         if not (self.is_plain and self.atoms <= wider.atoms):
             return None

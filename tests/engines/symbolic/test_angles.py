@@ -75,6 +75,27 @@ def test_sines_of_sums_have_rank_two(seed):
     assert rr.det(rows) == 0
 
 
+def test_a_cosine_transform_is_inverted_in_a_number_field():
+    size = 7
+    C = sympy.Matrix(size, size, lambda i, j: cos(pi * i * (2 * j + 1) / (2 * size)))
+    inverse = rr.inv(C)
+    assert inverse == C.T * sympy.diag(1, *[2] * (size - 1)) / size
+    assert max(len(x.args) for x in inverse.to_sympy()) <= size
+    assert rr.solve(C, list(W * C[:, 0])).x.tolist() == [W, *[0] * (size - 1)]
+
+
+def test_three_forces_in_space():
+    angles = [(20, 35), (50, 10), (70, 25)]
+    columns = [
+        [cos(x * DEGREE) * cos(y * DEGREE), cos(x * DEGREE) * sin(y * DEGREE), sin(x * DEGREE)]
+        for x, y in angles
+    ]
+    A = sympy.Matrix(columns).T
+    x = rr.solve(A, [0, 0, W]).x.to_sympy()
+    assert {f.args[0] / DEGREE for f in x.atoms(sin, cos)} == {t for pair in angles for t in pair}
+    assert (A.n() * x.xreplace({W: 1.0} | {f: f.n() for f in x.atoms(sin, cos)}) - sympy.Matrix([0, 0, 1])).norm() < 1e-12
+
+
 def test_a_hidden_rational_is_written_as_one():
     assert rr.det(sympy.diag(*(cos(x * DEGREE) for x in (20, 40, 80)))) == Rational(1, 8)
     assert rr.rref([[cos(32 * DEGREE), sin(58 * DEGREE)]]).matrix.tolist() == [[1, 1]]

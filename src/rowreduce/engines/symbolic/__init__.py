@@ -9,15 +9,17 @@ from rowreduce.engines.symbolic.worksheet import SymbolicWorksheet
 from rowreduce.engines.textbook import Worksheet
 
 _LEAST_SPARSE_SIDE = 8
-_LARGEST_DENSITY = 0.35
+_LARGEST_DENSITY = 0.3
 
 
 def eliminate_symbolic(matrix: Storage) -> Elimination:
     height, width = matrix.shape
     if min(height, width) >= _LEAST_SPARSE_SIDE:
-        is_sparse = len(occupied_entries(matrix)[1]) <= _LARGEST_DENSITY * height * width
-        if is_sparse and (sparse := SparseSymbolicElimination(matrix)).is_applicable():
-            return sparse
+        places, entries = occupied_entries(matrix)
+        if len(entries) <= _LARGEST_DENSITY * height * width:
+            sparse = SparseSymbolicElimination(matrix, places, entries)
+            if sparse.is_applicable():
+                return sparse
     return SymbolicElimination(matrix.dense())
 
 

@@ -53,11 +53,13 @@ def _column_rank_profile(
     """
     active: dict[int, dict[int, int]] = {}
     columns: dict[int, set[int]] = defaultdict(set)
+    polynomials = {id(x): x for entries in rows.values() for x in entries.values()}
+    try:
+        values = {key: int(nmod(x(*point), prime)) for key, x in polynomials.items()}
+    except ZeroDivisionError:
+        return None
     for i, entries in rows.items():
-        try:
-            active[i] = {j: v for j, x in entries.items() if (v := int(nmod(x(*point), prime)))}
-        except ZeroDivisionError:
-            return None
+        active[i] = {j: value for j, x in entries.items() if (value := values[id(x)])}
         for j in active[i]:
             columns[j].add(i)
     queue = [(len(row), i) for i, row in active.items()]

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rowreduce.algebra.entry import Entry, conditions, factor_conditions, in_one_ring
-from rowreduce.algebra.factors import distinct_factors
+from rowreduce.algebra.factors import distinct_factors, factors_by_trial
 from rowreduce.algebra.polynomials import Polynomial, PolynomialSet, Quotient, product, size
 from rowreduce.algebra.ring import QuotientRing
 from rowreduce.core.fields.symbolic import occupied_entries
@@ -45,9 +45,10 @@ class _Sides(NamedTuple):
 class SparseSymbolicElimination(Elimination):
     """Echelon forms follow a fixed rule for their pivots, so they are left to Bareiss's method."""
 
-    def __init__(self, matrix: Storage) -> None:
+    def __init__(
+        self, matrix: Storage, places: Sequence[tuple[int, int]], entries: Sequence[Entry]
+    ) -> None:
         super().__init__(matrix)
-        places, entries = occupied_entries(matrix)
         self._ring, entries = in_one_ring(entries)
         self._poles = poles_of(entries)
         rows = _cleared_rows(self._ring, places, ((x.numerator, x.denominator) for x in entries))
@@ -183,11 +184,11 @@ class SparseSymbolicElimination(Elimination):
         for answer in answers:
             for entry in occupied_entries(answer)[1]:
                 by_ring[entry.ring].append(entry)
-        nonzero.update(_factors(ring, poles_of(by_ring.pop(ring, [])), minor))
+        nonzero.update(factors_by_trial(ring, poles_of(by_ring.pop(ring, [])), minor))
         if not all(factor in nonzero for factor in minor):
             pivots = set(self.pivots.tolist())
             rows = {i: {j: row[j] for j in row if j in pivots} for i, row in self._rows.items()}
-            add_rank_inequations(ring, rows, self.rank, nonzero)
+            add_rank_inequations(ring, rows, self.rank, minor, nonzero)
         return _joined(
             factor_conditions(ring, nonzero),
             *(conditions(other, poles_of(entries)) for other, entries in by_ring.items()),
@@ -197,12 +198,10 @@ class SparseSymbolicElimination(Elimination):
     def rank_assumptions(self) -> tuple[Any, ...]:
         ring = self._ring
         nonzero = PolynomialSet(distinct_factors(ring, self._poles))
-        if self.rank == len(self._rows) == len(set().union(*self._rows.values())):
-            nonzero.update(distinct_factors(ring, self._lu.minor))
-        elif ring.is_plain:
-            add_rank_inequations(ring, self._rows, self.rank, nonzero)
-        elif ring.varying:
+        if not ring.is_plain and ring.varying and self.rank < self.matrix.shape[1]:
             return self._dense.rank_assumptions()
+        minor = distinct_factors(ring, self._lu.minor)
+        add_rank_inequations(ring, self._rows, self.rank, minor, nonzero)
         return factor_conditions(ring, nonzero)
 
     @cached_property
@@ -293,21 +292,6 @@ def _has_leftmost_pivots(lu: SparseLU) -> bool:
     if all(step.column < lu.rank for step in lu.steps):
         return True
     return all(min(row.entries) > pivot for pivot, row in lu.free_part.items())
-
-
-def _factors(
-    ring: QuotientRing, polynomials: Iterable[Polynomial], likely: Sequence[Polynomial]
-) -> Iterator[Polynomial]:
-    """Trial division by the `likely` factors spares factoring much the same product many times."""
-    for polynomial in polynomials:
-        if len(polynomial) > 3 or polynomial.total_degree() > 2:
-            for factor in likely:
-                while (division := divmod(polynomial, factor))[1].is_zero():
-                    polynomial = division[0]
-                    yield factor
-                if polynomial.is_constant():
-                    break
-        yield from distinct_factors(ring, [polynomial])
 
 
 def _joined(*parts: tuple[Any, ...]) -> tuple[Any, ...]:

@@ -5,7 +5,7 @@ first, and only the connected components of what remains, usually small, are sea
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 
 from rowreduce.algebra.budget import Budget
 from rowreduce.algebra.factors import distinct_factors, is_factorable
@@ -19,28 +19,49 @@ from rowreduce.engines.symbolic.sparse_lu import Entries, SparseLU
 from rowreduce.engines.symbolic.system import System
 from rowreduce.support.errors import LimitError
 
-_MOST_TERMS_OF_UNIT = 24
+_LARGEST_DEGREE_OF_UNIT = 6
+_MOST_ROOTS_TRIED = 16
+"""With no more factors than this in one variable, trying each is quicker than eliminating again."""
 
 
 def add_rank_inequations(
-    ring: QuotientRing, rows: Mapping[int, Entries], rank: int, nonzero: PolynomialSet
+    ring: QuotientRing,
+    rows: Mapping[int, Entries],
+    rank: int,
+    minor: Sequence[Polynomial],
+    nonzero: PolynomialSet,
 ) -> None:
-    """Extends `nonzero`, a set of irreducible polynomials, until the rank holds off their zeros."""
+    """Extends `nonzero`, a set of irreducible polynomials, until the rank holds off their zeros.
+
+    `minor` lists the factors of one non-zero minor of that size.
+    """
+    factors = [factor for factor in minor if factor not in nonzero]
+    if (needed := _without_search(rows, rank, factors, _MOST_ROOTS_TRIED)) is not None:
+        nonzero.update(needed)
+        return
     budget = Budget(work=SEARCH_WORK)
-    for component in _components(_without_repeats(_without_unit_pivots(ring, rows, rank, nonzero))):
+    core = _without_repeats(_without_unit_pivots(ring, rows, rank, nonzero))
+    for component in _components(core):
         lu = SparseLU(component, ring.one)
-        factors = [f for f in distinct_factors(ring, lu.minor) if f not in nonzero]
-        if not factors or lu.rank == len(component) == len(_columns(component)):
-            nonzero.update(factors)
-        elif len(variables_of(*(x for row in component.values() for x in row.values()))) == 1:
+        factors = [factor for factor in distinct_factors(ring, lu.minor) if factor not in nonzero]
+        needed = _without_search(component, lu.rank, factors, len(factors))
+        try:
             nonzero.update(
-                f for f in factors if not is_factorable(f) or rank_at_root(component, f) < lu.rank
+                _searched(ring, component, nonzero, budget) if needed is None else needed
             )
-        else:
-            try:
-                nonzero.update(_searched(ring, component, nonzero, budget))
-            except LimitError:
-                nonzero.update(factors)
+        except LimitError:
+            nonzero.update(factors)
+
+
+def _without_search(
+    rows: Mapping[int, Entries], rank: int, factors: list[Polynomial], most_roots: int
+) -> list[Polynomial] | None:
+    """The factors that lower the rank, if there is only the one minor or only one variable."""
+    if not factors or rank == sum(map(bool, rows.values())) == len(_columns(rows)):
+        return factors
+    if len(factors) > most_roots or len(_variables(rows)) > 1:
+        return None
+    return [f for f in factors if not is_factorable(f) or rank_at_root(rows, f) < rank]
 
 
 def _without_unit_pivots(
@@ -56,7 +77,7 @@ def _without_unit_pivots(
     def is_unit(_: int, entry: Polynomial, length: int) -> bool:
         if entry.is_constant() or (are_independent and length == 1):
             return True
-        if len(entry) > _MOST_TERMS_OF_UNIT:
+        if len(entry) > 1 and entry.total_degree() > _LARGEST_DEGREE_OF_UNIT:
             return False
         if (key := str(entry)) not in units:
             units[key] = all(factor in nonzero for factor in distinct_factors(ring, [entry]))
@@ -87,9 +108,13 @@ def _searched(
     dense = [[row.get(j, ring.zero) for j in columns] for row in rows.values()]
     system = System(ring, len(columns), dense, [ring.one] * len(dense), [], [], [])
     reduction = Reduction(dense, len(columns), GenericPoint(ring, budget))
-    variables = variables_of(*(x for row in rows.values() for x in row.values()))
+    variables = _variables(rows)
     relevant = [p for p in nonzero if variables_of(p) <= variables]
     return rank_inequations(system, LocallyClosedSet.everywhere(ring, relevant, budget), reduction)
+
+
+def _variables(rows: Mapping[int, Entries]) -> set[int]:
+    return variables_of(*{id(x): x for row in rows.values() for x in row.values()}.values())
 
 
 def _columns(rows: Mapping[int, Entries]) -> set[int]:

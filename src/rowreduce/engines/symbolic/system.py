@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import reduce
 
-from rowreduce.algebra.entry import Entry, in_one_ring
+from rowreduce.algebra.entry import Entry
 from rowreduce.algebra.polynomials import (
     Polynomial,
     Quotient,
@@ -16,6 +16,7 @@ from rowreduce.algebra.ring import QuotientRing
 from rowreduce.core.storage.base import Storage
 from rowreduce.engines.symbolic.bareiss import Locus, Reduction
 from rowreduce.engines.symbolic.certificates import Certificate, best_certificate, has_nonzero
+from rowreduce.engines.symbolic.working_ring import in_working_ring
 from rowreduce.support.lazy import cached_property
 
 
@@ -46,7 +47,8 @@ def system_of(
     matrix: Storage, sides: Storage | None = None, beside: QuotientRing | None = None
 ) -> System:
     (height, width), right = matrix.shape, [] if sides is None else sides.transposed().rows()
-    ring, entries = in_one_ring([x for row in matrix.rows() + right for x in row], beside=beside)
+    given = [x for row in matrix.rows() + right for x in row]
+    ring, entries = in_working_ring(given, matrix.shape, beside)
     rows = [entries[i * width : (i + 1) * width] for i in range(height)]
     columns = [entries[(width + j) * height :][:height] for j in range(len(right))]
     whole = [cleared(ring, [(x.numerator, x.denominator) for x in row]) for row in rows]

@@ -5,6 +5,7 @@ from typing import Any
 from rowreduce.algebra.entry import Entry, conditions, in_one_ring
 from rowreduce.core.storage.base import Storage
 from rowreduce.engines.symbolic.system import poles_of
+from rowreduce.engines.symbolic.working_ring import in_working_ring
 from rowreduce.engines.textbook import Operation, Worksheet
 from rowreduce.support.errors import UndecidableError
 
@@ -13,7 +14,7 @@ class SymbolicWorksheet(Worksheet):
     def __init__(self, matrix: Storage, width: int) -> None:
         super().__init__(matrix, width)
         length = matrix.shape[1]
-        _, entries = in_one_ring([entry for row in self.rows for entry in row])
+        _, entries = in_working_ring([entry for row in self.rows for entry in row], matrix.shape)
         self.rows = [entries[i * length : (i + 1) * length] for i in range(matrix.shape[0])]
         self._defined = entries
         self._nonzero: list[Entry] = []
