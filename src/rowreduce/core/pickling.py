@@ -6,6 +6,7 @@ Pickles name the two restore functions, so they keep their names and this module
 import copyreg
 from typing import Any, cast
 
+from rowreduce.core.fields.base import Ring
 from rowreduce.core.fields.naming import as_field
 from rowreduce.core.matrix import Matrix, Vector
 from rowreduce.core.storage.base import Storage
@@ -46,10 +47,14 @@ def restore_vector(state: dict[str, Any]) -> Vector:
     return Vector(row._storage, row.columns)
 
 
+def is_known_by_name(ring: Ring) -> bool:
+    """Whether its name reads back: it is one of ours, with at most 2^16384 elements."""
+    return type(ring).__module__.startswith("rowreduce.") and getattr(ring, "order", 0) <= 2**2**14
+
+
 def _storage_state(storage: Storage) -> dict[str, Any]:
     field = storage.field
-    is_own = type(field).__module__.startswith("rowreduce.")  # only these are known by name
-    state: dict[str, Any] = {"field": field.full_name if is_own else field}
+    state: dict[str, Any] = {"field": field.full_name if is_known_by_name(field) else field}
     state["shape"] = storage.shape
     if isinstance(storage, SparseStorage):
         return state | {"coordinates": storage.nonzero(), "values": _storage_state(storage.values)}

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from rowreduce.core.matrix import Matrix
+from rowreduce.core.pickling import is_known_by_name
 from rowreduce.formats.files.paths import (
     COMPRESSORS,
     WRITE_FORMATS,
@@ -53,6 +54,8 @@ def write(A: Any, path: PathLike, *, format: str | None = None) -> None:
     named = format or format_of_name(file.name) or (None if file.suffix else "text")
     format = known_format(named or file.suffix, WRITE_FORMATS, "write")
     matrix = to_matrix(A, None)
+    if not is_known_by_name(matrix.field):
+        raise InputError("the name of this ring would not read back from a file; pickle the matrix")
     data = (
         format_function("numpy_files", "npy_bytes")(matrix)
         if format == "npy"

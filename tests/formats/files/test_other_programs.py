@@ -3,6 +3,7 @@
 import datetime
 import io
 import os
+import pickle
 import zipfile
 from fractions import Fraction as F
 
@@ -179,7 +180,7 @@ def test_formulas_that_were_never_calculated():
         read_bytes(workbook([0, 0], True))
     with pytest.raises(rr.InputError, match="was never calculated"):
         read_bytes(workbook([0, 0], None, calculate_on_save=False))
-    with pytest.raises(rr.InputError, match="column 3: the formula .* has no stored value"):
+    with pytest.raises(rr.InputError, match=r"column 3: the formula .* has no stored value"):
         read_bytes(workbook([0], None))
     with pytest.warns(rr.ReadingWarning, match="may never have been calculated"):
         assert read_bytes(workbook([0, 2], True)).tolist() == [[1, 0, 2]]
@@ -226,6 +227,13 @@ def test_files_keep_single_precision(tmp_path, format):
         rr.write(A, tmp_path / "a", format=format)
         again = rr.read(tmp_path / "a")
         assert (again.field, again.tolist(), rr.rank(again)) == (A.field, A.tolist(), 1)
+
+
+def test_a_ring_too_large_to_name_is_pickled_but_not_written(tmp_path):
+    A = rr.matrix([[-1]], field=rr.Zmod(2**20000))
+    assert pickle.loads(pickle.dumps(A))[0, 0] == 2**20000 - 1
+    with pytest.raises(rr.InputError, match="pickle the matrix"):
+        rr.write(A, tmp_path / "a.json")
 
 
 def test_labels_are_lost_in_an_alist_with_a_warning(tmp_path):

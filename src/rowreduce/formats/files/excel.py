@@ -13,6 +13,7 @@ from rowreduce.formats.files.decoding import require_unpacked_fits, unpacking
 from rowreduce.formats.messages import listed, note, quoted
 from rowreduce.formats.options import Options
 from rowreduce.formats.tables.cells import read_table, refuse_dates_as_labels
+from rowreduce.formats.tables.dates import DATE, could_be_fractions, date_error
 from rowreduce.formats.tables.layout import Record, extent, find_layout
 from rowreduce.support.errors import InputError
 from rowreduce.support.limits import require_dense_fits
@@ -44,13 +45,21 @@ def read_xlsx(data: bytes, options: Options) -> Matrix:
     if not records:
         raise InputError(f"there is no matrix in it: the sheet {quoted(sheet.title)} is empty")
     options = replace(options, from_file=True)
-    if as_shown:  # in ISO's form, a typed 1/2, 1/3, 1/4 would pass for a series of days
-        layout = find_layout(as_shown, options, "row", True)
-        side = [record.cells[layout.margin] for record in as_shown[layout.first_row :]]
-        refuse_dates_as_labels(
-            as_shown, layout, side if layout.has_labels else None, options, "row"
-        )
+    if as_shown:
+        _refuse_fractions_as_dates(as_shown, options)
     return read_table(records, options, "row", is_sheet=True, separator="\t")
+
+
+def _refuse_fractions_as_dates(shown: list[Record], options: Options) -> None:
+    """In ISO's form, a typed 1/2, 1/3, 1/4 would pass for a series of days."""
+    layout = find_layout(shown, options, "row", True)
+    body = shown[layout.first_row :]
+    side = [record.cells[layout.margin] for record in body] if layout.has_labels else None
+    refuse_dates_as_labels(shown, layout, side, options, "row")
+    for j, heading in enumerate(layout.header or (), layout.margin + layout.has_labels):
+        if could_be_fractions([record.cells[j] for record in body], heading):
+            record = next(record for record in body if DATE.fullmatch(record.cells[j]))
+            raise date_error(f"row {record.line}, column {j + 1}", record.cells[j])
 
 
 def _rows(sheet: Any) -> Iterator[tuple[int, tuple[Any, ...]]]:

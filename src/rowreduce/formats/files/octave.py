@@ -1,4 +1,4 @@
-"""The text that Octave's `save` writes: for each variable, `# key: value` lines and then numbers."""
+"""The text that Octave's `save` writes: for each variable, `# key: value` lines, then numbers."""
 
 import math
 import re

@@ -77,6 +77,8 @@ def _is_alist(text: str, hint: str | None) -> bool:
         return False
     first, second, order, largest, *weights = head.groups()
     lengths = tuple(str(len(line.split())) for line in weights)
+    if hint != "alist" and text[head.end() : head.end() + 1].strip():
+        return False  # a line of weights goes on with something else, as in 1 -1
     if order:  # a non-binary one, which may omit the largest weights
         return lengths == (first, second) and bool(largest or lengths != ("3", "3"))
     fits = lengths[0] == first != "2" or lengths == (first, second) != ("2", "2")

@@ -13,7 +13,7 @@ from rowreduce.core.fields.finite import FiniteField
 from rowreduce.core.storage.base import Storage
 from rowreduce.core.storage.residues import FiniteStorage
 from rowreduce.engines.distributed.layout import Layout, edges_of, tile_entries_for
-from rowreduce.engines.distributed.parcels import wrapped
+from rowreduce.engines.distributed.serialization import wrapped
 from rowreduce.engines.distributed.storage import (
     DistributedStorage,
     Place,
@@ -46,7 +46,7 @@ def _gathered(array: Any) -> Any:
     """Not all versions of Dask can join SciPy's sparse arrays."""
     import dask
 
-    chunks = dask.compute(*array.to_delayed().ravel())  # type: ignore[attr-defined,no-untyped-call]
+    chunks = dask.compute(*array.to_delayed().ravel())
     width = array.numblocks[1]
     bands = [chunks[k : k + width] for k in range(0, len(chunks), width)]
     if any(map(is_scipy_sparse, chunks)):
