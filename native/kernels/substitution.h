@@ -3,9 +3,10 @@
 
 template <class Visit>
 void for_column_strips(Block rows, const Coefficients& coefficients, const Visit& visit) {
-    const Index strip = 512 / rows.cell_bytes;
     const int threads =
         threads_for(0.1 * coefficients.starts[coefficients.rows] * rows.row_bytes());
+    const Index share = round_up(divide_up(rows.row_bytes(), threads), 64);
+    const Index strip = std::clamp<Index>(share, 64, 512) / rows.cell_bytes;
     parallel_for(divide_up(rows.cells, strip), threads, [&](Index task, int) {
         visit(task * strip, std::min(strip, rows.cells - task * strip));
     });

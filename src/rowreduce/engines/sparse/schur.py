@@ -22,7 +22,7 @@ Fill: TypeAlias = Callable[[Array, slice], None]
 """Writes these columns of a factor V into cells that hold zeros."""
 
 _STRIP_BYTES = 512
-_BYTES_AT_A_TIME = 2**27
+_BYTES_AT_A_TIME = 2**28
 _SAMPLED_COLUMNS = 64
 
 
