@@ -17,36 +17,58 @@ namespace {
 template <class T>
 using Strided = nb::ndarray<T, nb::ndim<2>, nb::device::cpu>;
 
-// target −= left · right modulo any n up to 2^64, which is given as 0. Each dot product is reduced
-// once, and for a power of two the wrapping of words does it.
+// target −= left · right modulo a power of two, by the wrapping of lanes.
+template <class Lane>
+void subtract_wrapping(const Strided<Word>& target, const Strided<const Word>& left,
+                       const Strided<const Word>& right, Word mask) {
+    const Index height = target.shape(0), width = target.shape(1), depth = left.shape(1);
+    const auto t = target.view();
+    const auto a = left.view(), b = right.view();
+    if (height == 1 || width == 1) {  // not worth packing
+        for (Index i = 0; i < height; ++i) {
+            for (Index j = 0; j < width; ++j) {
+                Word sum = 0;
+                for (Index k = 0; k < depth; ++k) sum += a(i, k) * b(k, j);
+                t(i, j) = (t(i, j) - sum) & mask;
+            }
+        }
+        return;
+    }
+    std::vector<Lane> rows(height * depth), columns(width * depth);
+    for (Index k = 0; k < depth; ++k) {
+        for (Index j = 0; j < width; ++j) columns[j * depth + k] = b(k, j);
+    }
+    parallel_for(height, threads_for(double(height) * width * depth), [&](Index i, int) {
+        Lane* row = rows.data() + i * depth;
+        for (Index k = 0; k < depth; ++k) row[k] = a(i, k);
+        for (Index j = 0; j < width; ++j) {
+            const Lane* column = columns.data() + j * depth;
+            Word sum = 0;
+            for (Index k = 0; k < depth; ++k) sum += Word(row[k]) * column[k];
+            t(i, j) = (t(i, j) - sum) & mask;
+        }
+    });
+}
+
+// target −= left · right modulo any n up to 2^64, which is given as 0.
 void subtract_product_modulo(const Strided<Word>& target, const Strided<const Word>& left,
                              const Strided<const Word>& right, Word n) {
     const Index height = target.shape(0), width = target.shape(1), depth = left.shape(1);
     require(Index(left.shape(0)) == height && Index(right.shape(0)) == depth &&
                 Index(right.shape(1)) == width,
             "the shapes do not fit");
+    if ((n & (n - 1)) == 0) {
+        if ((n - 1) >> 32 == 0) return subtract_wrapping<std::uint32_t>(target, left, right, n - 1);
+        return subtract_wrapping<Word>(target, left, right, n - 1);
+    }
     const auto t = target.view();
     const auto a = left.view(), b = right.view();
-    std::vector<Word> rows(height * depth), columns(width * depth);
-    for (Index k = 0; k < depth; ++k) {
-        for (Index j = 0; j < width; ++j) columns[j * depth + k] = b(k, j);
-    }
     parallel_for(height, threads_for(double(height) * width * depth), [&](Index i, int) {
-        Word* row = rows.data() + i * depth;
-        for (Index k = 0; k < depth; ++k) row[k] = a(i, k);
-        if (std::all_of(row, row + depth, [](Word x) { return x == 0; })) return;
         for (Index j = 0; j < width; ++j) {
-            const Word* column = columns.data() + j * depth;
-            if ((n & (n - 1)) == 0) {
-                Word sum = 0;
-                for (Index k = 0; k < depth; ++k) sum += row[k] * column[k];
-                t(i, j) = (t(i, j) - sum) & (n - 1);
-                continue;
-            }
             DoubleWord sum = 0;
             Word carries = 0;
             for (Index k = 0; k < depth; ++k)
-                carries += __builtin_add_overflow(sum, DoubleWord(row[k]) * column[k], &sum);
+                carries += __builtin_add_overflow(sum, DoubleWord(a(i, k)) * b(k, j), &sum);
             if (carries) sum = (DoubleWord(carries) << 64 | Word(sum >> 64)) % n << 64 | Word(sum);
             const Word product = sum % n;
             t(i, j) = t(i, j) - product + (t(i, j) < product ? n : 0);
@@ -70,7 +92,7 @@ int bit_length(Wide value) {
     return size >> 64 ? 128 - __builtin_clzll(size >> 64) : 64 - __builtin_clzll(size | 1);
 }
 
-// a · b modulo m, below m in size, by Horner's rule on as many bits of a as fit. Needs |b| < m < 2^125.
+// a · b modulo m, by Horner's rule on as many bits of a as fit. Needs |b| < m < 2^125.
 Wide product_modulo(Wide a, Wide b, Wide m) {
     const int room = 126 - bit_length(m);
     const Wide base = Wide(1) << room;

@@ -69,7 +69,7 @@ class UnitElimination {
                 "the shapes do not fit");
         Index k = starts(0) = 0;
         for (std::size_t i = 0; i < rows_.size(); ++i) {
-            for (const Entry& entry : rows_[i]) columns(k) = entry.column, values(k++) = entry.value;
+            for (const auto [j, value] : rows_[i]) columns(k) = j, values(k++) = value;
             starts(i + 1) = k, pivots(i) = pivot_of_[i];
         }
     }

@@ -44,9 +44,10 @@ def test_arithmetic_never_wraps(ring, size):
     entries = np.array([[size, -size], [2, 0]])
     exact = entries.astype(object)
     for A in (rr.matrix(entries, field=ring), rr.matrix(csr_array(entries), field=ring)):
-        assert A @ A == exact @ exact
-        assert (A + A + A, -4 * A) == (3 * exact, -4 * exact)
-        assert rr.vstack([A, A @ A]) == np.vstack([exact, exact @ exact])
+        square = exact @ exact
+        assert square == A @ A
+        assert (3 * exact, -4 * exact) == (A + A + A, -4 * A)
+        assert rr.vstack([A, A @ A]) == np.vstack([exact, square])
 
 
 @pytest.mark.parametrize("ring", RINGS, ids=str)

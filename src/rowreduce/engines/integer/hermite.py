@@ -105,7 +105,7 @@ def _row_lattice(rows: Array, square: Elimination) -> Lattice:
     size, random = rows.shape[1], np.random.default_rng(0)
 
     def sample(elimination: Elimination) -> tuple[Array, int]:
-        """Solutions for random sides. Their denominator is most likely the last invariant factor."""
+        """Solutions for random sides, whose denominator is likely the last invariant factor."""
         return in_lowest_terms(*solved(elimination, random.integers(-99, 100, (size, _SAMPLES))))
 
     y, denominator = sample(square)
@@ -154,4 +154,4 @@ def _bytes_per_transform_entry(integers: Array) -> float:
         return 8
     side, terms = min(integers.shape), np.count_nonzero(integers) / max(integers.shape)
     bits = side * (math.log2(largest_size(integers) or 1) + math.log2(max(1, terms)) / 2)
-    return 8 + bits / 8 * side / len(integers)
+    return float(8 + bits / 8 * side / len(integers))

@@ -18,7 +18,8 @@ from rowreduce.core.storage.base import Array
 from rowreduce.engines.integer.residues import Residues, generating_combination, normalizing_unit
 from rowreduce.support.notify import report_progress
 
-_PANEL_WIDTH = 48
+_PANEL_WIDTH = 32
+_ROWS_TRIED_FIRST = 8
 
 
 class ModularEchelon:
@@ -85,6 +86,22 @@ class ModularEchelon:
             self.residues.subtract_product(rows[:half], triangle[:half, half:], rows[half:])
             self._substitute_back(triangle[:half, :half], rows[:half])
 
+    def _pivot_weights(self, column: Array) -> tuple[int, dict[int, int], int, int] | None:
+        """A row to swap up, then weights on rows, the gcd, and the unit that makes it their sum."""
+        n, own_rows = self.residues.modulus, self._height - len(self.pivots)
+        entries = column[:_ROWS_TRIED_FIRST].tolist()
+        if gcd(n, *entries) > 1:
+            entries = column.tolist()
+        if (divisor := gcd(n, *entries)) == n:
+            return None
+        # The matrix's own rows take the pivots while any is left, so that none is lost.
+        own = entries[:own_rows] if own_rows > 0 else entries
+        best = next((i for i, x in enumerate(own) if gcd(x, n) == divisor), 0)
+        entries[0], entries[best] = entries[best], entries[0]
+        weights = {0: 1} if gcd(entries[0], n) == divisor else generating_combination(entries, n)
+        total = sum(c * int(entries[i]) for i, c in weights.items())
+        return best, weights, divisor, normalizing_unit(total % n, n)
+
     def _eliminate_panel(self, start: int, stop: int) -> None:
         ring, n, used = self.residues, self.residues.modulus, len(self._work)
         if self._howell:  # room for the annihilated rows
@@ -95,20 +112,13 @@ class ModularEchelon:
         for j in range(stop - start):
             top, column = len(self.pivots), work[:used, j : j + 1].copy()
             ring.subtract_product(column, multipliers[:used, :count], pivot_rows[:count, j : j + 1])
-            entries = column[top:, 0].tolist()
-            if (divisor := gcd(n, *entries)) == n:
+            if (found := self._pivot_weights(column[top:, 0])) is None:
                 continue
-            # The matrix's own rows take the pivots while any is left, so that none is lost.
-            own = entries[: self._height - top] if top < self._height else entries
-            if best := next((i for i, x in enumerate(own) if gcd(x, n) == divisor), 0):
+            best, weights, divisor, unit = found
+            if best:
                 for array in (work, multipliers, column):
-                    array[[top, top + best]] = array[[top + best, top]]
-                entries[0], entries[best] = entries[best], entries[0]
-                self.scale = -self.scale
-            is_enough = gcd(entries[0], n) == divisor
-            weights = {0: 1} if is_enough else generating_combination(entries, n)
-            unit = normalizing_unit(sum(c * int(entries[i]) for i, c in weights.items()) % n, n)
-            chosen = [top + i for i in weights]
+                    array[top], array[top + best] = array[top + best].copy(), array[top].copy()
+            chosen = slice(top, top + 1) if len(weights) == 1 else [top + i for i in weights]
             rows = work[chosen]
             ring.subtract_product(rows, multipliers[chosen, :count], pivot_rows[:count])
             row = ring.combination([unit * c for c in weights.values()], rows)
@@ -118,7 +128,7 @@ class ModularEchelon:
             count += 1
             self.pivots.append(start + j)
             self.divisors.append(divisor)
-            self.scale = self.scale * unit % n
+            self.scale = self.scale * (-unit if best else unit) % n
             if self._howell and divisor > 1:
                 work[used] = ring.combination([n // divisor], row)[0]
                 used += 1

@@ -1,4 +1,4 @@
-"""Normal forms of small integer matrices: in one native call if 128 bits will do, or else by FLINT."""
+"""Normal forms of small integer matrices: in 128 bits if that will do, or else by FLINT."""
 
 import math
 from typing import Any
