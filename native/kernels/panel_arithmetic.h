@@ -102,13 +102,13 @@ struct WordArithmetic : PrimeScalars {
             DoubleWord sums[width] = {};
             Word carries[width] = {};
             for (int t = 0; t < terms.count; ++t) {
-                UNROLLED for (int k = 0; k < width; ++k) {
+                for (int k = 0; k < width; ++k) {
                     const DoubleWord product = DoubleWord(terms.vectors[t][i + k]) * factors[t];
                     sums[k] += product;
                     if constexpr (counts_carries) carries[k] += sums[k] < product;
                 }
             }
-            UNROLLED for (int k = 0; k < width; ++k) {
+            for (int k = 0; k < width; ++k) {
                 vector[i + k] = subtract_modulo(vector[i + k], modulus.reduce_twice(carries[k], sums[k]), modulus.p);
             }
         };
