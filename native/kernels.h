@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "block.h"
+#include "long_primes.h"
 #include "small/reduction.h"
 
 namespace rowreduce {
@@ -31,6 +32,8 @@ struct Kernels {
     void (*take_bit_columns)(Block source, Columns columns, Block target);
     void (*put_bit_columns)(Block source, Columns columns, Block target);
     void (*transpose_bits)(Block source, Block target);
+    void (*subtract_long_product)(LongMatrix target, LongMatrix left, LongMatrix right,
+                                  const ResidueSystem& system);
     void (*multiply_vector)(Block integers, const double* vector, double* product);
     void (*reduce_bits)(Block cells, Reduction& reduction);
     void (*reduce_residues)(Block cells, Reduction& reduction, SmallPrime field);

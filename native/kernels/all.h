@@ -16,6 +16,7 @@ namespace {
 // Primes
 #include "prime_schemes.h"
 #include "prime_product.h"
+#include "long_prime_product.h"
 // Panels
 #include "panel.h"
 #include "panel_arithmetic.h"
@@ -44,6 +45,7 @@ const Kernels kernels = {
     take_bit_columns,
     put_bit_columns,
     transpose_bits,
+    subtract_long_product,
     multiply_vector,
     reduce_bits,
     reduce_residues,

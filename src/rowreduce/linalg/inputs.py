@@ -91,6 +91,8 @@ def read_system(
         coefficients = _named(coefficients, names)
     if coefficients._storage.field is not sides._storage.field:
         shared = common_field(coefficients.field, sides.field)
+        if not coefficients.field.is_field and sides.field.is_inferred:
+            shared = coefficients.field  # ZZ was asked for, and QQ only inferred
         coefficients, sides = in_field(coefficients, shared), in_field(sides, shared)
     if field is not None or tol is not None:
         coefficients, sides = _as_meant(coefficients, field, tol), _as_meant(sides, field, tol)
