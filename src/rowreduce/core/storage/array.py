@@ -35,7 +35,7 @@ def filled(shape: Shape, value: Any, dtype: np.dtype[Any]) -> Array:
     return np.full(shape, value, dtype) if dtype.hasobject else np.zeros(shape, dtype)
 
 
-def take_cells(array: Array, rows: Selection, columns: Selection) -> Array:
+def submatrix(array: Array, rows: Selection, columns: Selection) -> Array:
     rows, columns = compact(rows), compact(columns)
     return array[rows, columns] if isinstance(columns, slice) else array[rows].take(columns, axis=1)
 
@@ -76,7 +76,7 @@ class ArrayStorage(Storage):
         return cast(list[list[Element]], self.array.tolist())
 
     def take(self, rows: Selection = ALL, columns: Selection = ALL) -> Self:
-        return self.holding(take_cells(self.array, rows, columns))
+        return self.holding(submatrix(self.array, rows, columns))
 
     def transposed(self) -> Self:
         return self.holding(self.array.T)

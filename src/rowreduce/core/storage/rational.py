@@ -12,7 +12,7 @@ import numpy as np
 from flint import fmpq, fmpz, fmpz_mat
 
 from rowreduce.core.forking import blas_product
-from rowreduce.core.storage.array import filled, object_array, take_cells
+from rowreduce.core.storage.array import filled, object_array, submatrix
 from rowreduce.core.storage.base import (
     ALL,
     Array,
@@ -180,10 +180,10 @@ class RationalStorage(Storage):
 
     def take(self, rows: Selection = ALL, columns: Selection = ALL) -> RationalStorage:
         height, width = self.denominators.shape
-        denominators = take_cells(
+        denominators = submatrix(
             self.denominators, rows if height > 1 else ALL, columns if width > 1 else ALL
         )
-        return RationalStorage(self.field, take_cells(self.numerators, rows, columns), denominators)
+        return RationalStorage(self.field, submatrix(self.numerators, rows, columns), denominators)
 
     def transposed(self) -> RationalStorage:
         return RationalStorage(self.field, self.numerators.T, self.denominators.T)
