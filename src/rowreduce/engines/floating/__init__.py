@@ -1,4 +1,4 @@
-"""Elimination over RR and CC."""
+"""Elimination over RR and CC. The rank rule is in rank_decision.py."""
 
 from typing import cast
 
@@ -13,9 +13,8 @@ from rowreduce.engines.textbook import Worksheet
 
 
 def eliminate_floats(matrix: Storage, tol: float | None) -> Elimination:
-    if isinstance(matrix, SparseStorage):
-        return SparseFloatElimination(matrix, tol)
-    return FloatElimination(cast(FloatStorage, matrix.dense()), tol)
+    is_sparse = isinstance(matrix, SparseStorage)
+    return (SparseFloatElimination if is_sparse else FloatElimination)(matrix, tol)
 
 
 def float_worksheet(matrix: Storage, width: int, tol: float | None) -> Worksheet:

@@ -11,9 +11,8 @@ from rowreduce.core.storage.base import Array, Storage
 from rowreduce.core.storage.floating import DOUBLE_EPSILON, FloatStorage
 from rowreduce.core.storage.sparse import SparseStorage
 from rowreduce.engines.floating import blas
-from rowreduce.engines.floating.elimination import FloatElimination
+from rowreduce.engines.floating.elimination import FloatElimination, array_of
 from rowreduce.engines.floating.estimates import probes
-from rowreduce.engines.floating.factored import array_of
 from rowreduce.engines.floating.rank_decision import Decision, as_given
 from rowreduce.engines.floating.scaling import (
     Scaling,
@@ -44,15 +43,15 @@ def shifted_nullspace(matrix: Storage, value: complex | float, tol: float | None
     shifted = FloatStorage(field, given.array - shifts, given.epsilon)
     require_in_range(shifted.array)
     terms = np.maximum(sizes(given.array), sizes(shifts))
-    return _Shifted(shifted, tol, terms).nullspace()
+    return (_Shifted(shifted, terms) if tol is None else FloatElimination(shifted, tol)).nullspace()
 
 
 class _Shifted(FloatElimination):
     """`terms` has, for each entry, the larger of the two numbers whose difference it is."""
 
-    def __init__(self, matrix: FloatStorage, tol: float | None, terms: Array) -> None:
+    def __init__(self, matrix: FloatStorage, terms: Array) -> None:
         self._terms = terms
-        super().__init__(matrix, tol)
+        super().__init__(matrix, None)
 
     def _decide(self) -> Decision:
         """Noise is judged entry by entry if that shows a clear null space, as for exact values.
@@ -61,7 +60,7 @@ class _Shifted(FloatElimination):
         """
         from scipy.linalg.lapack import dgebal
 
-        array, epsilon, terms = self.matrix.array, self.matrix.epsilon, self._terms
+        array, epsilon, terms = self.dense.array, self.dense.epsilon, self._terms
         found = Decision(array, epsilon, equilibrated(terms, extents(terms)), 1.0)
         if not array.size or (found.is_clear and found.significant_rank == found.rank < len(array)):
             return found

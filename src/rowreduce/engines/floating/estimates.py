@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from rowreduce.core.storage.base import Array
+from rowreduce.engines.floating.scaling import scaled
 
 Solver = Callable[[Array], Array]
 
@@ -29,6 +30,14 @@ def propagated(errors: Array, solve: Solver) -> Array:
     for signs in probes(4, len(errors)):
         np.maximum(largest, np.abs(solve(errors * signs[:, None])), out=largest)
     return largest
+
+
+def rescaled(solve: Solver, transposed: Solver, rows: Array, columns: Array) -> list[Solver]:
+    """From the solvers for 2^rows A 2^columns and its transpose, those for A and Aᵀ."""
+    return [
+        lambda b: scaled(solve(scaled(b, rows)), columns),
+        lambda b: scaled(transposed(scaled(b, columns)), rows),
+    ]
 
 
 def inverse_norm(

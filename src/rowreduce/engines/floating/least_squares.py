@@ -8,26 +8,22 @@ from rowreduce.core.storage.base import Array, Storage
 from rowreduce.core.storage.floating import DOUBLE_EPSILON
 from rowreduce.engines.base import Elimination
 from rowreduce.engines.floating import blas
-from rowreduce.engines.floating.elimination import FloatElimination
-from rowreduce.engines.floating.factored import array_of
+from rowreduce.engines.floating.elimination import FloatElimination, array_of
 from rowreduce.engines.floating.householder import Householder
 from rowreduce.engines.floating.lu import Factorization
 from rowreduce.engines.floating.rank_decision import as_given
 from rowreduce.engines.floating.scaling import extents, is_badly_scaled, quietly, restored
-from rowreduce.engines.floating.sparse import SparseFloatElimination
 from rowreduce.engines.floating.tolerances import negligible
 
 
 @quietly
 def float_least_squares(elimination: Elimination, sides: Storage) -> Storage:
-    if isinstance(elimination, SparseFloatElimination):
-        elimination = elimination.dense
     found, b = cast(FloatElimination, elimination), array_of(sides)
-    array = found.matrix.array
+    array = found.dense.array
     if found.rank == array.shape[1]:
         x = Householder(array).least_squares(b)
     else:
-        x = _pseudoinverse_times(found.revealing, b)
+        x = _pseudoinverse_times(found.decision.revealing.factors, b)
     # Pivots chosen in other units, or so small that x is huge, may leave a needless residual.
     largest, bound = extents(array), negligible(DOUBLE_EPSILON)
     rounding = DOUBLE_EPSILON * (np.abs(x) * largest.columns[:, None]).max(axis=0)
@@ -39,7 +35,7 @@ def float_least_squares(elimination: Elimination, sides: Storage) -> Storage:
             other = _pseudoinverse_times(safer, b)
             is_better = _residuals(array, other, b) < _residuals(array, x, b) / 2
             x = np.where(is_suspect & is_better, other, x)
-    return found.matrix.holding(x)
+    return found.dense.holding(x)
 
 
 def _residuals(array: Array, x: Array, b: Array) -> Array:

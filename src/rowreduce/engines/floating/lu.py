@@ -129,10 +129,12 @@ class Factorization:
             self.work[rank:, rank:], self.rank = 0, rank
 
     def growth(self) -> float:
-        """The largest entry of U; those of the scaled matrix are near 1."""
+        """The largest entry of U, over what is usual for a scaled matrix of this size."""
         parts = blas.chunks(*self.work.shape[::-1])
         tops = [sizes(self.work[: min(self.rank, p.stop), p]).max(initial=0.0) for p in parts]
-        return float(np.nan_to_num(np.max(tops, initial=0.0), nan=np.inf))
+        return float(np.nan_to_num(np.max(tops, initial=0.0), nan=np.inf)) / max(
+            64, *self.work.shape
+        )
 
     def lower(self) -> Array:
         lower = np.tril(self.work[:, : self.rank], -1)
@@ -145,7 +147,7 @@ class Factorization:
 
     def error(self, array: Array) -> float:
         """About the largest entry of |A − L U| + eps |L| |U|, in the units of the array."""
-        lower = scaled(self.lower(), -self.scaling.rows[self.row_order], unscaled(self.rank))
+        lower = scaled(self.lower(), -self.scaling.rows[self.row_order])
         upper = scaled(self.upper(), unscaled(self.rank), -self.scaling.columns[self.column_order])
         x = probes(2, array.shape[1]).T.astype(array.dtype)
         missed = blas.product(array, x)[self.row_order]
@@ -262,20 +264,19 @@ def leftmost_lu(array: Array, scaling: Scaling, thresholds: Array | float) -> Fa
     choices. Weighting the rows at random breaks the run.
     """
     best = Factorization(array, scaling, thresholds).eliminate_in_order()
-    usual, least = max(64, *array.shape), best.growth()
-    if least > 4 * usual:
+    if (least := best.growth()) > 4:
         for weights in probes(_RETRIES, len(array)):
             rows = scaling.rows - (4 * np.abs(weights)).astype(np.int32)
             other = Factorization(array, Scaling(rows, scaling.columns), thresholds)
             if (growth := other.eliminate_in_order().growth()) < least:
                 best, least = other, growth
-            if least <= usual:
+            if least <= 1:
                 break
     return best
 
 
-def extended(top: Factorization, rows: Array, revealing: Factorization) -> Factorization:
-    """From the factors of some rows, those of the whole matrix.
+def extend(top: Factorization, rows: Array, revealing: Factorization) -> None:
+    """Make the factors of some rows into those of the whole matrix.
 
     `rows` are the pivot rows of `revealing`, which gives the others as Y times them with Y small.
     So L21 = Y L11 needs no division, and is accurate however small the pivots of `top` are.
@@ -284,7 +285,7 @@ def extended(top: Factorization, rows: Array, revealing: Factorization) -> Facto
     combinations = np.array(revealing.work[count:, :count].T, order="F")
     revealing.triangles.transposed().backward(combinations)
     scales, rows = revealing.scaling.rows.copy(), rows[top.row_order]
-    lower = scaled(top.lower(), scales[rows] - top.scaling.rows[top.row_order], unscaled(rank))
+    lower = scaled(top.lower(), scales[rows] - top.scaling.rows[top.row_order])
     places = np.argsort(revealing.row_order)
     work = np.zeros(revealing.work.shape, lower.dtype, order="F")
     work[:count] = top.work
@@ -292,4 +293,3 @@ def extended(top: Factorization, rows: Array, revealing: Factorization) -> Facto
     scales[rows] = top.scaling.rows[top.row_order]
     top.work, top.scaling = work, Scaling(scales, top.scaling.columns)
     top.row_order = np.concatenate([rows, revealing.row_order[count:]])
-    return top

@@ -11,13 +11,15 @@ a cancellation, as in A − λI, it can magnify noise, which the given units sho
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from rowreduce.core.storage.base import Array
-from rowreduce.engines.floating import blas, curtis_reid
+from rowreduce.engines.floating import curtis_reid
+from rowreduce.engines.floating.blas import chunks, product
 from rowreduce.engines.floating.estimates import probes, propagated
-from rowreduce.engines.floating.lu import Factorization, extended, leftmost_lu
+from rowreduce.engines.floating.lu import Factorization, extend, leftmost_lu
 from rowreduce.engines.floating.margins import Combinations, Margins
 from rowreduce.engines.floating.noise import rounded_terms
 from rowreduce.engines.floating.scaling import (
@@ -48,22 +50,19 @@ _DECAYING = 32
 """So many weak pivots, down to the tolerance, are a spectrum that has no gap in any units."""
 
 
-class Measured:
-    """A factorization, with the strength of each column as a share of `norm`."""
-
-    def __init__(self, factors: Factorization, norm: float, tol: float) -> None:
-        combinations = Combinations(factors)
-        self.factors, self.strengths = factors, combinations.strengths() / norm
-        self.margins = Margins.of(self.strengths / tol, factors)
-        longest = combinations.column_lengths().max(initial=0.0)
-        self.is_well_conditioned = bool(longest <= LONGEST_COMBINATION)
+class Measured(NamedTuple):
+    factors: Factorization
+    margins: Margins
+    strengths: Array
+    """Of the pivots, as shares of the norm."""
+    is_well_conditioned: bool = True
 
 
 class Decision:
     """The rank under one scaling. Noise is judged against `norm`, in scaled units."""
 
     is_disputed = False
-    """The matrix may have a lower rank, which scaling has hidden by magnifying noise."""
+    """Another scaling gives another rank, and may be right."""
 
     def __init__(
         self, array: Array, epsilon: float, scaling: Scaling, norm: float, *, in_order: bool = True
@@ -86,10 +85,14 @@ class Decision:
 
     @property
     def significant_rank(self) -> int:
-        return int((self.revealing.strengths[: self.rank] > significant(self.epsilon)).sum())
+        return int((self.revealing.strengths > significant(self.epsilon)).sum())
 
     def _measured(self, factors: Factorization) -> Measured:
-        return Measured(factors, self._norm, self.tol)
+        combinations = Combinations(factors)
+        strengths = combinations.strengths() / self._norm
+        is_short = bool((combinations.column_lengths() <= LONGEST_COMBINATION).all())
+        margins = Margins.of(strengths / self.tol, factors)
+        return Measured(factors, margins, strengths[: factors.rank], is_short)
 
     def _beyond_doubt(self) -> Measured | None:
         """Elimination from left to right, if it settles both the rank and the basis."""
@@ -101,7 +104,7 @@ class Decision:
         threshold = self.tol * self._norm
         factors = Factorization(self._array, self.scaling, threshold).eliminate_largest_first()
         found = self._measured(factors)
-        is_pivot = found.strengths[: factors.rank] > self.tol
+        is_pivot = found.strengths > self.tol
         # To drop a weak pivot that is large would leave L U far from A.
         is_pivot |= factors.remainders[factors.pivots] > negligible(self.epsilon) * self._norm
         if is_pivot[-1:].all():
@@ -120,7 +123,7 @@ class Decision:
             found = self._measured(leftmost_lu(array, scaling, factor * self.tol * self._norm))
             if found.factors.rank == self.rank and found.margins.dropped >= 1:
                 break
-        found.factors = extended(found.factors, rows, self.revealing.factors)
+        extend(found.factors, rows, self.revealing.factors)
         return found
 
     @property
@@ -138,7 +141,7 @@ class Decision:
         if self.has_leftmost_basis or self.rank == len(self._array):
             return self.echelon
         triangles, upper = factors.triangles, factors.work[: factors.rank, factors.rank :]
-        x = triangles.backward(blas.product(upper, triangles.operand(probes(1, upper.shape[1]).T)))
+        x = triangles.backward(product(upper, triangles.operand(probes(1, upper.shape[1]).T)))
         errors = propagated(self.epsilon * rounded_terms(triangles, x), triangles.solve)
         if errors.max(initial=0.0) <= np.abs(x).max(initial=0.0) / LONGEST_COMBINATION < np.inf:
             return self.echelon
@@ -159,16 +162,33 @@ class Decision:
             self.revealing = self.echelon = self._measured(factors)
 
 
+class ThresholdDecision(Decision):
+    """One absolute threshold. Scaling the columns, and it with them, changes no decision."""
+
+    is_settled_in_order = True
+
+    def __init__(self, array: Array, tol: float, largest: Extents) -> None:
+        # Not so far down that an entry above the threshold could underflow, unless overflow looms.
+        lowest = min(0, -900 - math.frexp(tol)[1]) if tol else 0
+        level = -exponents(largest.columns)
+        scaling = Scaling(unscaled(len(array)), np.clip(lowest, level, level + 1000))
+        self.tol, thresholds = float(tol), np.ldexp(float(tol), scaling.columns)
+        factors = Factorization(array, scaling, thresholds).eliminate_in_order()
+        margins = Margins.of((factors.remainders / thresholds)[factors.column_order], factors)
+        if factors.growth() > 4 and (scaling.columns == level).all():
+            thresholds = np.full(array.shape[1], np.inf)  # other pivot rows, but the same columns
+            thresholds[factors.pivots] = 0
+            factors = leftmost_lu(array, scaling, thresholds)
+        self.revealing = self.echelon = Measured(factors, margins, np.empty(0))
+
+
 def _under(array: Array, epsilon: float, scaling: Scaling, largest: Extents) -> Decision:
     """Noise is judged against the largest entry under this scaling."""
     rows, columns = scaling
-    if array.size and rows.min() == rows.max():
-        norm = np.ldexp(largest.columns, columns + rows[0]).max()
+    if array.size and rows.min() < rows.max():
+        norm = max(sizes(scaled(array[p], rows[p], columns)).max() for p in chunks(*array.shape))
     else:
-        parts = blas.chunks(*array.shape)
-        norm = max(
-            (sizes(scaled(array[p], rows[p], columns)).max(initial=0) for p in parts), default=0
-        )
+        norm = np.ldexp(largest.columns, columns + rows[:1].sum()).max(initial=0.0)
     return Decision(array, epsilon, scaling, float(norm))
 
 
@@ -217,7 +237,7 @@ def _is_accurate_as_given(array: Array, decision: Decision, largest: Extents) ->
     weights = np.ones(basis.rank), np.ldexp(largest.columns / norm, scales)[basis.pivots]
     lengths = Combinations(basis, weights).column_lengths()
     terms = np.ldexp(lengths, -scales[basis.column_order[basis.rank :]])
-    errors = (m.factors.error(array) for m in {decision.echelon, decision.revealing})
+    errors = (m.factors.error(array) for m in (decision.echelon, decision.revealing))
     is_close = all(error <= negligible(decision.epsilon) * norm for error in errors)
     return is_close and bool((terms <= LONGEST_COMBINATION).all())
 
@@ -259,19 +279,3 @@ def _without_magnified_noise(array: Array, decision: Decision, largest: Extents)
         return given
     decision.is_disputed = has_gap or is_weak
     return decision
-
-
-def by_threshold(array: Array, tol: float, largest: Extents) -> tuple[Factorization, Margins]:
-    """One absolute threshold. Scaling the columns, and it with them, changes no decision."""
-    # Not so far down that an entry above the threshold could underflow, unless overflow looms.
-    lowest = min(0, -900 - math.frexp(tol)[1]) if tol else 0
-    level = -exponents(largest.columns)
-    scaling = Scaling(unscaled(len(array)), np.clip(lowest, level, level + 1000))
-    thresholds = np.ldexp(float(tol), scaling.columns)
-    factors = Factorization(array, scaling, thresholds).eliminate_in_order()
-    margins = Margins.of((factors.remainders / thresholds)[factors.column_order], factors)
-    if factors.growth() > 4 * max(64, *array.shape) and (scaling.columns == level).all():
-        thresholds = np.full(array.shape[1], np.inf)  # other pivot rows, but the same columns
-        thresholds[factors.pivots] = 0
-        factors = leftmost_lu(array, scaling, thresholds)
-    return factors, margins

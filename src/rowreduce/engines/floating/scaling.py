@@ -84,10 +84,12 @@ def unscaled(count: int) -> Array:
     return np.zeros(count, np.int32)
 
 
-def scaled(array: Array, rows: Array, columns: Array, out: Array | None = None) -> Array:
+def scaled(
+    array: Array, rows: Array, columns: Array | None = None, out: Array | None = None
+) -> Array:
     """The array under `Scaling(rows, columns)`; a new one is stored by columns."""
-    if out is None:
-        out = np.empty(array.shape, array.dtype, order="F")
+    columns = unscaled(array.shape[1]) if columns is None else columns
+    out = np.empty(array.shape, array.dtype, order="F") if out is None else out
     if not array.size:
         return out
     if array.strides[0] < array.strides[1]:

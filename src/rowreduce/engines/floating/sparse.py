@@ -1,18 +1,18 @@
 """Sparse float matrices: SuperLU for a large non-singular system, dense for everything else."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple, cast
+from functools import partial
+from typing import Any, cast
 
 import numpy as np
 
 from rowreduce.core.forking import turn
-from rowreduce.core.storage.base import Array, Element, Storage
+from rowreduce.core.storage.base import Array, Storage
 from rowreduce.core.storage.floating import FloatStorage
 from rowreduce.core.storage.sparse import SparseStorage
 from rowreduce.engines.base import Elimination, Outcome
-from rowreduce.engines.floating.elimination import FloatElimination
-from rowreduce.engines.floating.estimates import Solver, inverse_norm, propagated
-from rowreduce.engines.floating.factored import array_of
+from rowreduce.engines.floating.elimination import FloatElimination, array_of
+from rowreduce.engines.floating.estimates import inverse_norm, propagated, rescaled
 from rowreduce.engines.floating.noise import (
     ERROR_MARGIN,
     is_noise,
@@ -47,65 +47,19 @@ _DENSEST = 0.02
 _AFFORDABLE_SIZE = 5000
 
 
-class SparseFloatElimination(Elimination):
-    """Does nothing until it is asked, since only `solve` can keep the matrix sparse."""
+class SparseFloatElimination(FloatElimination):
+    """Only `solve` can keep the matrix sparse."""
 
     matrix: SparseStorage
+    _solved_rank = 0
 
-    def __init__(self, matrix: SparseStorage, tol: float | None) -> None:
-        super().__init__(matrix)
-        self._given_tol = tol
-        self._is_invertible = False
+    rank = property(lambda self: self._solved_rank or self._summary[0])
 
     @cached_property
-    def dense(self) -> FloatElimination:
+    def dense(self) -> FloatStorage:
         if _dense_bytes(self.matrix) > limits.dense_bytes:
             raise SizeLimitError(_too_large(self.matrix))
-        found = FloatElimination(cast(FloatStorage, self.matrix.dense()), self._given_tol)
-        self.tol, self.gap = found.tol, found.gap
-        return found
-
-    @property
-    def pivots(self) -> Array:
-        return np.arange(self.matrix.shape[0]) if self._is_invertible else self.dense.pivots
-
-    @property
-    def row_order(self) -> Array:
-        return self.dense.row_order
-
-    @property
-    def rank(self) -> int:
-        return self.matrix.shape[0] if self._is_invertible else self.dense.rank
-
-    def leftmost(self) -> Elimination:
-        return self.dense.leftmost()
-
-    def free_part(self) -> Storage:
-        return self.dense.free_part()
-
-    def apply(self, columns: Storage) -> Storage:
-        return self.dense.apply(columns)
-
-    def factors(self) -> tuple[Storage, Storage]:
-        return self.dense.factors()
-
-    def reduced(self) -> Storage:
-        return self.dense.reduced()
-
-    def echelon_rows(self) -> Storage:
-        return self.dense.echelon_rows()
-
-    def apply_forward(self, echelon_rows: Storage, columns: Storage) -> Storage:
-        return self.dense.apply_forward(echelon_rows, columns)
-
-    def transform(self) -> Storage:
-        return self.dense.transform()
-
-    def determinant(self) -> Element:
-        return self.dense.determinant()
-
-    def left_nullspace(self) -> Storage:
-        return self.dense.left_nullspace()
+        return cast(FloatStorage, self.matrix.dense())
 
     def solve(self, columns: Storage, eliminate: Callable[[Storage], Elimination]) -> Outcome:
         height, width = self.matrix.shape
@@ -113,14 +67,14 @@ class SparseFloatElimination(Elimination):
         pays = height >= _SMALLEST_SIZE and len(self.matrix.columns) <= _DENSEST * height * width
         if height == width and (pays or not fits):
             sides = cast(FloatStorage, columns.dense())
-            found = _by_superlu(self.matrix, sides, self._given_tol)
+            outcome, doubt = _by_superlu(self.matrix, sides, self.given_tol) or (None, "")
             # SuperLU does not reveal rank, so any doubt goes to the dense rule if that can be had.
-            if found and not (found.doubt and is_affordable_dense(self.matrix)):
-                if found.doubt:
-                    warn(RankWarning(f"the matrix was taken as non-singular, but {found.doubt}"))
-                self._is_invertible = True
-                return found.outcome
-        return self.dense.solve(columns, eliminate)
+            if outcome and not (doubt and is_affordable_dense(self.matrix)):
+                if doubt:
+                    warn(RankWarning(f"the matrix was taken as non-singular, but {doubt}"))
+                self._solved_rank, self.pivots = height, np.arange(height)
+                return outcome
+        return super().solve(columns, eliminate)
 
 
 def _dense_bytes(matrix: SparseStorage) -> int:
@@ -141,11 +95,6 @@ def _too_large(matrix: SparseStorage) -> str:
         "scipy.sparse.linalg.lsmr, and for a few null vectors scipy.sparse.linalg.svds; or raise "
         "rowreduce.limits.dense_bytes"
     )
-
-
-class _Solved(NamedTuple):
-    outcome: Outcome
-    doubt: str
 
 
 class _ScaledSparse:
@@ -186,11 +135,7 @@ class _ScaledSparse:
 
     def inverse_norm(self, rows: Array, columns: Array, *, by_rows: bool = False) -> float:
         """The 1-norm of 2^columns · inverse · 2^rows, or `by_rows` its ∞-norm."""
-        solve, same = self.solve, unscaled(2)
-        solvers: tuple[Solver, Solver] = (
-            lambda b: scaled(solve(scaled(b, rows, same)), columns, same),
-            lambda b: scaled(solve(scaled(b, columns, same), "T"), rows, same),
-        )
+        solvers = rescaled(self.solve, partial(self.solve, form="T"), rows, columns)
         return inverse_norm(len(rows), self.matrix.dtype, solvers[by_rows], solvers[not by_rows])
 
     def without_noise(self, iterate: Iterate, epsilon: float) -> Array:
@@ -215,8 +160,10 @@ def _is_singular_by_pattern(matrix: SparseStorage) -> bool:
 
 
 @quietly
-def _by_superlu(matrix: SparseStorage, given: FloatStorage, tol: float | None) -> _Solved | None:
-    """None if the matrix may well be singular, or the solution is not good."""
+def _by_superlu(
+    matrix: SparseStorage, given: FloatStorage, tol: float | None
+) -> tuple[Outcome, str] | None:
+    """With any doubt of the rank. None if the matrix may well be singular, or x is inaccurate."""
     size, epsilon = matrix.shape[0], cast(FloatStorage, matrix.values).epsilon
     if _is_singular_by_pattern(matrix):
         return None
@@ -258,4 +205,4 @@ def _by_superlu(matrix: SparseStorage, given: FloatStorage, tol: float | None) -
         residual=float(relative_residuals(left, given.array).max(initial=0.0)),
         condition=condition,
     )
-    return _Solved(outcome, doubt)
+    return outcome, doubt

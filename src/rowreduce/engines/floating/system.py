@@ -9,13 +9,13 @@ import numpy as np
 from rowreduce.core.storage.base import Array
 from rowreduce.core.storage.floating import DOUBLE_EPSILON, FloatStorage
 from rowreduce.engines.floating import blas
-from rowreduce.engines.floating.estimates import inverse_norm, propagated
+from rowreduce.engines.floating.estimates import inverse_norm, propagated, rescaled
 from rowreduce.engines.floating.lu import Factorization, Triangles
 from rowreduce.engines.floating.margins import Combinations
 from rowreduce.engines.floating.noise import ERROR_MARGIN, clear_noise
 from rowreduce.engines.floating.rank_decision import as_given
 from rowreduce.engines.floating.refinement import Iterate, refined, relative_residuals
-from rowreduce.engines.floating.scaling import restored, scaled, side_scales, sizes, unscaled
+from rowreduce.engines.floating.scaling import restored, scaled, side_scales, sizes
 from rowreduce.engines.floating.tolerances import (
     default_tolerance,
     negligible,
@@ -134,22 +134,20 @@ class ScaledSystem:
         x, residual, terms = found if self._tol is None else top
         backward = Iterate(x, self._as_given(residual), self._as_given(terms)).normwise_errors()
         errors = propagated(ERROR_MARGIN * DOUBLE_EPSILON * top.terms, self.triangles.solve)
-        units, same = -self._column_units + self._column_units.min(initial=0), unscaled(x.shape[1])
-        forward = relative_residuals(scaled(errors, units, same), scaled(x, units, same))
+        units = self._column_units.min(initial=0) - self._column_units
+        forward = relative_residuals(scaled(errors, units), scaled(x, units))
         return not ((backward <= negligible(epsilon)) & (forward < 1 / ERROR_MARGIN)).all()
 
     def _truncated_solution(self, b: Array) -> Array:
         """By complete pivoting in the given units, which leaves out what only magnifies noise."""
         array = self._array[np.ix_(self.factors.row_order, self.factors.pivots)]
         safer = as_given(array, DOUBLE_EPSILON, float(sizes(array).max())).revealing.factors
-        rows, same = safer.row_order[: safer.rank], unscaled(b.shape[1])
-        solved = safer.triangles.solve(self._as_given(b)[rows])
         x = np.zeros((self._rank, b.shape[1]), b.dtype)
-        x[safer.pivots] = solved
-        return scaled(x, safer.scaling.rows[0] - self.rows.min() - self.columns, same)
+        x[safer.pivots] = safer.triangles.solve(self._as_given(b)[safer.row_order[: safer.rank]])
+        return scaled(x, safer.scaling.rows[0] - self.rows.min() - self.columns)
 
     def _as_given(self, columns: Array) -> Array:
-        return scaled(columns, self._row_units[: len(columns)], unscaled(columns.shape[1]))
+        return scaled(columns, self._row_units[: len(columns)])
 
     def _checked(self, b: Array, top: int, x: Array) -> Iterate:
         """How x meets the equations from `top` on, whose right-hand sides these are."""
@@ -171,13 +169,9 @@ class ScaledSystem:
     def condition(self) -> float:
         """The 1-norm condition number of A11 as it was given, estimated."""
         rows, columns = self._row_units[: self._rank], self._column_units
-        sums, same, triangles = np.zeros(self._rank), unscaled(2), self.triangles
+        sums, triangles = np.zeros(self._rank), self.triangles
         for part, block in self._blocks(0, self._rank):
             sums += np.abs(scaled(block, rows[part], columns, block)).sum(axis=0)
-        estimate = inverse_norm(
-            self._rank,
-            self._array.dtype,
-            lambda b: scaled(triangles.solve(scaled(b, -rows, same)), -columns, same),
-            lambda b: scaled(triangles.transposed().solve(scaled(b, -columns, same)), -rows, same),
-        )
+        solvers = rescaled(triangles.solve, triangles.transposed().solve, -rows, -columns)
+        estimate = inverse_norm(self._rank, self._array.dtype, *solvers)
         return max(1.0, float(sums.max(initial=0.0)) * estimate) if estimate < np.inf else np.inf
