@@ -14,7 +14,7 @@ from rowreduce.formats.messages import listed, note, quoted
 from rowreduce.formats.options import Options
 from rowreduce.formats.tables.cells import read_table, refuse_dates_as_labels
 from rowreduce.formats.tables.dates import DATE, could_be_fractions, date_error
-from rowreduce.formats.tables.layout import Record, extent, find_layout
+from rowreduce.formats.tables.layout import Layout, Record, extent, find_layout
 from rowreduce.support.errors import InputError
 from rowreduce.support.limits import require_dense_fits
 
@@ -46,13 +46,12 @@ def read_xlsx(data: bytes, options: Options) -> Matrix:
         raise InputError(f"there is no matrix in it: the sheet {quoted(sheet.title)} is empty")
     options = replace(options, from_file=True)
     if as_shown:
-        _refuse_fractions_as_dates(as_shown, options)
+        _refuse_fractions_as_dates(as_shown, find_layout(records, options, "row", True), options)
     return read_table(records, options, "row", is_sheet=True, separator="\t")
 
 
-def _refuse_fractions_as_dates(shown: list[Record], options: Options) -> None:
+def _refuse_fractions_as_dates(shown: list[Record], layout: Layout, options: Options) -> None:
     """In ISO's form, a typed 1/2, 1/3, 1/4 would pass for a series of days."""
-    layout = find_layout(shown, options, "row", True)
     body = shown[layout.first_row :]
     side = [record.cells[layout.margin] for record in body] if layout.has_labels else None
     refuse_dates_as_labels(shown, layout, side, options, "row")
