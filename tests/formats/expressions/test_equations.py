@@ -102,3 +102,55 @@ def test_equations_over_a_finite_field():
 def test_errors_name_the_cause(system, message):
     with pytest.raises(rr.InputError, match=message):
         rr.matrix(system)
+
+
+def test_a_large_system_is_stored_sparse():
+    n = 400
+    text = "\n".join(f"2x{i} - x{(i + 1) % n} + 0x{(i + 2) % n} = 1" for i in range(n))
+    A = rr.matrix(text)
+    assert (A._storage.is_sparse, A._storage.nonzero_count()) == (True, 3 * n)
+    assert rr.solve(A).x.tolist() == rr.solve(text + " (mod 26)").x.tolist() == [1] * n
+    with pytest.raises(rr.InputError, match="equation 401, coefficient of x7"):
+        rr.matrix(text + "\nx7/7 = 1", field="GF(7)")
+
+
+@pytest.mark.parametrize("field", [None, "RR"])
+def test_sparse_systems_over_other_fields(field):
+    names = [f"x{i}" for i in range(40)]
+    text = "; ".join(f"sqrt(2) {name} = sqrt(8)" for name in names)
+    assert read_text(text, None, names)._storage.is_sparse
+    assert rr.solve(text, field=field).x.tolist() == pytest.approx([2] * 40)
+
+
+t, u, v = sympy.Symbol("t"), sympy.Function("u"), sympy.IndexedBase("v")
+
+
+@pytest.mark.parametrize(
+    "pair",
+    [
+        (u(t), u(2 * t + 2)),
+        (u(t).diff(t), u(t).diff(t, 2)),
+        (u(t), u(t).diff(t)),
+        (v[0], v[1]),
+        tuple(sympy.MatrixSymbol("X", 2, 1)),
+        (sympy.sin(t), sympy.cos(t)),
+    ],
+    ids=str,
+)
+def test_sympy_unknowns_need_not_be_symbols(pair):
+    p, q = pair
+    system = [sympy.Eq(t * (p + q), 3 * t), p - q - 1, sympy.Eq(p, p)]
+    for given in (system, sympy.Matrix([t * (p + q) - 3 * t, p - q - 1])):
+        assert rr.solve(given, unknowns=[q, p]).x.to_dict() == {p: 2, q: 1}
+
+
+def test_sympy_unknowns_are_found_unasked():
+    assert rr.solve([sympy.Eq(v[0] + v[1], 3), sympy.Eq(v[0], 2)]).x.to_dict() == {v[0]: 2, v[1]: 1}
+    with pytest.raises(rr.InputError, match=r"'u\(t\)' is not linear in t"):
+        rr.solve([sympy.Eq(u(t) + t, 1)], unknowns=[t])
+    assert rr.solve([sympy.Eq(x, 1), sympy.Eq(1, 2)]).status == "none"
+
+
+def test_sympy_coefficients_keep_their_assumptions():
+    m = sympy.Symbol("m", positive=True)
+    assert rr.solve([sympy.Eq(m * x, 1)], unknowns=[x]).x["x"] * m == 1

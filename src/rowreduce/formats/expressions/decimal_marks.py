@@ -5,22 +5,23 @@ from itertools import chain
 
 from rowreduce.formats.expressions.characters import plain_characters
 from rowreduce.formats.expressions.entries import Place
+from rowreduce.formats.expressions.patterns import regex
 from rowreduce.formats.messages import note, quoted
 from rowreduce.support.errors import InputError
 
 _OTHER_MARK = {".": ",", ",": "."}
 _MARK_NAME = {".": "point", ",": "comma"}
-_ARGUMENTS = re.compile(r"(?:Fraction|Rational)\(|(?:_\{|[^\W\d][0-9]?[(\[]{1,2})[\w ]+,")
-_WITH_MARKS = re.compile(r"(?<![\w.,\\])[0-9]*(?:[.,][0-9]+)++")
+_ARGUMENTS = regex(r"(?:Fraction|Rational)\(|(?:_\{|[^\W\d][0-9]?[(\[]{1,2})[\w ]+,")
+_WITH_MARKS = regex(r"(?<![\w.,\\])[0-9]*(?:[.,][0-9]+)++")
 
 
 def _spelling(mark: str) -> re.Pattern[str]:
     group = re.escape(_OTHER_MARK[mark])
-    return re.compile(rf"(?:[1-9][0-9]{{0,2}}(?:{group}[0-9]{{3}})+|[0-9]*)(?:[{mark}][0-9]+)?")
+    return regex(rf"(?:[1-9][0-9]{{0,2}}(?:{group}[0-9]{{3}})+|[0-9]*)(?:[{mark}][0-9]+)?")
 
 
 _SPELLING = {mark: _spelling(mark) for mark in ".,"}
-_SPACED = re.compile(r"[-+]?[1-9][0-9]{0,2}(?:[ '][0-9]{3})+(?:[.,][0-9]+)?")
+_SPACED = regex(r"[-+]?[1-9][0-9]{0,2}(?:[ '][0-9]{3})+(?:[.,][0-9]+)?")
 
 
 def with_decimal_points(

@@ -20,13 +20,14 @@ from rowreduce.formats.expressions.arithmetic import Value
 from rowreduce.formats.expressions.characters import plain_characters
 from rowreduce.formats.expressions.decimal_marks import plain_numerals
 from rowreduce.formats.expressions.grammar import Node, ends_operand, parse, starts_operand
+from rowreduce.formats.expressions.latex_syntax import TAB
 from rowreduce.formats.expressions.names import PI, stem_and_index
 from rowreduce.formats.expressions.systems.augmented import augmented_matrix
 from rowreduce.formats.expressions.systems.congruences import without_moduli
 from rowreduce.formats.expressions.systems.numbering import unnumbered
 from rowreduce.formats.expressions.systems.spelling import names_in, with_plain_names
 from rowreduce.formats.expressions.systems.statements import statements
-from rowreduce.formats.expressions.tokens import TAB, Token, source, tokenize
+from rowreduce.formats.expressions.tokens import Token, source, tokenize
 from rowreduce.formats.expressions.unknowns import Constraints, choose_unknowns
 from rowreduce.formats.expressions.values import Reader, as_scalar, evaluating
 from rowreduce.formats.messages import located, quoted
@@ -189,7 +190,8 @@ def _with_plain_numerals(equations: list[list[Token]], decimal: str | None) -> l
     """10 000 and 10,000 become 10000, and 0,5 becomes 0.5."""
     joined: list[list[Token]] = []
     for tokens in equations:
-        joined.append(line := [])
+        line: list[Token] = []
+        joined.append(line)
         for token in tokens:
             if token.kind == "number" and line and _groups_thousands(line[-1], token):
                 line[-1] = line[-1]._replace(text=line[-1].text + token.text, end=token.end)

@@ -13,6 +13,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from rowreduce.formats.expressions.names import FUNCTIONS, PI, QUOTIENTS, has_word
+from rowreduce.formats.expressions.patterns import regex
 from rowreduce.formats.expressions.tokens import (
     CLOSING,
     EULER,
@@ -30,7 +31,7 @@ Doubts = dict[str, str]
 
 _FACTORS = (*NAMES, "constant", "function", "frac")
 _TRIGONOMETRIC = ("sin", "cos", "tan", "cot", "sec", "csc")
-_LIKE_A_CALL = re.compile(r"f\(|[ghu-z]\( *[tn] *[-+] *[0-9]+ *\)")
+_LIKE_A_CALL = regex(r"f\(|[ghu-z]\( *[tn] *[-+] *[0-9]+ *\)")
 
 
 class Node(NamedTuple):

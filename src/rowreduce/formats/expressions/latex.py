@@ -11,6 +11,7 @@ from typing import Any
 from rowreduce.core.fields.base import Scalar
 from rowreduce.core.matrix import Matrix
 from rowreduce.formats.expressions.names import GREEK, is_letter, stem_and_index
+from rowreduce.formats.expressions.patterns import regex
 from rowreduce.formats.expressions.scalars import integer_text, scalar_text
 
 # These are set outside \text, where MathJax would not expand them.
@@ -28,7 +29,7 @@ _SIGNS = {
     "→": r"{\to}",
     "µ": r"{\mu}",
 }
-_LATIN = re.compile("[ -~À-ÏÑ-ÖØ-Ýß-ïñ-öø-ýÿĆćČčĚěĞğıŁłŃńŇňŐőŒœŘřŚśŞşŠšŮůŰűŹ-ž]")
+_LATIN = regex("[ -~À-ÏÑ-ÖØ-Ýß-ïñ-öø-ýÿĆćČčĚěĞğıŁłŃńŇňŐőŒœŘřŚśŞşŠšŮůŰűŹ-ž]")
 
 
 def latex_scalar(value: Scalar) -> str:

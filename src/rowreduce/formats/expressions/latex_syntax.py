@@ -2,6 +2,7 @@
 
 import re
 
+from rowreduce.formats.expressions.patterns import regex
 from rowreduce.support.errors import InputError
 
 TAB = 8
@@ -46,15 +47,15 @@ SYMBOLS = {
 """Commands that stand for a character."""
 ROW_END = r"\\\\\*?(?:\s*\[[0-9. -]+[a-z]{2}\])?|\\(?:cr|newline)(?![a-zA-Z])"
 
-_BRACE = re.compile(r"\\.|[{}]", re.DOTALL)
-_ARGUMENT = re.compile(r"\s*(\\[a-zA-Z]+|\\.|\S)", re.DOTALL)
-_PLACEMENT = re.compile(r"\s*\[((?:[lcrtb|: ]|[@*]?\{[^{}]*\})*+)\]")
-_NEEDS_COLUMNS = re.compile(r"(?:\w*[aA]rray|tabular|align(?:ed)?at)(?<!eqnarray)")
-_STANDARD = re.compile(
+_BRACE = regex(r"\\.|[{}]", re.DOTALL)
+_ARGUMENT = regex(r"\s*(\\[a-zA-Z]+|\\.|\S)", re.DOTALL)
+_PLACEMENT = regex(r"\s*\[((?:[lcrtb|: ]|[@*]?\{[^{}]*\})*+)\]")
+_NEEDS_COLUMNS = regex(r"(?:\w*[aA]rray|tabular|align(?:ed)?at)(?<!eqnarray)")
+_STANDARD = regex(
     r"[pbBvV]?(?:small|Nice)?[mM]atrix|[dr]?cases|(?:fl)?align(?:ed)?|gather(?:ed)?|eqnarray"
     r"|equation|split|multline|(?:display)?math"
 )
-_LIKE_COLUMNS = re.compile(r"\s*\{(?:[0-9]+\}|[lcrLCR|: ]+\}|[lcr|: ]*[@*]\{)")
+_LIKE_COLUMNS = regex(r"\s*\{(?:[0-9]+\}|[lcrLCR|: ]+\}|[lcr|: ]*[@*]\{)")
 
 
 def argument(text: str, start: int, end: int) -> tuple[int, int, int]:

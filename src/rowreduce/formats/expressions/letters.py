@@ -7,10 +7,11 @@ from rowreduce.core.fields.base import Ring
 from rowreduce.core.fields.floating import CC
 from rowreduce.formats.expressions.grammar import Node
 from rowreduce.formats.expressions.names import is_letter, stem_and_index
+from rowreduce.formats.expressions.patterns import regex
 from rowreduce.formats.expressions.tokens import IMAGINARY
 from rowreduce.formats.options import chosen_imaginary_unit
 
-_UNIT_FIRST = re.compile(r"j([0-9]+(?:\.[0-9]+)?)")  # as electrical engineers write it
+_UNIT_FIRST = regex(r"j([0-9]+(?:\.[0-9]+)?)")  # as electrical engineers write it
 _LOWER_CASE_UNITS = ("i", "j", "im")
 
 

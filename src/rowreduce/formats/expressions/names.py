@@ -1,6 +1,9 @@
 """Names of unknowns, parameters and functions."""
 
 import re
+from functools import lru_cache
+
+from rowreduce.formats.expressions.patterns import regex
 
 GREEK = dict(
     zip(
@@ -25,14 +28,15 @@ FUNCTIONS = {
 QUOTIENTS = ("Fraction", "Rational")
 PI = ("pi", "Pi", "π")
 
-NAME = re.compile(r"[^\W\d_]\w*")
+NAME = regex(r"[^\W\d_]\w*")
 _SUBSCRIPTS = str.maketrans("₀₁₂₃₄₅₆₇₈₉", "0123456789")
-_STEM_AND_INDEX = re.compile(
+_STEM_AND_INDEX = regex(
     r"([^\W\d_]+)(?:_?([0-9]+)|_(\w+)|\[([0-9]+)\])?('*(?:[(\[][-+\w,]+[)\]])*)"
 )
-_LONG_WORD = re.compile(r"[^\W\d_]{3,}")
+_LONG_WORD = regex(r"[^\W\d_]{3,}")
 
 
+@lru_cache(maxsize=2**12)
 def stem_and_index(name: str) -> tuple[str, str]:
     """x1, x_1, x₁ and x[1] all give ("x", "1"); λ gives ("lambda", ""), and u(t) ("u", "(t)")."""
     match = _STEM_AND_INDEX.fullmatch(name.translate(_SUBSCRIPTS))

@@ -12,6 +12,7 @@ from typing import NamedTuple
 from rowreduce.formats.expressions import latex_syntax as latex
 from rowreduce.formats.expressions.latex_syntax import TAB
 from rowreduce.formats.expressions.names import FUNCTIONS, GREEK, PI, QUOTIENTS, has_word
+from rowreduce.formats.expressions.patterns import regex
 from rowreduce.formats.messages import quoted
 from rowreduce.support.errors import InputError
 from rowreduce.support.limits import require_within
@@ -44,7 +45,7 @@ class Token(NamedTuple):
 
 
 def _lexeme_pattern(numeral: str, exponent_letters: str) -> re.Pattern[str]:
-    return re.compile(
+    return regex(
         r"(?P<space>[^\S\n]++|~|&&?|\{\s*\})|(?P<newline>\n)"
         r"|(?P<number>(?:[0-9]{1,3}(?:\\[,; ] ?[0-9]{3}(?![0-9]))++(?:\.[0-9]+)?"
         rf"|{numeral}[0-9]++(?:\.(?!\.)[0-9]*)?|\.[0-9]+)(?:[{exponent_letters}][-+]?[0-9]+)?)"
@@ -65,16 +66,16 @@ _KINDS = {
 _SPELLINGS = {"**": "^", "//": "/", "…": "...", "⋯": "..."}
 _INTEGERS = r" *[0-9]+ *(?:, *[0-9]+ *)*"
 _ATOM = r" *(?:\\?[^\W\d]\w*|[0-9]+) *"
-_INDEX = re.compile(rf"\[({_INTEGERS})\]\]|({_INTEGERS})(?:\\right)?\]")
+_INDEX = regex(rf"\[({_INTEGERS})\]\]|({_INTEGERS})(?:\\right)?\]")
 _ARGUMENTS = {
-    "(": re.compile(rf"({_ATOM}(?:,{_ATOM})*)(?:\\right)?\)"),
-    "[": re.compile(rf"({_ATOM}(?:,{_ATOM})*| *[i-nt] *[-+] *[0-9]+ *)(?:\\right)?\]"),
+    "(": regex(rf"({_ATOM}(?:,{_ATOM})*)(?:\\right)?\)"),
+    "[": regex(rf"({_ATOM}(?:,{_ATOM})*| *[i-nt] *[-+] *[0-9]+ *)(?:\\right)?\]"),
 }
-_SUBSCRIPT = re.compile(r"\s*(?:(?:\\(?:text|math)[a-z]*\s*)?(?=\{)|\((\w+)\)|([0-9]+|\\?[^\W_]+))")
-_RUN_TOGETHER = re.compile(r"(sin|cos|tan)(?=(?:[α-ωx]|[0-9]+)\Z)|(sqrt|ln)(?=[0-9]+\Z)")
-_MOD = re.compile(r"(?i:mod(?:ulo)?)(?=[0-9]*\Z)")
-_OPERATOR_IN_BRACES = re.compile(r"\s*[-+=]\s*\}")
-_SIGN = re.compile(r"\s*[-+]")
+_SUBSCRIPT = regex(r"\s*(?:(?:\\(?:text|math)[a-z]*\s*)?(?=\{)|\((\w+)\)|([0-9]+|\\?[^\W_]+))")
+_RUN_TOGETHER = regex(r"(sin|cos|tan)(?=(?:[α-ωx]|[0-9]+)\Z)|(sqrt|ln)(?=[0-9]+\Z)")
+_MOD = regex(r"(?i:mod(?:ulo)?)(?=[0-9]*\Z)")
+_OPERATOR_IN_BRACES = regex(r"\s*[-+=]\s*\}")
+_SIGN = regex(r"\s*[-+]")
 
 
 def tokenize(text: str, *, in_equation: bool = False) -> list[Token]:

@@ -18,6 +18,7 @@ from rowreduce.formats.expressions.foreign import is_sympy, sympy_scalar
 from rowreduce.formats.expressions.grammar import Doubts, Node, parse
 from rowreduce.formats.expressions.letters import Letters
 from rowreduce.formats.expressions.names import PI
+from rowreduce.formats.expressions.patterns import regex
 from rowreduce.formats.expressions.scalars import parse_integer
 from rowreduce.formats.expressions.tokens import EULER, MANTISSA, tokenize
 from rowreduce.formats.messages import quoted
@@ -26,14 +27,14 @@ from rowreduce.support.limits import require_within
 
 MACHINE_DIGITS = 15
 """A decimal with this many significant digits was written by a program, so it is a float."""
-INTEGER = re.compile(r"[-+]?[0-9]+")
-NUMBER = re.compile(rf"[-+]?{MANTISSA}(?:[eEdD][-+]?[0-9]+)?")
+INTEGER = regex(r"[-+]?[0-9]+")
+NUMBER = regex(rf"[-+]?{MANTISSA}(?:[eEdD][-+]?[0-9]+)?")
 
-_HEXADECIMAL = re.compile(r"0[xX][0-9a-fA-F]+")
-_NOT_FINITE = re.compile(r"[-+]?(?:nan|inf|infinity|∞)", re.IGNORECASE)
-_MISSING = re.compile(r"(?i:n/a|null|none|missing|<na>|#[a-z/0]+[!?]?)|NA")
-_ELLIPSIS = re.compile(r"\.\.\.|[…⋯⋮⋱]|\\[lcvd]?dots")
-_DOUBTFUL_QUOTIENT = re.compile(r"/\s*[0-9.]+(?![eEdD][-+]?[0-9]|[ijI]\b)[^\W\d]")
+_HEXADECIMAL = regex(r"0[xX][0-9a-fA-F]+")
+_NOT_FINITE = regex(r"[-+]?(?:nan|inf|infinity|∞)", re.IGNORECASE)
+_MISSING = regex(r"(?i:n/a|null|none|missing|<na>|#[a-z/0]+[!?]?)|NA")
+_ELLIPSIS = regex(r"\.\.\.|[…⋯⋮⋱]|\\[lcvd]?dots")
+_DOUBTFUL_QUOTIENT = regex(r"/\s*[0-9.]+(?![eEdD][-+]?[0-9]|[ijI]\b)[^\W\d]")
 
 
 def parse_scalar(text: str) -> Scalar:

@@ -6,6 +6,7 @@ from dataclasses import replace
 from rowreduce.core.fields.base import Ring
 from rowreduce.core.fields.naming import as_field
 from rowreduce.formats.expressions.characters import split_outside_brackets
+from rowreduce.formats.expressions.patterns import regex
 from rowreduce.formats.expressions.systems.congruences import agreed_ring, ring_modulo
 from rowreduce.formats.messages import note, quoted
 from rowreduce.formats.options import Options
@@ -18,29 +19,28 @@ _QUESTION = (
     r"(?i:r?ref|row ?reduce|(?:reduced ?)?(?:row ?)?echelon(?:_? ?form)?|(?:matrix_?)?rank"
     r"|det(?:erminant)?|null(?: ?space)?|(?:right_)?kernel|inv(?:erse)?)"
 )
-WRAPPER = re.compile(rf"(?:\w+\.)*(?:({_QUESTION})|{_CONSTRUCTOR})\s*(?=[(\[{{])", re.ASCII)
-_POSTFIX = re.compile(rf"(?://\s*MatrixForm|\.({_QUESTION})\(\))\Z")
-_KEYWORD = re.compile(r"\s*(?:dtype|shape|sparse)\s*=")
-_RING = re.compile(
-    r"(ZZ|QQ|SR)|(RR|CC|RDF|CDF)|(GF\([^()]*\))|(?:Zmod|Integers|IntegerModRing)\((.*)\)"
-)
+WRAPPER = regex(rf"(?:\w+\.)*(?:({_QUESTION})|{_CONSTRUCTOR})\s*(?=[(\[{{])", re.ASCII)
+_POSTFIX = regex(rf"(?://\s*MatrixForm|\.({_QUESTION})\(\))\Z")
+_KEYWORD = regex(r"\s*(?:dtype|shape|sparse)\s*=")
+_RING = regex(r"(ZZ|QQ|SR)|(RR|CC|RDF|CDF)|(GF\([^()]*\))|(?:Zmod|Integers|IntegerModRing)\((.*)\)")
 
 
 def unwrapped(text: str, options: Options) -> tuple[str, Options]:
     """The list inside the calls, and the options with the field that they name."""
     depth = 0
-    while True:
+    while re.search("[a-zA-Z]", text[:200] + text[-40:]):
         bare = text.strip().rstrip(";$ \n")
         if call := _POSTFIX.search(bare, max(len(bare) - 40, 0)):
             text = bare[: call.start()]
         elif call := WRAPPER.match(bare):
             text, options = _argument(call[0].strip(), bare[call.end() :], bool(call[1]), options)
         else:
-            return text, options
+            break
         depth += 1
         require_within("nesting", depth, "the nesting of calls")
         if call[1] and call[1].lower().startswith("inv"):
             note(f"the matrix was read as it stands, without applying {call[1]}")
+    return text, options
 
 
 def _argument(name: str, text: str, is_question: bool, options: Options) -> tuple[str, Options]:
@@ -55,7 +55,7 @@ def _argument(name: str, text: str, is_question: bool, options: Options) -> tupl
         del arguments[0]
         if options.field is None or ring[3] or ring[4]:
             options = replace(options, field=_field(ring, options.field))
-    sizes = []
+    sizes: list[int] = []
     while len(arguments) > 1 and len(sizes) < 2 and re.fullmatch("[0-9]{1,9}", arguments[0]):
         sizes.append(int(arguments.pop(0)))
     if len(arguments) == 1 and WRAPPER.match(arguments[0]) and not sizes:

@@ -11,6 +11,7 @@ from rowreduce.formats.expressions.characters import plain_characters
 from rowreduce.formats.expressions.decimal_marks import with_decimal_points
 from rowreduce.formats.expressions.entries import Place, matrix_of_entries
 from rowreduce.formats.expressions.names import is_letter
+from rowreduce.formats.expressions.patterns import regex
 from rowreduce.formats.expressions.values import Reader
 from rowreduce.formats.messages import counted, listed, note, quoted, ragged
 from rowreduce.formats.options import Options
@@ -19,7 +20,7 @@ from rowreduce.formats.tables.digit_strings import with_plain_numerals
 from rowreduce.formats.tables.layout import Kind, Layout, Record, extent, find_layout, kind_of
 from rowreduce.support.errors import InputError
 
-_ACCOUNTANTS_NEGATIVE = re.compile(r"\([0-9][0-9.,]*\)")
+_ACCOUNTANTS_NEGATIVE = regex(r"\([0-9][0-9.,]*\)")
 _TOTALS = ("total", "totals", "sum", "grand total")
 
 

@@ -1,9 +1,9 @@
 """Matrices as the consoles of MATLAB, Octave and R print them, in blocks of columns."""
 
-import re
 from dataclasses import replace
 
 from rowreduce.core.matrix import Matrix
+from rowreduce.formats.expressions.patterns import regex
 from rowreduce.formats.messages import counted
 from rowreduce.formats.options import Options
 from rowreduce.formats.tables.cells import read_table
@@ -11,11 +11,11 @@ from rowreduce.formats.tables.layout import Record
 from rowreduce.formats.tables.rows import records_of, refuse_common_factor
 from rowreduce.support.errors import InputError
 
-_COLUMNS = re.compile(r"(?m)^[ \t]*Columns? ([0-9]{1,9})(?: (?:through|and|to) ([0-9]{1,9}))?:? *$")
-_SPARSE = re.compile(r"(?:\s*+\([0-9]+, ?[0-9]+\) ++(?:-> )?[-0-9.e+]++ *+(?:\n|\Z)){2}")
-_R_ROW = re.compile(r"\[[0-9]+,\]")
-_R_COLUMN = re.compile(r"\[,[0-9]+\]")
-_R_START = re.compile(r"(?m)^ *(?:\[,1\]|\[1,\] +[^\s,\[])")
+_COLUMNS = regex(r"(?m)^[ \t]*Columns? ([0-9]{1,9})(?: (?:through|and|to) ([0-9]{1,9}))?:? *$")
+_SPARSE = regex(r"(?:\s*+\([0-9]+, ?[0-9]+\) ++(?:-> )?[-0-9.e+]++ *+(?:\n|\Z)){2}")
+_R_ROW = regex(r"\[[0-9]+,\]")
+_R_COLUMN = regex(r"\[,[0-9]+\]")
+_R_START = regex(r"(?m)^ *(?:\[,1\]|\[1,\] +[^\s,\[])")
 
 
 def read_console(text: str, options: Options) -> Matrix | None:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 
+from rowreduce.formats.expressions.patterns import regex
 from rowreduce.formats.messages import quoted
 from rowreduce.support.errors import InputError
 
@@ -14,15 +15,13 @@ _MONTH = (  # in English, and as German, French and Spanish spreadsheets shorten
 _DAY = "(?:0?[1-9]|[12][0-9]|3[01])"
 _YEAR = "(?:19|20)[0-9]{2}"
 _ISO = "[0-9]{4}-[0-9]{2}-[0-9]{2}"
-DATE = re.compile(
+DATE = regex(
     rf"(?:{_ISO}|{_YEAR}([/.]){_DAY}\1{_DAY}|{_DAY}([/.]){_DAY}\2(?:[0-9]{{2}}){{1,2}}"
     rf"|{_DAY}-{_DAY}-{_YEAR}|[0-9]{{2}}-[0-9]{{2}}-[0-9]{{2}}"
     rf"|{_DAY}(?:[-/ ]|\. ?){_MONTH}(?:[-/ ][0-9]{{2,4}})?|{_MONTH}[-/ ][0-9]{{1,4}}(?:, {_YEAR})?"
     r"|(?:[0-9]{4}[年년] ?)?[0-9]{1,2}[月월] ?[0-9]{1,2}[日일])(?:[T ][0-9:.]+(?: ?[AP]M)?)?"
 )
-_HEADING = re.compile(
-    r"(?i)dat[eau]|time|day|week|month|year|period|fecha|index|label|\A(?:id|t)?\Z"
-)
+_HEADING = regex(r"(?i)dat[eau]|time|day|week|month|year|period|fecha|index|label|\A(?:id|t)?\Z")
 
 
 def date_error(place: str, cell: str, advice: str = "") -> InputError:

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from itertools import islice
 
 from rowreduce.core.matrix import Matrix
+from rowreduce.formats.expressions.patterns import regex
 from rowreduce.formats.expressions.values import NUMBER
 from rowreduce.formats.messages import note
 from rowreduce.formats.options import Options
@@ -16,10 +17,10 @@ from rowreduce.formats.tables.numeric import numeric_matrix
 from rowreduce.formats.tables.rows import NUMBERS_APART
 from rowreduce.support.errors import InputError
 
-_DECLARATION = re.compile(r'\s*"?sep=([,;\t|])"?[,;]*(?=\n)', re.IGNORECASE)
-_QUOTED = re.compile(r'"[^"]*"')
-_LINE = re.compile(r"[^\n]+")
-_SURE_DECIMAL_COMMA = re.compile(r",(?:[0-9]{1,2}|[0-9]{4,})(?![0-9])")
+_DECLARATION = regex(r'\s*"?sep=([,;\t|])"?[,;]*(?=\n)', re.IGNORECASE)
+_QUOTED = regex(r'"[^"]*"')
+_LINE = regex(r"[^\n]+")
+_SURE_DECIMAL_COMMA = regex(r",(?:[0-9]{1,2}|[0-9]{4,})(?![0-9])")
 _QUICK_FROM = 4000  # characters
 
 

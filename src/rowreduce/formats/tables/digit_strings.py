@@ -4,10 +4,11 @@ import re
 from collections.abc import Sequence
 
 from rowreduce.core.fields.base import Ring
+from rowreduce.formats.expressions.patterns import regex
 from rowreduce.formats.messages import note, quoted
 from rowreduce.formats.tables.layout import Record
 
-_BARE = re.compile(r"[0-9\s,;|]*")
+_BARE = regex(r"[0-9\s,;|]*")
 
 
 def may_have_digit_strings(text: str, field: Ring | None) -> bool:

@@ -6,33 +6,34 @@ from dataclasses import replace
 from rowreduce.core.matrix import Matrix
 from rowreduce.formats.expressions.characters import plain_characters
 from rowreduce.formats.expressions.names import has_word
+from rowreduce.formats.expressions.patterns import regex
 from rowreduce.formats.expressions.systems.congruences import agreed_ring, ring_modulo
 from rowreduce.formats.options import Options
 from rowreduce.formats.tables.calls import WRAPPER
 from rowreduce.formats.tables.consoles import read_console
 from rowreduce.formats.tables.delimited import first_lines, read_delimited
-from rowreduce.formats.tables.latex_matrices import is_latex, read_latex
 from rowreduce.formats.tables.markdown import read_markdown
-from rowreduce.formats.tables.matrix_equations import read_bracketed_system
 from rowreduce.formats.tables.printed import read_printed
 from rowreduce.formats.tables.rows import NUMBERS_APART, read_rows
 
-_SPACES = re.compile("[\u00a0\u2000-\u200a\u202f\u205f\u3000]")
-_INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060-\u2064]")
-_COLOUR = re.compile("\x1b\\[[0-9;]*m")
-_TRAILING_COMMENT = re.compile(r"(?<=[ \t;\]])(?:#|%) *[^\W\d].*")
-_PROMPT = re.compile(
-    r"\A *(?:>> \w+(?=\n\s*\w+ =)|>>>?|(?:sage|In ?\[[0-9]+\]|Out\[[0-9]+\]):?=?(?<=[:=])|\(%[io][0-9]+\)|julia>)"
+_SPACES = regex("[\u00a0\u2000-\u200a\u202f\u205f\u3000]")
+_INVISIBLE = regex("[\ufeff\u200b\u200e\u200f\u2060-\u2064]")
+_COLOUR = regex("\x1b\\[[0-9;]*m")
+_TRAILING_COMMENT = regex(r"(?<=[ \t;\]])(?:#|%) *[^\W\d].*")
+_PROMPT = regex(
+    r"\A *(?:>> \w+(?=\n\s*\w+ =)|>>>?|"
+    r"(?:sage|In ?\[[0-9]+\]|Out\[[0-9]+\]):?=?(?<=[:=])|\(%[io][0-9]+\)|julia>)"
 )
-_ASSIGNMENT = re.compile(r"\s*[^\W\d]\w* *(?::?=(?!=)|(?::|<-)(?= *matrix\())")
-_RELATION = re.compile(r"[=＝≡]|\\equiv")
-_MODULUS = re.compile(
+_ASSIGNMENT = regex(r"\s*[^\W\d]\w* *(?::?=(?!=)|(?::|<-)(?= *matrix\())")
+_RELATION = regex(r"[=＝≡]|\\equiv")
+_MODULUS = regex(
     r"(?:\\(?:q?quad|[,; ])|\s)*+(\()?"
     r"(?:(?<![a-zA-Z\\])mod(?:ulo)?|\\[bp]?mod|\\(?:text|mathrm)\{ ?mod ?\})(?:\\[,; ]| )*"
-    r"([0-9{][0-9^{}*+-]*)(?(1)\))(?=(?:[\s$.]|\\[\])])*\Z)"
+    r"(\{)?([0-9]+(?:(?:[-+^]|\*\*)(?:[0-9]+|\{[0-9]+\}))*)(?(2)\})(?(1)\))"
+    r"(?=(?:[\s$.]|\\[\])])*\Z)"
 )
-_ENDS_AS_A_NUMBER = re.compile(r"[-=+] *\$?[0-9.]+(?:,[0-9]+|(?:,[0-9]{3})+)\Z")
-_ENDS_AS_A_ROW = re.compile(r"[^= ] *[\t;,|] *[-+0-9./]+[ |]*\Z")
+_ENDS_AS_A_NUMBER = regex(r"[-=+] *\$?[0-9.]+(?:,[0-9]+|(?:,[0-9]{3})+)\Z")
+_ENDS_AS_A_ROW = regex(r"[^= ] *[\t;,|] *[-+0-9./]+[ |]*\Z")
 
 
 def tidied(text: str) -> str:
@@ -50,16 +51,21 @@ def read_free_text(text: str, options: Options, is_named_csv: bool) -> Matrix:
     if (printed := read_printed(text, options)) is not None:
         return printed
     text = _PROMPT.sub("", text)
-    if has_commands := is_latex(text):
+    if has_commands := _is_latex(text):
         text = re.sub(r"(?<!\\)%.*", "", text)
     elif not is_named_csv and ("#" in text or "%" in text) and '"' not in text:
         text = _TRAILING_COMMENT.sub("", text)
     bare, in_ring = _without_modulus(text, options)
     if has_commands:
+        from rowreduce.formats.tables.latex_matrices import read_latex
+
         matrix = read_latex(bare, in_ring)
         return _equations(text, options) if matrix is None else matrix
-    if (system := read_bracketed_system(bare, in_ring)) is not None:
-        return system
+    if bare.count("[") + bare.count("{") > 1 and _RELATION.search(bare):
+        from rowreduce.formats.tables.matrix_equations import read_bracketed_system
+
+        if (system := read_bracketed_system(bare, in_ring)) is not None:
+            return system
     bare = _without_assignment(bare)
     if not (options.header or options.labels) and _are_equations(bare, is_named_csv):
         return _equations(text, options)
@@ -75,11 +81,20 @@ def read_free_text(text: str, options: Options, is_named_csv: bool) -> Matrix:
     return read_rows(text, options)
 
 
+def _is_latex(text: str) -> bool:
+    if text[:100].lstrip().startswith(("$", "\\[", "\\(")) and re.search(r"[=&≡]|\\equiv", text):
+        return True
+    return "\\" in text and (
+        bool(re.search(r"\\begin\s*\{|\\[pb]?matrix\s*\{", text))
+        or ("&" in text and "\\\\" in text)
+    )
+
+
 def _without_modulus(text: str, options: Options) -> tuple[str, Options]:
     """A matrix may end in (mod 26)."""
     if "mod" not in text[-200:] or not (modulus := _MODULUS.search(text, max(len(text) - 200, 0))):
         return text, options
-    ring = agreed_ring(ring_modulo(modulus[2]), options.field)
+    ring = agreed_ring(ring_modulo(modulus[3]), options.field)
     return text[: modulus.start()] + text[modulus.end() :], replace(options, field=ring)
 
 

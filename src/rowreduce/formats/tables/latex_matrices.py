@@ -8,6 +8,7 @@ from typing import NamedTuple
 from rowreduce.core.matrix import Matrix
 from rowreduce.formats.expressions.characters import plain_characters
 from rowreduce.formats.expressions.latex_syntax import ROW_END, argument, environment_arguments
+from rowreduce.formats.expressions.patterns import regex
 from rowreduce.formats.messages import note, quoted
 from rowreduce.formats.options import Options
 from rowreduce.formats.tables.cells import read_table
@@ -16,26 +17,26 @@ from rowreduce.formats.tables.matrix_equations import Cells, no_system, read_sys
 from rowreduce.formats.tables.printed import with_title_field
 from rowreduce.support.errors import InputError
 
-_BEGIN = re.compile(
+_BEGIN = regex(
     r"\\begin\s*\{(\w*(?:[mM]atrix|[aA]rray|mat)(?<!eqnarray)\*?|tabular)\}"
     r"|\\([pb]?matrix)\s*(?=\{)"
 )
-_REPEAT = re.compile(r"\*\{?([0-9]{1,4})\}?\{?([lcr])\}?")
-_ROW_END = re.compile(ROW_END)
-_RULES = re.compile(
+_REPEAT = regex(r"\*\{?([0-9]{1,4})\}?\{?([lcr])\}?")
+_ROW_END = regex(ROW_END)
+_RULES = regex(
     r"\\(?:hline|hdashline|(?:top|mid|bottom)rule)\b|\$|\\rule(?:\[.*?\])?\{.*?\}\{.*?\}"
 )
-_LABEL = re.compile(r"(?=.*\\text\{).*|\\?[a-zA-Z]+(?:_\{?\w+\}?)?")
-_BAR_CELL = re.compile(r"(?:\\[bB]igg?m? ?)?(?:\||\\vert|\\mid|\\vline|\\vrule)")
+_LABEL = regex(r"(?=.*\\text\{).*|\\?[a-zA-Z]+(?:_\{?\w+\}?)?")
+_BAR_CELL = regex(r"(?:\\[bB]igg?m? ?)?(?:\||\\vert|\\mid|\\vline|\\vrule)")
 _DOTTED_BARS = (r"\vdots", "⋮", ":")
 _SIZE = r"(?:\\left|\\right|\\middle|\\[bB]igg?[lrm]?)"
 _SPACE = r"(?:\s|\\[,;:! ]|\\q?quad\b|~)"
-_OPENING = re.compile(rf"(?:{_SIZE} *(?:[(\[|.]|\\\{{)|(?<!\\)[(\[])?\s*\Z")
-_CLOSING = re.compile(rf"\s*(?:{_SIZE} *(?:[)\]|.]|\\\}})|[)\]])?{_SPACE}*")
-_MAY_PRECEDE = re.compile(r"(?:\A|[=$:&]|\\[\[(]|\\displaystyle|\\begin\{[\w*]+\})\s*\Z")
-_MAY_FOLLOW = re.compile(r"\Z|[$.,;]|\\[\])]|\\(?:end|label|tag)\b")
+_OPENING = regex(rf"(?:{_SIZE} *(?:[(\[|.]|\\\{{)|(?<!\\)[(\[])?\s*\Z")
+_CLOSING = regex(rf"\s*(?:{_SIZE} *(?:[)\]|.]|\\\}})|[)\]])?{_SPACE}*")
+_MAY_PRECEDE = regex(r"(?:\A|[=$:&]|\\[\[(]|\\displaystyle|\\begin\{[\w*]+\})\s*\Z")
+_MAY_FOLLOW = regex(r"\Z|[$.,;]|\\[\])]|\\(?:end|label|tag)\b")
 # What only lays out a formula of several matrices, or marks a letter as a vector.
-_LAYOUT = re.compile(
+_LAYOUT = regex(
     rf"\\(?:begin|end|label|tag)\{{[^{{}}]*\}}|\\[\[\]()]|{_SIZE} *\.?|{_SPACE}|[$&()\[\]]|\\\\"
     r"|\\displaystyle|\\(?:vec|math[a-z]{2}|boldsymbol|bm|text)(?![a-zA-Z])\s*(?:\{\s*(\w*)\s*\})?"
 )
@@ -48,15 +49,6 @@ class _Block(NamedTuple):
     name: str
     columns: str
     body: str
-
-
-def is_latex(text: str) -> bool:
-    if text[:100].lstrip().startswith(("$", "\\[", "\\(")) and re.search(r"[=&≡]|\\equiv", text):
-        return True
-    return "\\" in text and (
-        bool(re.search(r"\\begin\s*\{|\\[pb]?matrix\s*\{", text))
-        or ("&" in text and "\\\\" in text)
-    )
 
 
 def read_latex(text: str, options: Options) -> Matrix | None:

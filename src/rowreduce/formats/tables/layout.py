@@ -10,13 +10,14 @@ from typing import NamedTuple
 from rowreduce.formats.expressions.characters import plain_characters
 from rowreduce.formats.expressions.grammar import parse
 from rowreduce.formats.expressions.names import NAME, PI, has_word
+from rowreduce.formats.expressions.patterns import regex
 from rowreduce.formats.expressions.tokens import NAMES, tokenize
 from rowreduce.formats.messages import listed, quoted
 from rowreduce.formats.options import Options
 from rowreduce.formats.tables.dates import DATE
 from rowreduce.support.errors import InputError, RowReduceError
 
-_NUMERIC = re.compile(
+_NUMERIC = regex(
     r"[-+( ]*[.,]?[0-9](?:[-+0-9.,/ ()%]|[eEdD][-+]?[0-9]|[ij](?!\w))*+"
     r"|(?i:[-+]?(?:nan|inf|infinity)|n/a|null|#[a-z/0]+[!?]|true|false)|NA"
 )

@@ -4,11 +4,12 @@ import re
 from dataclasses import replace
 
 from rowreduce.core.matrix import Matrix
+from rowreduce.formats.expressions.patterns import regex
 from rowreduce.formats.options import Options
 from rowreduce.formats.tables.cells import read_table
 from rowreduce.formats.tables.layout import Kind, Record, kind_of
 
-_MARKDOWN_RULE = re.compile(r"[ |:+]*+-[- |:+]*")
+_MARKDOWN_RULE = regex(r"[ |:+]*+-[- |:+]*")
 
 
 def read_markdown(text: str, options: Options) -> Matrix | None:

@@ -7,9 +7,10 @@ from dataclasses import replace
 from rowreduce.core.matrix import Matrix
 from rowreduce.formats.expressions.characters import plain_characters
 from rowreduce.formats.expressions.names import PI
+from rowreduce.formats.expressions.patterns import regex
 from rowreduce.formats.expressions.systems.augmented import right_hand_label
 from rowreduce.formats.expressions.tokens import NAMES, tokenize
-from rowreduce.formats.messages import counted
+from rowreduce.formats.messages import collecting_notes, counted, note
 from rowreduce.formats.options import Options
 from rowreduce.formats.tables.cells import read_table
 from rowreduce.formats.tables.layout import Record
@@ -19,15 +20,13 @@ from rowreduce.support.errors import InputError
 Cells = list[list[str]]
 
 _TIMES = r"[*.]?"
-_NAMED = re.compile(r"(?:[,;]|and)*(?:b|rhs):?=")
+_NAMED = regex(r"(?:[,;]|and)*(?:b|rhs):?=")
 
 
 def read_bracketed_system(text: str, options: Options) -> Matrix | None:
     """None unless the text is matrices in square brackets or braces that make a system."""
-    if "=" not in text and "≡" not in text:
-        return None
-    text = plain_characters(text).replace("≡", "=")
-    if text.count("=") > 2 or text.count("[") + text.count("{") < 2:
+    text = plain_characters(text).replace("≡", "=").replace(r"\equiv", "=")
+    if text.count("=") > 2:
         return None
     try:
         spans = list(outer_brackets(text))
@@ -39,10 +38,11 @@ def read_bracketed_system(text: str, options: Options) -> Matrix | None:
     ends = [0, *(stop + 1 for _, stop in spans)]
     starts = [*(start for start, _ in spans), len(text)]
     between = ["".join(text[a:b].split()) for a, b in zip(ends, starts, strict=True)]
-    blocks = [
-        [record.cells for record in records_of(listed_rows(part) or [], options, True)]
-        for part in lists
-    ]
+    with collecting_notes() as notes:  # they may turn out to be no matrices
+        blocks = [
+            [record.cells for record in records_of(listed_rows(part) or [], options, True)]
+            for part in lists
+        ]
     # Brackets also group and index, as in 2[x + y] = 3 and x[1] = 2.
     if sum(map(len, blocks[0])) < 2 or between[-1] not in ("", ";", ".", "'", "';"):
         return None
@@ -51,6 +51,8 @@ def read_bracketed_system(text: str, options: Options) -> Matrix | None:
     system = read_system(between[:-1], blocks, options)
     if system is None and all(len(block) > 1 for block in blocks):
         raise no_system(len(blocks))
+    for message in notes if system is not None else ():
+        note(message)
     return system
 
 

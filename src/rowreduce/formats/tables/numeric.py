@@ -4,7 +4,6 @@ NumPy parses it a piece at a time. Whatever is in doubt gives None, and the call
 then reads the text or says what is wrong with it.
 """
 
-import re
 from collections.abc import Iterator
 
 import numpy as np
@@ -16,13 +15,14 @@ from rowreduce.core.matrix import Matrix
 from rowreduce.core.storage.array import object_array
 from rowreduce.core.storage.base import Array
 from rowreduce.core.storage.rational import RationalStorage
+from rowreduce.formats.expressions.patterns import regex
 from rowreduce.formats.expressions.values import MACHINE_DIGITS, is_machine_written
 from rowreduce.support.notify import report_progress
 
 _PIECE = 2**18  # characters: it stays in the cache, and reading can be interrupted between pieces
 _PLAIN = b"0123456789+-.eE \t\n"
-_LONG_NUMBER = re.compile(r"[0-9.]{16,}(?:[eE][-+]?[0-9]+)?|[0-9]{15}[eE][-+]?[0-9]+")
-_LONG_EXPONENT = re.compile(r"e[-+]?[0-9]{3}")
+_LONG_NUMBER = regex(r"[0-9.]{16,}(?:[eE][-+]?[0-9]+)?|[0-9]{15}[eE][-+]?[0-9]+")
+_LONG_EXPONENT = regex(r"e[-+]?[0-9]{3}")
 _INT64_DIGITS = 18
 _EXACT_POWERS = 22  # 10^22 is the last power of ten that is a double
 

@@ -8,15 +8,14 @@ from rowreduce.core.labels import checked_labels
 from rowreduce.core.matrix import Matrix
 from rowreduce.formats.expressions.characters import plain_characters
 from rowreduce.formats.expressions.entries import matrix_of_entries
+from rowreduce.formats.expressions.patterns import regex
 from rowreduce.formats.messages import ragged
 from rowreduce.formats.options import Options
 from rowreduce.support.errors import InputError
 
-_TITLE = re.compile(
-    r"\w (?:over (GF\([^()]*\)|(?:QQ|RR|CC|ZZ|Z/[0-9]+)\b)|with (symbolic) entries)"
-)
-_ROW = re.compile(r"(.*?)[\[⎡⎢⎣] ((?:[^\[\]]* )?)[\]⎤⎥⎦] *")
-_GAP = re.compile(" {2,}")
+_TITLE = regex(r"\w (?:over (GF\([^()]*\)|(?:QQ|RR|CC|ZZ|Z/[0-9]+)\b)|with (symbolic) entries)")
+_ROW = regex(r"(.*?)[\[⎡⎢⎣] ((?:[^\[\]]* )?)[\]⎤⎥⎦] *")
+_GAP = regex(" {2,}")
 
 
 def with_title_field(title: str, options: Options) -> Options:

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from rowreduce.core.matrix import Matrix
 from rowreduce.formats.expressions.characters import plain_characters, split_outside_brackets
+from rowreduce.formats.expressions.patterns import regex
 from rowreduce.formats.expressions.tokens import CLOSING
 from rowreduce.formats.messages import note
 from rowreduce.formats.options import Options
@@ -17,20 +18,20 @@ from rowreduce.formats.tables.numeric import numeric_matrix
 from rowreduce.support.errors import InputError
 from rowreduce.support.limits import require_within
 
-NUMBERS_APART = re.compile(r"[0-9.]\s+[-+]?\.?[0-9]")
+NUMBERS_APART = regex(r"[0-9.]\s+[-+]?\.?[0-9]")
 
-_BRACKET = re.compile(r"[()\[\]{}]")
-_NUMPY_SCALAR = re.compile(r"\b(?:np|numpy)\.(?:u?int|float|complex)[0-9]+\(([^()]*)\)")
-_PADDED_COMPLEX = re.compile(r"(?<=[0-9.]) +(?=[-+] *[0-9.]+(?:e[-+][0-9]+)?j)")
-_CONTINUATION = re.compile(r"(?<=[ ,;])\.\.\. *\n")
-_TALL_BRACKETS = re.compile("[⎛-⎭┌┐└┘]")
-_COMMON_FACTOR = re.compile(r"\s*(1\.0e[-+][0-9]+) \* *\n")
-_OTHER_COMMA = re.compile(r"(?<![0-9]),|,(?![0-9])")
-_THOUSANDS = re.compile(r"[0-9],0[0-9]{2}(?![0-9])")  # no entry is written 000
+_BRACKET = regex(r"[()\[\]{}]")
+_NUMPY_SCALAR = regex(r"\b(?:np|numpy)\.(?:u?int|float|complex)[0-9]+\(([^()]*)\)")
+_PADDED_COMPLEX = regex(r"(?<=[0-9.]) +(?=[-+] *[0-9.]+(?:e[-+][0-9]+)?j)")
+_CONTINUATION = regex(r"(?<=[ ,;])\.\.\. *\n")
+_TALL_BRACKETS = regex("[⎛-⎭┌┐└┘]")
+_COMMON_FACTOR = regex(r"\s*(1\.0e[-+][0-9]+) \* *\n")
+_OTHER_COMMA = regex(r"(?<![0-9]),|,(?![0-9])")
+_THOUSANDS = regex(r"[0-9],0[0-9]{2}(?![0-9])")  # no entry is written 000
 _SEPARATING_COMMA = r"(?<![0-9]),|,(?![0-9]{3}(?![0-9]))"
 _TIGHT_SEPARATOR = r"[0-9],(?![0-9]{3}(?![0-9]))[-0-9]"
-_DOTTED_BAR = re.compile(r"(?<=\s)[⋮:](?=\s)")
-_DETACHED_SIGN = re.compile(r"(?<=[^-+*/^\s])((?: {2,}|\t+)[-+]) (?=[\w.])")
+_DOTTED_BAR = regex(r"(?<=\s)[⋮:](?=\s)")
+_DETACHED_SIGN = regex(r"(?<=[^-+*/^\s])((?: {2,}|\t+)[-+]) (?=[\w.])")
 _QUICK_FROM = 1000  # characters; below this the general way is as quick
 
 

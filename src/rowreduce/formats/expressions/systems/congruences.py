@@ -1,12 +1,11 @@
 """The ring that equations name: (mod 7), \\pmod{26}, or "over GF(4)"."""
 
-import re
-
 from flint import fmpq
 
 from rowreduce.core.fields.base import Ring
 from rowreduce.core.fields.naming import Zmod, as_field
 from rowreduce.formats.expressions.grammar import Doubts, parse
+from rowreduce.formats.expressions.patterns import regex
 from rowreduce.formats.expressions.tokens import CLOSING, Token, source, tokenize
 from rowreduce.formats.expressions.values import Reader, evaluating
 from rowreduce.formats.messages import quoted
@@ -14,8 +13,8 @@ from rowreduce.support.errors import InputError
 
 Tokens = list[Token]
 
-_NAMED = re.compile(r"(GF|[Fℤ𝔽Z])(?:_|/|\(|(?=[0-9]))\(?([0-9]+(?:\^[0-9]+)?)\)?[Zℤ]?")
-_IN_SQUARE_BRACKETS = re.compile(r"\[([0-9]+)\]")  # the French x ≡ 3 [7]
+_NAMED = regex(r"(GF|[Fℤ𝔽Z])(?:_|/|\(|(?=[0-9]))\(?([0-9]+(?:\^[0-9]+)?)\)?[Zℤ]?")
+_IN_SQUARE_BRACKETS = regex(r"\[([0-9]+)\]")  # the French x ≡ 3 [7]
 _SUBSCRIPTS = str.maketrans("₀₁₂₃₄₅₆₇₈₉", "0123456789")
 
 

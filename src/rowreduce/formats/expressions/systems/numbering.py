@@ -9,7 +9,9 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from rowreduce.formats.expressions.grammar import Doubts, ends_operand
-from rowreduce.formats.expressions.tokens import TAB, Token, source
+from rowreduce.formats.expressions.latex_syntax import TAB
+from rowreduce.formats.expressions.patterns import regex
+from rowreduce.formats.expressions.tokens import Token, source
 from rowreduce.formats.messages import quoted
 from rowreduce.support.errors import InputError
 
@@ -20,9 +22,9 @@ _TAG = (
     r"(?:(?i:eq(?:uation|n)?)\.? *|[A-Ze][_.]?)?"
     r"(?:[0-9]{1,9}(?:[.-][0-9]{1,9}){0,3}[a-h]?|[ivx]{1,5}|[IVX]{1,5}|[a-hA-H]|\*|\^\*?)'*"
 )
-_BRACKETED = re.compile(rf"\({_TAG}\)|\[{_TAG}\]|\{{[0-9]+\}}")
-_PUNCTUATED = re.compile(rf"{_TAG}(?:\.?\)|\.)")
-_WORDED = re.compile(r"(?i:eq(?:uation|n)?)\.?[0-9]+")
+_BRACKETED = regex(rf"\({_TAG}\)|\[{_TAG}\]|\{{[0-9]+\}}")
+_PUNCTUATED = regex(rf"{_TAG}(?:\.?\)|\.)")
+_WORDED = regex(r"(?i:eq(?:uation|n)?)\.?[0-9]+")
 _LEADER = ("-", "...", ".", "_", ">", "→", "─")
 _LONGEST = 12  # tokens
 
@@ -132,6 +134,8 @@ def _spelling(tokens: Tokens) -> str:
 
 def _leading(tokens: Tokens) -> _Label | None:
     for count in range(1, min(len(tokens), _LONGEST)):
+        if tokens[count - 1].text[-1] not in ")]}.":
+            continue
         label, following = _spelling(tokens[:count]), tokens[count]
         if following.text == ")" or following.kind == "relation" or following.text in "*/^":
             continue
@@ -144,6 +148,8 @@ def _leading(tokens: Tokens) -> _Label | None:
 
 
 def _trailing(tokens: Tokens) -> _Label | None:
+    if tokens[-1].text not in ")]}" and "eq" not in _spelling(tokens[-3:]).lower():
+        return None
     for count in range(1, min(len(tokens), _LONGEST)):
         label = _spelling(tokens[-count:])
         if _BRACKETED.fullmatch(label) or (_WORDED.fullmatch(label) and tokens[-count].space):

@@ -7,13 +7,15 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from rowreduce.formats.expressions.grammar import Doubts, ends_operand, starts_operand
+from rowreduce.formats.expressions.latex_syntax import TAB
 from rowreduce.formats.expressions.names import has_word
-from rowreduce.formats.expressions.tokens import CLOSING, NAMES, TAB, Token, source
+from rowreduce.formats.expressions.patterns import regex
+from rowreduce.formats.expressions.tokens import CLOSING, NAMES, Token, source
 from rowreduce.formats.messages import quoted
 from rowreduce.support.errors import InputError
 
 _WIDE = 3  # spaces
-_SEPARATING_COMMA = re.compile(r",(?!0[0-9])")
+_SEPARATING_COMMA = regex(r",(?!0[0-9])")
 
 
 class _Evidence(IntEnum):

@@ -5,13 +5,14 @@ from collections.abc import Iterable
 
 from rowreduce.formats.expressions.grammar import Doubts
 from rowreduce.formats.expressions.names import stem_and_index
+from rowreduce.formats.expressions.patterns import regex
 from rowreduce.formats.expressions.tokens import NAMES, Token
 from rowreduce.formats.expressions.unknowns import OPTION, is_usual, products
 
 Tokens = list[Token]
 
-_NOT_NAMES = re.compile("nan|inf|infinity", re.IGNORECASE)
-_APPLIED = re.compile(r"(.+)([(\[])(\w+)([)\]])")
+_NOT_NAMES = regex("nan|inf|infinity", re.IGNORECASE)
+_APPLIED = regex(r"(.+)([(\[])(\w+)([)\]])")
 
 
 def names_in(lines: Iterable[Tokens]) -> list[str]:
@@ -30,7 +31,9 @@ def with_plain_names(
     preferred = unknowns or []
     spelling = {name: first.setdefault(stem_and_index(name), name) for name in preferred + names}
     spelling.update(zip(preferred, preferred, strict=True))
-    respelled = {name: (new,) for name, new in spelling.items() if name != new}
+    respelled: dict[str, tuple[str, ...]] = {
+        name: (new,) for name, new in spelling.items() if name != new
+    }
     respelled |= {name: tuple(spelling[part] for part in pair) for name, pair in pairs.items()}
     return [
         [

@@ -3,23 +3,24 @@
 Every token ends in a statement, a modulus, a label, a heading or a note that it was skipped.
 """
 
-import re
 from collections.abc import Callable, Iterator
 from itertools import pairwise
 
 from rowreduce.formats.expressions.grammar import Doubts, ends_operand
+from rowreduce.formats.expressions.latex_syntax import TAB
 from rowreduce.formats.expressions.names import has_word
+from rowreduce.formats.expressions.patterns import regex
 from rowreduce.formats.expressions.systems.congruences import with_ring_tokens
 from rowreduce.formats.expressions.systems.numbering import is_label_alone
 from rowreduce.formats.expressions.systems.side_by_side import separated, top_level
-from rowreduce.formats.expressions.tokens import CLOSING, TAB, Token, source
+from rowreduce.formats.expressions.tokens import CLOSING, Token, source
 from rowreduce.formats.messages import quoted
 from rowreduce.support.errors import InputError
 
 Tokens = list[Token]
 
 _OPERATORS = ("+", "-", "*", "/", "^")
-_TALL_BRACE = re.compile("[⎧-⎭⎰⎱]")
+_TALL_BRACE = regex("[⎧-⎭⎰⎱]")
 _BULLETS = ("*", "-", "•", "◦", "‣", "▪")
 _CONNECTIVES = {"and", "also", "for", "given", "let", "solve", "suppose", "where", "with"}
 
