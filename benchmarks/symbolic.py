@@ -161,7 +161,9 @@ BENCHMARKS = [
         sparse_system(system_189_by_49, as_equations=True),
     ),
     Benchmark("RREF 300×315 in k, 2 entries a row", sparse_form(300, [2]), least_ratio=1),
-    Benchmark("RREF 200×210 in k, 2 or 3 entries a row", sparse_form(200, [2, 2, 3]), least_ratio=1),
+    Benchmark(
+        "RREF 200×210 in k, 2 or 3 entries a row", sparse_form(200, [2, 2, 3]), least_ratio=1
+    ),
     Benchmark("RREF 8×9, entries linear in 3 parameters", generic_form, least_ratio=10),
     Benchmark(
         "all cases of a 6×6 system in 1 parameter",

@@ -40,7 +40,8 @@ class Writer:
         return sympy.Add(*(_rational(c) * self.monomial(m) for m, c in polynomial.terms()))
 
     def polynomial(self, polynomial: Polynomial) -> Expression:
-        constant, ranked = [], []
+        constant = []
+        ranked: list[tuple[int, int, int, int, int, Expression]] = []
         for exponents, coefficient in zip(polynomial.monoms(), polynomial.coeffs(), strict=True):
             c, monomial = _rational(coefficient), self.monomial(exponents)
             if monomial is _ONE:

@@ -93,7 +93,8 @@ def test_three_forces_in_space():
     A = sympy.Matrix(columns).T
     x = rr.solve(A, [0, 0, W]).x.to_sympy()
     assert {f.args[0] / DEGREE for f in x.atoms(sin, cos)} == {t for pair in angles for t in pair}
-    assert (A.n() * x.xreplace({W: 1.0} | {f: f.n() for f in x.atoms(sin, cos)}) - sympy.Matrix([0, 0, 1])).norm() < 1e-12
+    values = x.xreplace({W: 1.0} | {f: f.n() for f in x.atoms(sin, cos)})
+    assert (A.n() * values - sympy.Matrix([0, 0, 1])).norm() < 1e-12
 
 
 def test_a_hidden_rational_is_written_as_one():

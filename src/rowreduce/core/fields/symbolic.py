@@ -93,7 +93,9 @@ class SymbolicField(Field):
     def assemble(
         self, shape: Shape, blocks: Sequence[Block] = (), ones: tuple[Array, Array] | None = None
     ) -> Storage:
-        return SymbolicStorage.of_elements(self, [], (0, 0)).assembled(shape, blocks, ones)
+        whole = SymbolicStorage.of_elements(self, [], (0, 0)).assembled(shape, blocks, ones)
+        # Blocks from different operands may have a name in common, which `store` binds.
+        return self.store(whole.rows(), shape) if len(blocks) > 1 else whole
 
     def is_zero(self, element: Element) -> bool:
         return bool(element.ring.is_zero(element.numerator))

@@ -76,7 +76,8 @@ class SparseLU:
 
         It is never multiplied out: n independent pivots a + 1, b + 1, ... would give 2^n terms.
         """
-        constant, parts = self._one, []
+        constant = self._one
+        parts: list[Polynomial] = []
         for step in self.steps:
             numerator, denominator = cancelled(
                 step.upper.entries[step.column], step.upper.denominator
