@@ -1,149 +1,191 @@
-// The product modulo a prime of several words. A matrix is one plane for each word, lowest first.
+// The kernels modulo a prime of several words. All of their arithmetic is the path's product.
+#include <nanobind/stl/vector.h>
+
+#include <cstring>
 #include <vector>
 
 #include "arguments.h"
-#include "scratch.h"
-#include "threads.h"
+#include "kernels.h"
 
 namespace rowreduce {
 namespace {
 
-template <class T>
-using Planes = nb::ndarray<T, nb::ndim<3>, nb::device::cpu>;
+using Planes = nb::ndarray<Word, nb::ndim<3>, nb::device::cpu>;
+using ReadPlanes = nb::ndarray<const Word, nb::ndim<3>, nb::device::cpu>;
+using Doubles = nb::ndarray<const double, nb::ndim<2>, nb::c_contig, nb::device::cpu>;
 
-// Three words, which hold any sum of fewer than 2^64 products.
-struct Sum {
-    DoubleWord low = 0;
-    Word high = 0;
-
-    void add(const Word* a, const Word* b, Index count) {
-        for (Index k = 0; k < count; ++k) {
-            const DoubleWord term = DoubleWord(a[k]) * b[k];
-            low += term;
-            high += low < term;
-        }
-    }
-
-    Word shift_out() {
-        const Word lowest = Word(low);
-        low = low >> 64 | DoubleWord(high) << 64;
-        high = 0;
-        return lowest;
-    }
-};
-
-// Montgomery's method with R = 2^(64 (n + 1)), a word more than p, so that a whole dot product
-// needs one reduction: it is below p·R.
 class LongPrimeKernels {
    public:
-    // p and R² mod p come highest word first.
-    LongPrimeKernels(const List<const Word>& prime, const List<const Word>& r_squared,
-                     Word minus_inverse)
-        : n_(prime.size()),
-          prime_(prime.data(), prime.data() + n_),
-          r_squared_(r_squared.data(), r_squared.data() + r_squared.size()),
-          minus_inverse_(minus_inverse) {
-        require(n_ > 0 && r_squared.size() == prime.size(), "the shapes do not fit");
+    // `one_minus_inverse` takes the bytes of a, and returns those of 1 − 1/a.
+    LongPrimeKernels(Index words, Index limb_bits, const Doubles& moduli,
+                     const Doubles& to_residues, const Doubles& to_scaled_residues,
+                     const Doubles& to_limbs, const Doubles& corrections,
+                     nb::callable one_minus_inverse)
+        : system_{words,          limb_bits,        keep(moduli), keep(to_residues),
+                  keep(to_scaled_residues), keep(to_limbs), keep(corrections)},
+          one_minus_inverse_(std::move(one_minus_inverse)) {
+        const Index limbs = system_.limb_count(), outputs = system_.to_limbs.outputs,
+                    padded = system_.moduli.outputs;
+        const auto has_shape = [](ResidueSystem::Table table, Index rows, Index columns) {
+            return table.inputs == rows && table.outputs == columns && rows > 0 &&
+                   columns % ResidueSystem::kTileRows == 0;
+        };
+        require(has_shape(system_.moduli, 2, padded) &&
+                    has_shape(system_.to_residues, limbs, padded) &&
+                    has_shape(system_.to_scaled_residues, limbs, padded) &&
+                    has_shape(system_.corrections, 3, outputs) && limbs + 2 <= outputs &&
+                    0 < system_.modulus_count() && system_.modulus_count() <= padded &&
+                    0 < limb_bits && limb_bits < 32 && (limbs - 1) * limb_bits < 64 * words &&
+                    limbs * limb_bits > 64 * (words - 1),
+                "the shapes do not fit");
     }
 
-    void subtract_product(const Planes<Word>& target, const Planes<const Word>& left,
-                          const Positions& positions, const Planes<const Word>& right) const {
-        const Columns columns = columns_of(positions, left.shape(2));
-        const Index height = target.shape(1), width = target.shape(2), depth = columns.count;
-        require(Index(target.shape(0)) == n_ && Index(left.shape(0)) == n_ &&
-                    Index(right.shape(0)) == n_ && Index(left.shape(1)) == height &&
-                    Index(right.shape(1)) == depth && Index(right.shape(2)) == width,
+    void subtract_product(const Planes& target, const ReadPlanes& left,
+                          const ReadPlanes& right) const {
+        const LongMatrix c = matrix_of(target), a = matrix_of(left), b = matrix_of(right);
+        require(a.rows == c.rows && a.columns == b.rows && b.columns == c.columns,
                 "the shapes do not fit");
-        const auto t = target.view();
-        const auto a = left.view(), b = right.view();
-        const Index line = depth * n_;
-        const int threads = threads_for(2.0 * height * width * (depth + 8) * n_ * n_);
-        const Scratch packed((height + width) * line * sizeof(Word));
-        const Scratch work((3 * n_ + 1) * sizeof(Word), threads);
-        Word *rows = packed.part<Word>(), *lines = rows + height * line;
-        // The smaller factor is multiplied by R, which the reduction takes out again.
-        parallel_for(height + width, threads, [&](Index task, int thread) {
-            const bool is_row = task < height;
-            Word *entry = work.part<Word>(thread), *result = entry + n_;
-            const bool is_scaled = is_row == (height <= width);
-            for (Index k = 0; k < depth; ++k) {
-                for (Index w = 0; w < n_; ++w)
-                    entry[w] = is_row ? a(w, task, columns.at[k]) : b(w, k, task - height);
-                if (is_scaled) dot(entry, r_squared_.data(), 1, result);
-                for (Index w = 0; w < n_; ++w) {
-                    rows[task * line + (is_row ? w : n_ - 1 - w) * depth + k] =
-                        (is_scaled ? result : entry)[w];
-                }
+        subtract(c, a, b);
+    }
+
+    // Right-looking: each pivot updates the rest of the panel at once.
+    Index factor_panel(const Planes& array, Index top, Index left, Index width,
+                       const List<std::int64_t>& row_order,
+                       const List<std::int64_t>& pivots) const {
+        const LongMatrix matrix = matrix_of(array);
+        require(0 <= top && top < matrix.rows && 0 <= left && 0 < width &&
+                    left + width <= matrix.columns && Index(row_order.size()) == matrix.rows &&
+                    Index(pivots.size()) >= std::min(matrix.rows, top + width),
+                "the panel is not inside the matrix");
+        Index rank = top;
+        for (Index j = left; j < left + width; ++j) {
+            const Index chosen = raise_pivot(matrix, rank, j);
+            if (chosen == matrix.rows) continue;
+            std::swap(row_order(rank), row_order(chosen));
+            pivots(rank++) = j;
+            if (rank == matrix.rows) break;
+            const Index below = matrix.rows - rank, rest = left + width - j - 1;
+            const LongMatrix multipliers = matrix.part(rank, j, below, 1);
+            divide(multipliers.transposed(), matrix.part(rank - 1, j, 1, 1));
+            subtract(matrix.part(rank, j + 1, below, rest), multipliers,
+                     matrix.part(rank - 1, j + 1, 1, rest));
+        }
+        return rank - top;
+    }
+
+    // Gauss–Jordan elimination of a whole small matrix, in place. Returns the pivot columns.
+    std::vector<Index> reduce(const Planes& array) const {
+        const LongMatrix matrix = matrix_of(array);
+        std::vector<Index> pivots;
+        for (Index j = 0, rank = 0; j < matrix.columns; ++j) {
+            if (raise_pivot(matrix, rank, j) == matrix.rows) continue;
+            const LongMatrix column = matrix.part(0, j, matrix.rows, 1),
+                             rest = matrix.part(0, j + 1, matrix.rows, matrix.columns - j - 1),
+                             row = rest.part(rank, 0, 1, rest.columns);
+            divide(row, column.part(rank, 0, 1, 1));
+            const auto update = [&](Index top, Index height) {
+                subtract(rest.part(top, 0, height, rest.columns), column.part(top, 0, height, 1),
+                         row);
+            };
+            update(0, rank);
+            update(rank + 1, matrix.rows - rank - 1);
+            for (Index w = 0; w < system_.words; ++w) {
+                for (Index i = 0; i < matrix.rows; ++i) column.at(w, i, 0) = 0;
             }
-        });
-        parallel_for(height, threads, [&](Index i, int thread) {
-            Word *entry = work.part<Word>(thread), *result = entry + n_;
-            for (Index j = 0; j < width; ++j) {
-                dot(rows + i * line, lines + j * line, depth, result);
-                for (Index w = 0; w < n_; ++w) entry[w] = t(w, i, j);
-                add_prime_if(subtract(entry, result, 1), entry);
-                for (Index w = 0; w < n_; ++w) t(w, i, j) = entry[w];
-            }
-        });
+            column.at(0, rank++, 0) = 1;
+            pivots.push_back(j);
+        }
+        return pivots;
+    }
+
+    void solve_triangle(const ReadPlanes& square, bool upper, const Planes& array) const {
+        const LongMatrix triangle = matrix_of(square), cells = matrix_of(array);
+        const Index size = cells.rows;
+        require(triangle.rows == size && triangle.columns == size, "the shapes do not fit");
+        solve(triangle, upper, cells);
     }
 
    private:
-    // Σ a_k b_k / R mod p, into the first n of the 2n + 1 words of `result`. Each factor is n runs
-    // of `depth` words: a's lowest first and b's highest first, so that the pairs of one weight
-    // are adjacent.
-    void dot(const Word* a, const Word* b, Index depth, Word* result) const {
-        const Index n = n_;
-        const Word* p = prime_.data();
-        Word* multiple = result + n;  // of p, which makes the sum divisible by R
-        Sum sum;
-        for (Index weight = 0; weight <= 2 * n; ++weight) {
-            const Index first = std::max<Index>(0, weight - n + 1), other = n - 1 - weight + first;
-            sum.add(a + std::min(first, n) * depth, b + other * depth,
-                    (std::min(weight + 1, n) - first) * depth);
-            sum.add(multiple + first, p + other, std::min(weight, n + 1) - first);
-            if (weight <= n) {
-                multiple[weight] = Word(sum.low) * minus_inverse_;
-                sum.add(multiple + weight, p + n - 1, 1);
-                sum.shift_out();
-            } else {
-                result[weight - n - 1] = sum.shift_out();
-            }
-        }
-        // The quotient is below 2p, and its top bit is left in the sum.
-        add_prime_if(subtract(result, p + n - 1, -1) > Word(sum.low), result);
+    ResidueSystem::Table keep(const Doubles& table) {
+        tables_.emplace_back(table.data(), table.data() + table.size());
+        return {tables_.back().data(), Index(table.shape(0)), Index(table.shape(1))};
     }
 
-    // Returns the borrow.
-    Word subtract(Word* number, const Word* other, Index step) const {
-        Word borrow = 0;
-        for (Index w = 0; w < n_; ++w) {
-            const DoubleWord difference = DoubleWord(number[w]) - other[w * step] - borrow;
-            number[w] = Word(difference);
-            borrow = Word(difference >> 64) & 1;
-        }
-        return borrow;
+    template <class Array>
+    LongMatrix matrix_of(const Array& array) const {
+        require(Index(array.shape(0)) == system_.words, "the array has the wrong number of words");
+        return {const_cast<Word*>(array.data()), Index(array.shape(1)), Index(array.shape(2)),
+                array.stride(0), array.stride(1), array.stride(2)};
     }
 
-    void add_prime_if(bool is_negative, Word* number) const {
-        DoubleWord sum = 0;
-        for (Index w = 0; w < n_; ++w) {
-            sum = (sum >> 64) + number[w] + (prime_[n_ - 1 - w] & -Word(is_negative));
-            number[w] = Word(sum);
-        }
+    bool is_zero(LongMatrix matrix, Index i, Index j) const {
+        Word any = 0;
+        for (Index w = 0; w < system_.words; ++w) any |= matrix.at(w, i, j);
+        return any == 0;
     }
 
-    Index n_;
-    std::vector<Word> prime_, r_squared_;
-    Word minus_inverse_;  // −1/p mod 2^64
+    // Swaps row `top` with the first from there that has an entry in the column, and returns that.
+    Index raise_pivot(LongMatrix matrix, Index top, Index column) const {
+        Index chosen = top;
+        while (chosen < matrix.rows && is_zero(matrix, chosen, column)) ++chosen;
+        for (Index w = 0; w < system_.words && top < chosen && chosen < matrix.rows; ++w) {
+            for (Index k = 0; k < matrix.columns; ++k)
+                std::swap(matrix.at(w, top, k), matrix.at(w, chosen, k));
+        }
+        return chosen;
+    }
+
+    // Vectors run along the rows of the target, so a narrow one is transposed.
+    void subtract(LongMatrix target, LongMatrix left, LongMatrix right) const {
+        if (target.rows == 0 || target.columns == 0 || right.rows == 0) return;
+        if (target.columns < std::min<Index>(target.rows, 32))
+            return subtract(target.transposed(), right.transposed(), left.transposed());
+        active_kernels().subtract_long_product(target, left, right, system_);
+    }
+
+    void divide(LongMatrix row, LongMatrix divisor) const {
+        std::vector<Word> entry(system_.words);
+        const std::size_t size = entry.size() * sizeof(Word);
+        for (Index w = 0; w < system_.words; ++w) entry[w] = divisor.at(w, 0, 0);
+        {
+            const nb::gil_scoped_acquire with_gil;
+            const auto step = nb::cast<nb::bytes>(one_minus_inverse_(nb::bytes(entry.data(), size)));
+            require(step.size() == size, "expected one entry");
+            std::memcpy(entry.data(), step.data(), size);
+        }
+        subtract(row, {entry.data(), 1, 1, 1, 0, 0}, row);
+    }
+
+    void solve(LongMatrix triangle, bool upper, LongMatrix cells) const {
+        if (cells.rows == 1 && upper) divide(cells, triangle);
+        if (cells.rows <= 1) return;
+        const Index half = cells.rows / 2, other = cells.rows - half, width = cells.columns;
+        const Index first = upper ? other : 0, second = upper ? 0 : half;
+        const LongMatrix solved = cells.part(first, 0, half, width),
+                         rest = cells.part(second, 0, other, width);
+        solve(triangle.part(first, first, half, half), upper, solved);
+        subtract(rest, triangle.part(second, first, other, half), solved);
+        solve(triangle.part(second, second, other, other), upper, rest);
+    }
+
+    std::vector<std::vector<double>> tables_;
+    ResidueSystem system_;
+    nb::callable one_minus_inverse_;
 };
 
 }  // namespace
 
 void bind_long_primes(nb::module_& module) {
     nb::class_<LongPrimeKernels>(module, "LongPrimeKernels")
-        .def(nb::init<const List<const Word>&, const List<const Word>&, Word>())
+        .def(nb::init<Index, Index, const Doubles&, const Doubles&, const Doubles&, const Doubles&,
+                      const Doubles&, nb::callable>())
         .def("subtract_product", &LongPrimeKernels::subtract_product, nb::arg().noconvert(),
-             nb::arg(), nb::arg(), nb::arg(), WithoutGil());
+             nb::arg(), nb::arg(), WithoutGil())
+        .def("factor_panel", &LongPrimeKernels::factor_panel, nb::arg().noconvert(), nb::arg(),
+             nb::arg(), nb::arg(), nb::arg().noconvert(), nb::arg().noconvert(), WithoutGil())
+        .def("reduce", &LongPrimeKernels::reduce, nb::arg().noconvert(), WithoutGil())
+        .def("solve_triangle", &LongPrimeKernels::solve_triangle, nb::arg(), nb::arg(),
+             nb::arg().noconvert(), WithoutGil());
 }
 
 }  // namespace rowreduce

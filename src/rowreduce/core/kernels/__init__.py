@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING
 
 from rowreduce.core.kernels.base import Kernels
 from rowreduce.core.kernels.compiled import BitKernels, ByteKernels, FullWordKernels, PrimeKernels
-from rowreduce.core.kernels.composed import DigitKernels, LongPrimeKernels, SmallDigitKernels
+from rowreduce.core.kernels.composed import DigitKernels, SmallDigitKernels
+from rowreduce.core.kernels.long_primes import long_prime_kernels
 from rowreduce.support.machine import configure_from_environment
 
 if TYPE_CHECKING:
@@ -24,7 +25,7 @@ def kernels_for(field: FiniteField) -> Kernels:
     if prime == 2 and field.degree <= 8:
         return ByteKernels(field)
     in_words = PrimeKernels if prime < 2**63 else FullWordKernels
-    over_prime = in_words(prime) if prime < 2**64 else LongPrimeKernels(prime)
+    over_prime = in_words(prime) if prime < 2**64 else long_prime_kernels(prime)
     if field.degree == 1:
         return over_prime
     return (SmallDigitKernels if field.order <= 256 else DigitKernels)(field, over_prime)

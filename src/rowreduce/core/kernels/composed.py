@@ -1,4 +1,4 @@
-"""The remaining finite fields, whose entries are split into planes of words or of digits."""
+"""The remaining extension fields, whose entries are split into planes of digits."""
 
 from __future__ import annotations
 
@@ -6,15 +6,11 @@ from abc import abstractmethod
 from typing import TYPE_CHECKING
 
 import numpy as np
-from flint import fmpz_mod_ctx
 
-from rowreduce import _native
 from rowreduce.core.kernels.base import Kernels
 from rowreduce.core.kernels.compiled import ByteKernels
-from rowreduce.core.storage.array import object_array
 from rowreduce.core.storage.base import Array
 from rowreduce.support.lazy import cached_property
-from rowreduce.support.limits import require_dense_fits
 
 if TYPE_CHECKING:
     from rowreduce.core.fields.finite import FiniteField
@@ -51,59 +47,6 @@ class ColumnAtATime(Kernels):
         if upper:
             step = self.one_minus_inverse(rows[..., columns])
             self.subtract_product(cells, step, _FIRST, cells.copy())
-
-
-class LongPrimeKernels(ColumnAtATime):
-    """Primes past 2^64, as one matrix for each word of the entries, lowest first."""
-
-    dtype = np.dtype(np.uint64)
-
-    def __init__(self, prime: int) -> None:
-        self._words = words = -(-prime.bit_length() // 64)
-        self.call_size = max(2**4, 2**25 // words**2)
-        self._residue = fmpz_mod_ctx(prime)
-        constants = object_array([prime, pow(2, 128 * (words + 1), prime)], (2, 1))
-        highest_first = self.encode(constants)[::-1, :, 0].T.copy()
-        self._native = _native.LongPrimeKernels(
-            highest_first[0], highest_first[1], pow(-prime, -1, 2**64)
-        )
-
-    def subtract_at_once(self, target: Array, left: Array, columns: Array, right: Array) -> None:
-        self._native.subtract_product(target, left, columns, right)
-
-    def one_minus_inverse(self, entry: Array) -> Array:
-        step = int(1 - 1 / self._residue(int.from_bytes(entry.tobytes(), "little")))
-        words = np.frombuffer(step.to_bytes(8 * self._words, "little"), self.dtype)
-        return words.reshape(-1, 1, 1)
-
-    def negated(self, cells: Array) -> Array:
-        column, one = cells.reshape(self._words, -1, 1), self.zeros(1, 1)
-        self.set_ones(one, _FIRST, _FIRST)
-        result = np.zeros(column.shape, self.dtype)
-        self.subtract_product(result, column, _FIRST, one)
-        return result.reshape(cells.shape)
-
-    def zeros(self, height: int, width: int) -> Array:
-        require_dense_fits((height, width), 8 * self._words)
-        return np.zeros((self._words, height, width), self.dtype)
-
-    def encode(self, stored: Array) -> Array:
-        cells, size = self.zeros(*stored.shape), 8 * self._words
-        data = b"".join([int(x).to_bytes(size, "little") for x in stored.flat])
-        cells.reshape(self._words, -1).T[...] = np.frombuffer(data, self.dtype).reshape(
-            -1, self._words
-        )
-        return cells
-
-    copy_of = encode
-
-    def decode(self, cells: Array) -> Array:
-        entries = cells.reshape(self._words, -1).T.copy().view(f"V{8 * self._words}")
-        integers = (int.from_bytes(data, "little") for data in entries.ravel().tolist())
-        return object_array(integers, cells.shape[1:])
-
-    def set_ones(self, cells: Array, rows: Array, columns: Array) -> None:
-        cells[0, rows, columns] = 1
 
 
 class DigitKernels(ColumnAtATime):
