@@ -38,6 +38,12 @@ def written_out_or_sampled(schur: SchurComplement) -> Storage | LowRankEliminati
         substitution = costs.dense_substitution_cycles(field, entries, (height, width))
         return substitution + costs.dense_elimination_cycles(field, (rows, width))
 
+    def as_dense() -> Storage:
+        stored = tall.columns(np.arange(width))
+        return stored if tall is schur else stored.transposed()
+
+    if width * costs.entry_bytes(field) <= ENTRY_BYTES:  # a row is no larger than a sparse entry
+        return as_dense()
     if stored := as_sparse(tall, cycles_with(0) / 4, _LITTLE_FILL * entries):
         return stored
     wide = tall.transposed() if tall is schur else schur
@@ -46,13 +52,15 @@ def written_out_or_sampled(schur: SchurComplement) -> Storage | LowRankEliminati
     dense_cycles = cycles_with(height) if costs.fits_densely(field, schur.shape) else math.inf
     sample = RowSample(tall, wide)
     for size in sample_sizes(width):
-        if size * _LEAST_ROWS_FOR_EACH_SAMPLED > height or cycles_with(size) > estimates[side]:
+        is_few = size * _LEAST_ROWS_FOR_EACH_SAMPLED <= height
+        if not (is_few and costs.fits_densely(field, (size, width))):
+            break
+        if cycles_with(size) > estimates[side]:
             break
         if spanning := sample.spanning(size):
             return LowRankElimination(schur, wide if tall is schur else tall, spanning)
     del sample
     room = entries + min(costs.dense_bytes(field, schur.shape), limits.dense_bytes) / ENTRY_BYTES
-    if estimates[side] < dense_cycles and (stored := as_sparse(side, dense_cycles, room)):
+    if estimates[side] <= dense_cycles and (stored := as_sparse(side, dense_cycles, room)):
         return stored
-    stored = tall.columns(np.arange(width))
-    return stored if tall is schur else stored.transposed()
+    return as_dense()
