@@ -87,8 +87,12 @@ def _small_engine(field: Ring) -> SmallEngine:
         return SmallRational, 80**3, _native.integer_echelon
     if not field.is_exact:
         return SmallFloat, 300**3, None
-    if not isinstance(field, FiniteField) or field.order > 2**64:
+    if not isinstance(field, FiniteField) or (field.order > 2**64 and field.degree > 1):
         return NO_SMALL_ENGINE
+    if field.order > 2**64:
+        from rowreduce.engines.finite.long_primes import SmallLongPrime, most_steps
+
+        return SmallLongPrime, most_steps(field.order), None
     if field.order == 2:
         side = 512
     elif field.degree == 1:
