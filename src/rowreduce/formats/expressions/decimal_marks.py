@@ -81,7 +81,7 @@ def plain_numerals(numerals: list[str], decimal: str | None) -> dict[str, str]:
     }
     if decimal == ",":  # a point that groups no thousands can only be a decimal point
         marked = {n: m for n, m in marked.items() if "," in m or _SPELLING[","].fullmatch(m)}
-    elif not any("," in numeral for numeral in marked):
+    elif not any("," in numeral or numeral.count(".") > 1 for numeral in marked):
         return {}
     marked = {numeral: digits.removesuffix(".") for numeral, digits in marked.items()}
     misfits = {
@@ -97,7 +97,8 @@ def plain_numerals(numerals: list[str], decimal: str | None) -> dict[str, str]:
     if decimal is None:
         with_comma = [digits for digits in marked.values() if "," in digits]
         if mark == ",":
-            note(f"{with_comma[0]} was read with a decimal comma")
+            if with_comma:
+                note(f"{with_comma[0]} was read with a decimal comma")
         elif not misfits[","] and not any(digits.endswith(",000") for digits in with_comma):
             note(f"the comma in {with_comma[0]} was taken to group thousands, not for decimals")
     plain = str.maketrans({_OTHER_MARK[mark]: None, mark: "."})

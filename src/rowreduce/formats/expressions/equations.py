@@ -116,7 +116,8 @@ class _System:
             raise InputError(f"equation {number}: {shown} needs an = with something on each side")
         for left, right in pairwise(parts[-1]):
             if right.space >= TAB // 2 and ends_operand(left) and starts_operand(right):
-                if "&" not in self._text[left.end : right.start] or right.text in "([":
+                gap = self._text[left.end : right.start]
+                if "&" not in gap or "\\text" in gap or right.text in "([":
                     shown = quoted(self._text[right.start : tokens[-1].end])
                     message = f"equation {number}: {shown} stands apart, but was read as a factor"
                     self._reader.doubts.setdefault("apart", message)

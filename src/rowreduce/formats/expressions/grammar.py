@@ -7,12 +7,10 @@ power   = atom ["°"] ["^" signed]
 atom    = number | name | function argument | "\\frac" atom atom | bracket sum bracket
 """
 
-import math
-import re
 from collections.abc import Callable
 from typing import NamedTuple
 
-from rowreduce.formats.expressions.names import FUNCTIONS, PI, QUOTIENTS, has_word
+from rowreduce.formats.expressions.names import FUNCTIONS, PI, QUOTIENTS, TRIGONOMETRIC, has_word
 from rowreduce.formats.expressions.patterns import regex
 from rowreduce.formats.expressions.tokens import (
     CLOSING,
@@ -30,7 +28,6 @@ Doubts = dict[str, str]
 """Readings that the writer may not have meant: the first message of each kind."""
 
 _FACTORS = (*NAMES, "constant", "function", "frac")
-_TRIGONOMETRIC = ("sin", "cos", "tan", "cot", "sec", "csc")
 _LIKE_A_CALL = regex(r"f\(|[ghu-z]\( *[tn] *[-+] *[0-9]+ *\)")
 
 
@@ -163,6 +160,10 @@ class _Parser:
             if self._ahead(3) == "[0]" or (right.space and self._ahead(3) == "(0)"):
                 number = self._text[right.start : self._peek(2).end]
                 self._doubt("factor", f"{number} was read as a factor; if it is a label, remove it")
+            elif left.kind == "number" and "." in left.text and self._ahead(3) == "(0)":
+                self._doubt(
+                    "repeating", "a product was read; write a repeating decimal as a fraction"
+                )
             elif left.kind == "name" and _LIKE_A_CALL.match(self._text, left.start):
                 self._doubt("call", f"{left.text}(...) was read as a product, not a function")
         if left.kind == "name" and right.space and has_word(left.text):
@@ -238,10 +239,8 @@ class _Parser:
         exponent = self._exponent()  # sin^2(x)
         if exponent is not None and exponent.kind != "number":
             raise self._error(f"put the power after the argument: {function.text}(x)^n")
-        was_angle, self._is_angle = self._is_angle, name in _TRIGONOMETRIC
+        was_angle, self._is_angle = self._is_angle, name in TRIGONOMETRIC
         argument = self._argument(function)
-        if self._is_angle and _exceeds_a_turn(argument):
-            self._doubt("radians", "the angle was read in radians; for degrees, write ° after it")
         self._is_angle = was_angle
         call = self._node("call", start, argument, text=name)
         return call if exponent is None else self._node("power", start, call, exponent)
@@ -271,9 +270,3 @@ class _Parser:
             covered = self._text[start : self._peek(-1).end]
             self._doubt("scope", f"{function.text} covers only {covered}; for more, use brackets")
         return factors[0] if len(factors) == 1 else self._node("product", start, *factors)
-
-
-def _exceeds_a_turn(angle: Node) -> bool:
-    angle = angle.parts[0] if angle.kind == "negative" else angle
-    is_decimal = angle.kind == "number" and re.fullmatch("[0-9.]+", angle.text)
-    return bool(is_decimal) and float(angle.text[:20]) > math.tau

@@ -10,7 +10,7 @@ TAB = 8
 
 SPACES = {
     **dict.fromkeys([",", ";", ":", ">", " ", "\n", "space", "enspace", "thinspace"], 1),
-    **dict.fromkeys(["quad", "qquad", "hfill", "hspace"], TAB),
+    **dict.fromkeys(["quad", "qquad", "eqno", "hfill", "hspace"], TAB),
     **dict.fromkeys(["!", "left", "right", "middle", "displaystyle", "textstyle", "rm", "bf"], 0),
     **dict.fromkeys(["nonumber", "notag", "hline", "small", "large", "Large", "strut"], 0),
     **dict.fromkeys(["phantom", "hphantom", "vphantom", "vspace", "label", "tag", "color"], 0),
@@ -26,8 +26,8 @@ STYLES = {
     *("text", "textrm", "textit", "textbf", "emph", "mbox", "operatorname", "boxed", "textcolor"),
 }
 """Commands that only change the look of their argument."""
-SYSTEMS = {"systeme", "spalignsys", "cases", "eqalign", "displaylines"}
-"""Commands whose argument is a list of equations."""
+SYSTEMS = {"intertext", "systeme", "spalignsys", "cases", "eqalign", "displaylines"}
+"""Commands whose argument is set on lines of its own, as a list of equations is."""
 FRACTIONS = {"frac", "dfrac", "tfrac", "cfrac", "sfrac", "nicefrac"}
 SYMBOLS = {
     **dict.fromkeys(["cdot", "times", "ast"], "*"),
@@ -55,7 +55,7 @@ _STANDARD = regex(
     r"[pbBvV]?(?:small|Nice)?[mM]atrix|[dr]?cases|(?:fl)?align(?:ed)?|gather(?:ed)?|eqnarray"
     r"|equation|split|multline|(?:display)?math"
 )
-_LIKE_COLUMNS = regex(r"\s*\{(?:[0-9]+\}|[lcrLCR|: ]+\}|[lcr|: ]*[@*]\{)")
+_LIKE_COLUMNS = regex(r"\[([0-9]+)\]|\s*\{(?:[0-9]+\}|[lcrLCR|: ]+\}|[lcr|: ]*[@*]\{)")
 
 
 def argument(text: str, start: int, end: int) -> tuple[int, int, int]:
@@ -84,7 +84,9 @@ def environment_arguments(name: str, text: str, start: int, end: int) -> tuple[s
     if _NEEDS_COLUMNS.fullmatch(name):
         if not re.compile(r"\s*\{").match(text, start, end):
             raise InputError(f"\\begin{{{name}}} needs its columns, as in {{cc|c}}")
-    elif _STANDARD.fullmatch(name) or not _LIKE_COLUMNS.match(text, start, end):
-        return columns, start
-    first, last, start = argument(text, start, end)
-    return text[first:last], start
+        first, last, start = argument(text, start, end)
+        return text[first:last], start
+    while not _STANDARD.fullmatch(name) and (like := _LIKE_COLUMNS.match(text, start, end)):
+        first, last, start = (*like.span(1), like.end()) if like[1] else argument(text, start, end)
+        columns = text[first:last]
+    return columns, start

@@ -25,6 +25,7 @@ FUNCTIONS = {
     "conjugate": "conjugate",
 }
 """From a function's name in lower case to SymPy's name for it."""
+TRIGONOMETRIC = ("sin", "cos", "tan", "cot", "sec", "csc")
 QUOTIENTS = ("Fraction", "Rational")
 PI = ("pi", "Pi", "π")
 

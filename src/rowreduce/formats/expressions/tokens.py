@@ -130,6 +130,7 @@ class _Lexer:
         if prefix := _MOD.match(word) or _RUN_TOGETHER.match(word):
             word, stop = prefix[0], start + prefix.end()
             self._emit("function" if word in FUNCTIONS else "mod", word, start, stop)
+            stop += self._text.startswith("mod. ", start)
         elif word in QUOTIENTS:  # its comma separates, also between digits
             self._emit("function", word, start, stop)
             if arguments := re.compile(r"\([^()]*\)").match(self._text, stop, end):

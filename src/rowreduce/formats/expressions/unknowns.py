@@ -1,5 +1,6 @@
 """Which names in a set of equations are its unknowns, when the caller has not said."""
 
+import re
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Sequence
 
@@ -119,10 +120,12 @@ def _in_order(names: Sequence[str]) -> list[str]:
 
 def products(names: Sequence[str], unknowns: Sequence[str] | None) -> dict[str, tuple[str, str]]:
     """The names that are two run together, as kx is k·x where x is an unknown."""
-    compound = [name for name in names if not is_letter(name)]
+    # a_1x is a product only where x is known, since F_1x is as common.
+    indexed = dict.fromkeys(n for n in names if is_letter(n) and re.search("_[0-9]+[a-z]", n))
+    compound = [name for name in names if not is_letter(name) or name in indexed]
     if unknowns is None:
-        tails = {stem_and_index(name) for name in names if is_letter(name)}
-        suspects = [name for name in compound if _ends_in_xyz(name)]
+        tails = {stem_and_index(name) for name in names if is_letter(name) and name not in indexed}
+        suspects = [name for name in compound if _ends_in_xyz(name) and name not in indexed]
         if any(stem in _USUAL for stem, _ in tails):
             tails.update(stem_and_index(tail) for name in suspects if (tail := _ends_in_xyz(name)))
         elif len(suspects) > 1:
@@ -135,15 +138,19 @@ def products(names: Sequence[str], unknowns: Sequence[str] | None) -> dict[str, 
     else:
         tails = set(map(stem_and_index, unknowns))
         compound = [name for name in compound if stem_and_index(name) not in tails]
-    found = {}
+    found, whole = {}, []
     for name in compound:
         cuts = [(name[:k], name[k:]) for k in range(1, min(len(name), 40))]
         ending = [cut for cut in cuts if stem_and_index(cut[1]) in tails]
         starting = [cut for cut in cuts if unknowns and stem_and_index(cut[0]) in tails]
         if pairs := [cut for cut in ending + starting if all(map(is_letter, cut))]:
             found[name] = pairs[0]
-        elif any(is_usual(tail) and len(head) <= 3 and head.isalpha() for head, tail in ending):
-            note(f"{name} was read as one name; for a product, write * between its factors")
+        elif (name in indexed and unknowns is None and _ends_in_xyz(name)) or any(
+            is_usual(tail) and len(head) <= 3 and head.isalpha() for head, tail in ending
+        ):
+            whole.append(name)
+    if whole:
+        note(f"{whole[0]} was read as one name; for a product, write * between its factors")
     return found
 
 

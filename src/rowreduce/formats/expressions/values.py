@@ -17,7 +17,7 @@ from rowreduce.formats.expressions.characters import plain_characters
 from rowreduce.formats.expressions.foreign import is_sympy, sympy_scalar
 from rowreduce.formats.expressions.grammar import Doubts, Node, parse
 from rowreduce.formats.expressions.letters import Letters
-from rowreduce.formats.expressions.names import PI
+from rowreduce.formats.expressions.names import PI, TRIGONOMETRIC
 from rowreduce.formats.expressions.patterns import regex
 from rowreduce.formats.expressions.scalars import parse_integer
 from rowreduce.formats.expressions.tokens import EULER, MANTISSA, tokenize
@@ -162,6 +162,10 @@ class Reader:
         if node.kind == "power" and node.parts[0][:2] == ("name", "e"):
             self.doubts["e"] = "e was read as a parameter; write exp(x) for the exponential"
         parts = [self.value(part, text) for part in node.parts]
+        if node.text in TRIGONOMETRIC and isinstance(parts[0], fmpq) and abs(parts[0]) >= 7:
+            angle = quoted(text[node.start : node.end])  # more than a full turn
+            message = f"the angle in {angle} was read in radians; for degrees, write ° after it"
+            self.doubts.setdefault("radians", message)
         try:
             return _operation(node, parts)
         except RowReduceError as error:

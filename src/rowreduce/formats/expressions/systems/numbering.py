@@ -20,11 +20,12 @@ Tokens = list[Token]
 _ROMAN = "i ii iii iv v vi vii viii ix x xi xii xiii xiv xv xvi xvii xviii xix xx".split()  # noqa: SIM905
 _TAG = (
     r"(?:(?i:eq(?:uation|n)?)\.? *|[A-Ze][_.]?)?"
-    r"(?:[0-9]{1,9}(?:[.-][0-9]{1,9}){0,3}[a-h]?|[ivx]{1,5}|[IVX]{1,5}|[a-hA-H]|\*|\^\*?)'*"
+    r"(?:[0-9]{1,9}(?:[.-][0-9]{1,9}){0,3}[a-h]?|[ivx]{1,5}|[IVX]{1,5}|[a-hA-HS]|\*|\^\*?)'*"
 )
 _BRACKETED = regex(rf"\({_TAG}\)|\[{_TAG}\]|\{{[0-9]+\}}")
 _PUNCTUATED = regex(rf"{_TAG}(?:\.?\)|\.)")
 _WORDED = regex(r"(?i:eq(?:uation|n)?)\.?[0-9]+")
+_BEHIND_LEADER = regex(r"(?:---|-->|\.\.\.)(?:[0-9]{1,2}|[ivx]{1,4})\Z")
 _LEADER = ("-", "...", ".", "_", ">", "→", "─")
 _LONGEST = 12  # tokens
 
@@ -148,6 +149,12 @@ def _leading(tokens: Tokens) -> _Label | None:
 
 
 def _trailing(tokens: Tokens) -> _Label | None:
+    if _BEHIND_LEADER.search(_spelling(tokens[-4:])):
+        rest = tokens[:-1]
+        while rest and rest[-1].text in _LEADER:
+            rest.pop()
+        if rest and (ends_operand(rest[-1]) or rest[-1].kind == "ring"):
+            return _Label(tokens[-1].text, rest, True, True)
     if tokens[-1].text not in ")]}" and "eq" not in _spelling(tokens[-3:]).lower():
         return None
     for count in range(1, min(len(tokens), _LONGEST)):

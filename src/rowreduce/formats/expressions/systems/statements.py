@@ -22,7 +22,19 @@ Tokens = list[Token]
 _OPERATORS = ("+", "-", "*", "/", "^")
 _TALL_BRACE = regex("[⎧-⎭⎰⎱]")
 _BULLETS = ("*", "-", "•", "◦", "‣", "▪")
-_CONNECTIVES = {"and", "also", "for", "given", "let", "solve", "suppose", "where", "with"}
+_CONNECTIVES = {
+    "and",
+    "also",
+    "for",
+    "given",
+    "if",
+    "let",
+    "solve",
+    "suppose",
+    "then",
+    "where",
+    "with",
+}
 
 
 def statements(text: str, tokens: Tokens, decimal: str | None, doubts: Doubts) -> list[Tokens]:
