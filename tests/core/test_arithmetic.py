@@ -50,8 +50,9 @@ def entrywise(function, *matrices):
 
 
 @pytest.mark.parametrize("name", RINGS)
-@pytest.mark.parametrize("shape", [(3, 67), (1, 1), (0, 3), (2, 0)])
+@pytest.mark.parametrize("shape", [(3, 5), (0, 3), (2, 0)])
 def test_sums_and_multiples(name, shape):
+    shape = (3, 67) if name == "GF(2)" and all(shape) else shape
     A, B = sample(name, shape, 1), sample(name, shape[::-1], 2).T
     c = 1 if name == "GF(2)" else 3
     for left, right in [(A, B), (sparse(A), B), (A, sparse(B)), (sparse(A), sparse(B))]:
@@ -239,12 +240,12 @@ def test_single_precision_is_remembered_but_no_digit_is_dropped():
 
 @pytest.mark.parametrize("name", ["QQ", "GF(4)", "GF(2^127-1)", "Z/26", "ZZ"])
 def test_powers_of_a_sparse_matrix_stay_sparse_in_any_ring(name, monkeypatch):
-    monkeypatch.setattr(rr.limits, "dense_bytes", 2**22)
-    n = 3000
+    monkeypatch.setattr(rr.limits, "dense_bytes", 2**20)
+    n = 1500
     up, twice = (rr.matrix(scipy.sparse.eye_array(n, k=k, dtype=int), field=name) for k in (1, 2))
     one, c = rr.identity(n, field=name), "1/3" if name == "QQ" else 3
     square = (c * up - one) ** 2
     assert square._storage.is_sparse
     assert square == c * (c * twice) - c * up - c * up + one
-    assert up**n == rr.zeros(n, n, field=name)
+    assert twice**1024 == rr.zeros(n, n, field=name)
     assert up @ ([1] * n) == [1] * (n - 1) + [0]

@@ -269,3 +269,17 @@ def test_an_unlucky_prime_decides_nothing(form):
     rows = [[1, 1, 0, 0], [1, 1 + p, 0, 0], [0, 1, 0, 0], [0, 0, f"1/{p}", 1], [0, 0, 1, p]]
     span = rr.Span()
     assert [span.add(row) for row in form(rr.matrix(rows))] == [True, True, False, True, False]
+
+
+@pytest.mark.filterwarnings("ignore::rowreduce.RankWarning")
+@pytest.mark.parametrize("n", [8, 14])
+def test_first_rows_that_are_nearly_dependent(n):
+    """A birth and death process, whose steady state spans many orders of magnitude."""
+    rates = np.eye(n, k=1) / 1000 + np.eye(n, k=-1)
+    A = rates - np.diag(rates.sum(axis=1))
+    span = rr.Span()
+    accepted = A[span.extend(A)]
+    assert span.dimension == len(span.basis) == n - 1
+    for v in A:
+        weights = np.asarray(span.coordinates(v))
+        assert np.abs(weights @ accepted - v).max() <= 1e-12 * np.abs(weights).max()

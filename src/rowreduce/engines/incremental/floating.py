@@ -4,6 +4,7 @@ Updating a reduced form would let rounding decide, so the rank rule is applied t
 were given. An orthogonal factorization, which can be updated, settles the plain cases first.
 """
 
+import warnings
 from typing import NamedTuple, cast
 
 import numpy as np
@@ -15,8 +16,10 @@ from rowreduce.core.storage.base import ALL, Array, Storage
 from rowreduce.core.storage.floating import FloatStorage
 from rowreduce.engines.choose import eliminate
 from rowreduce.engines.incremental.base import Basis, stacked
+from rowreduce.support.errors import RankWarning
 
 _MARGIN = 100
+_LEAST_SHARE = 1e-8
 
 
 class _Factors(NamedTuple):
@@ -81,15 +84,18 @@ class FloatBasis(Basis):
         return list((profile[before:] - before).tolist())
 
     def _profile(self, both: Storage, rank: int) -> Array:
-        before = self.dimension
-        guess = eliminate(both.transposed(), self._tol).leftmost().pivots
-        keeps_accepted = np.array_equal(guess[:before], np.arange(before))
-        if len(guess) == rank and keeps_accepted and self._rank(both.take(guess)) == rank:
-            return guess
-        # The transpose is scaled otherwise, so close decisions can differ: go row by row.
-        trial = self.copy()
-        new_rows = (both.take(slice(i, i + 1)) for i in range(before, both.shape[0]))
-        return np.flatnonzero([1] * before + [len(trial.extend(row)) for row in new_rows])
+        """The accepted rows and more, of this rank if they can be; else as row by row."""
+        kept = np.arange(self.dimension)
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", RankWarning)  # `rank` has given its own
+            columns = eliminate(both.transposed(), self._tol, any_pivots=True)
+            # The first independent rows can be nearly dependent, where others are a sound basis.
+            for guess in (columns.leftmost().pivots, columns.pivots):
+                fits = len(guess) == rank and np.array_equal(guess[: len(kept)], kept)
+                if fits and self._rank(both.take(guess)) == rank:
+                    return guess
+        trial, new_rows = self.copy(), both.take(slice(len(kept), None)).each_row()
+        return np.flatnonzero([1] * len(kept) + [len(trial.extend(row)) for row in new_rows])
 
     def contains(self, rows: Storage) -> bool:
         if self.dimension == self.length:
@@ -110,7 +116,14 @@ class FloatBasis(Basis):
             return self.field.assemble((1, self.dimension))
         relations = self._relations(row).to_numpy()
         relation = relations[np.abs(relations[:, -1]).argmax()]
-        return self.field.from_array(0.0 - relation[None, :-1] / relation[-1])
+        if abs(relation[-1]) > _LEAST_SHARE * np.abs(relation).max():
+            return self.field.from_array(0.0 - relation[None, :-1] / relation[-1])
+        # The weights are so large that z may be lost in rounding. The pivot columns give them.
+        pivots = self.reduced()[1]
+        square, sides = (x.take(ALL, pivots).to_numpy().T for x in (self._accepted, row))
+        with turn.lock:
+            solve = np.linalg.solve if len(pivots) == self.dimension else _least_squares
+            return self.field.from_array(solve(square, sides).T)
 
     def intersection(self, rows: Storage) -> Storage:
         """Each relation y G + z H = 0 gives the shared vector y G = −z H."""
@@ -150,3 +163,7 @@ class FloatBasis(Basis):
             noise += (self._tol or 0) * both.array.size**0.5
             is_plain = 0 < _MARGIN * noise * np.linalg.norm(factors.inverse) < 1
         return factors if is_plain else None
+
+
+def _least_squares(matrix: Array, sides: Array) -> Array:
+    return np.linalg.lstsq(matrix, sides)[0]
