@@ -7,9 +7,9 @@ import pytest
 from samples import assert_same_elimination, random_matrix, scattered_rank
 
 import rowreduce as rr
-from rowreduce.engines.finite.long_primes import SmallLongPrime
 from rowreduce.engines.finite.ple import PLEElimination
 from rowreduce.engines.recorded import TextbookElimination
+from rowreduce.engines.small.long_primes import SmallLongPrime
 
 # Just past and just short of whole words, and on both sides of the change to FLINT's products.
 PRIMES = [2**64 + 13, 2**128 - 159, 2**128 + 51, 2**255 - 19, 2**521 - 1, 2**1279 - 1, 2**3217 - 1]
@@ -50,7 +50,7 @@ def test_eliminations_match_the_textbook(prime):
         )
 
 
-@pytest.mark.parametrize("prime", [PRIMES[0], PRIMES[3], PRIMES[4]], ids=int.bit_length)
+@pytest.mark.parametrize("prime", [PRIMES[0], PRIMES[3], PRIMES[5]], ids=int.bit_length)
 def test_small_engine_matches_the_textbook(prime):
     field = rr.GF(prime)
     shapes = [(3, 4, 0), (1, 1, 1), (6, 6, 6), (6, 6, 4), (40, 3, 3), (4, 40, 3)]

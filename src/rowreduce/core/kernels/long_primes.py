@@ -34,7 +34,7 @@ class LongPrimeKernels(Kernels):
 
     def __init__(self, prime: int) -> None:
         self._words = words = -(-prime.bit_length() // 64)
-        self.panel_width, self.triangle_size = (16 if words <= 8 else 8), 64
+        self.panel_width, self.triangle_size = (16 if words <= 9 else 8), 64
         self.call_size = 2**28 // words
         step = partial(_one_minus_inverse, fmpz(prime))
         self.native = _native.LongPrimeKernels(words, *_residue_system(prime), step)
