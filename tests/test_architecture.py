@@ -18,9 +18,9 @@ MODULES = {
 ORDERS = {
     "": "__main__ cli factoring __init__ teaching batch linalg render formats engines core algebra "
     "support _native",
-    "formats.": "saving sources files objects tables expressions options messages",
-    "engines.": "integer choose small distributed symbolic floating sparse rational finite "
-    "recorded textbook base",
+    "formats.": "saving sources files objects tables expressions numbers options messages",
+    "engines.": "incremental integer choose distributed symbolic floating sparse rational finite "
+    "small recorded textbook base",
     "core.": "steps results pickling matrix convert fields storage",
 }
 

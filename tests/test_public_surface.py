@@ -24,6 +24,8 @@ JSON_RUNS = [
     ),
     ["check", "1 2; 3 4\n\n1 2; 0 -2"],
     ["factor", "2419", "--steps"],
+    ["eigenspace", "2 1; 1 2", "3"],
+    *([name, "2 4; 6 8", "--transform"] for name in ("hermite", "smith")),
 ]
 
 
@@ -54,6 +56,10 @@ def python_lines():
     yield from function_lines("Steps.render", rr.Steps.render)
     yield from function_lines("LU.solve", rr.LU.solve)
     yield from function_lines("factoring.factor", rr.factoring.factor)
+    for name in rr.batch.__all__:
+        yield from function_lines(f"batch.{name}", getattr(rr.batch, name))
+    for name in ("__init__", "add", "extend", "reduce", "coordinates"):
+        yield from function_lines(f"Span.{name}", getattr(rr.Span, name))
     field = rr.GF(4)
     yield from (
         f"GF(4).{x}: {getattr(field, x)}"

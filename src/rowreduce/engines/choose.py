@@ -3,14 +3,15 @@
 | matrix | engine | why |
 | --- | --- | --- |
 | small, with entries that fit a word | small | one native call; the others take what it declines |
+| small, modulo a prime past 2^64 | finite/long_primes | one call, ours or FLINT's |
 | on a cluster | distributed | no process can hold it |
 | RR, CC | floating | BLAS, and a rule for what counts as zero |
 | symbolic | symbolic | fraction-free, or a sparse LU where most entries are 0; a sound zero test |
 | large and sparse | sparse | limits fill, then hands the rest to the dense engines |
-| finite field | blocked | nearly all of the work is matrix products |
+| finite field | finite/ple | nearly all of the work is matrix products |
 | the same, small and with no compiled panel | textbook | less overhead |
-| QQ, small | direct | FLINT has no set-up cost |
-| QQ | modular | lifting works in doubles, and stops when the answer is whole |
+| QQ, with few or long entries | rational/direct | FLINT has no set-up cost |
+| QQ | rational/modular | lifting works in doubles, and stops when the answer is whole |
 | any other field | textbook | it needs only scalar arithmetic |
 
 Engines are imported when first needed, which keeps start-up quick.
