@@ -91,7 +91,7 @@ def _small_engine(field: Ring) -> SmallEngine:
     if not isinstance(field, FiniteField) or (field.order > 2**64 and field.degree > 1):
         return NO_SMALL_ENGINE
     if field.order > 2**64:
-        from rowreduce.engines.finite.long_primes import SmallLongPrime, most_steps
+        from rowreduce.engines.small.long_primes import SmallLongPrime, most_steps
 
         return SmallLongPrime, most_steps(field.order), None
     if field.order == 2:
