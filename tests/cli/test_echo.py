@@ -25,3 +25,8 @@ def test_named_operands_are_matrices(right, capsys):
 def test_congruences_can_be_separate_operands(capsys):
     assert main(["solve", "3x ≡ 1 (mod 26)", "x + y ≡ 2 (mod 26)"]) == 0
     assert "y = 19" in capsys.readouterr().out
+
+
+def test_a_note_on_the_imaginary_unit_names_the_flag(capsys):
+    assert main(["rank", "1 j; j -1"]) == 0
+    assert "--imaginary j" in capsys.readouterr().err

@@ -14,7 +14,7 @@ _ASCII_SIGNS = str.maketrans(
 )
 _KEYWORD = re.compile(
     r"(?<![\w'])(?P<name>field|tol|format|unknowns|variable|sheet|decimal|encoding|header|labels"
-    r"|rows_first|real|pivoting|augmented|max_cases|timeout)="
+    r"|rows_first|imaginary|real|pivoting|augmented|max_cases|timeout)="
     r"(?P<value>\"[^\"]*\"|[\w.+-]*\w)?(?: \((?P<flag>--[^)]+)\))?"
 )
 _LIMIT = re.compile(r"rowreduce\.limits\.(\w+)(?: or ROWREDUCE_MAX_\w+)?")
