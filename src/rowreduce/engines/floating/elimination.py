@@ -66,8 +66,8 @@ class FloatElimination(Elimination):
         return self.decision.rank, self.decision.tol, self.decision.revealing.margins.gap
 
     rank = property(lambda self: self._summary[0])
-    tol = property(lambda self: self._summary[1])  # type: ignore[assignment]
-    gap = property(lambda self: self._summary[2])  # type: ignore[assignment]
+    tol = property(lambda self: self._summary[1])
+    gap = property(lambda self: self._summary[2])
 
     @cached_property
     @quietly

@@ -68,7 +68,7 @@ class Combinations:
         self._right = triangles.transposed().forward(triangles.operand(right))
 
     def pivot_strengths(self) -> Array:
-        return 1 / (_lengths(self._left) * _lengths(self._right))
+        return np.asarray(1 / (_lengths(self._left) * _lengths(self._right)))
 
     def column_lengths(self) -> Array:
         """‖x‖ for each free column, where x gives it from the pivot columns."""
