@@ -93,7 +93,7 @@ def print_families(count, seed):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--count", type=int, default=1000, help="matrices a row, for the pivots")
-    parser.add_argument("--family-count", type=int, default=100, help="matrices of each family")
+    parser.add_argument("--family-count", type=int, default=50, help="matrices of each family")
     parser.add_argument("--seed", type=int, default=0, help="for the families")
     options = parser.parse_args()
     if options.count:

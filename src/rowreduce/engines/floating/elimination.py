@@ -26,7 +26,7 @@ from rowreduce.support.lazy import cached_property
 from rowreduce.support.limits import require_dense_fits
 from rowreduce.support.notify import warn
 
-_SMALL = 2**16
+_SMALL_ENTRIES = 2**16
 
 
 def array_of(storage: Storage) -> Array:
@@ -63,6 +63,7 @@ class FloatElimination(Elimination):
 
     @cached_property
     def _summary(self) -> tuple[int, float, float]:
+        """What outlives the decision when `reduced` takes its array."""
         return self.decision.rank, self.decision.tol, self.decision.revealing.margins.gap
 
     rank = property(lambda self: self._summary[0])
@@ -80,16 +81,9 @@ class FloatElimination(Elimination):
             return self
         if doubt := echelon_doubt(decision, self._largest):
             warn(RankWarning(doubt))
-        other, (factors, margins, *_) = (
-            FloatElimination(self.dense, None),
-            decision.accurate_echelon,
-        )
-        other.decision, other.factorization = decision, factors
-        other._summary = (
-            factors.rank,
-            decision.tol,
-            min(decision.revealing.margins.gap, margins.gap),
-        )
+        other, echelon = FloatElimination(self.dense, None), decision.accurate_echelon
+        other.decision, other.factorization = decision, echelon.factors
+        other._summary = echelon.factors.rank, self.tol, min(self.gap, echelon.margins.gap)
         return other
 
     @property
@@ -182,7 +176,7 @@ class FloatElimination(Elimination):
         sides, x, missed = self._carried(columns, any_one=True)
         estimate = quietly(lambda: self._system.condition())
         # Putting it off keeps the factors alive, which only small ones are worth.
-        condition = estimate if self.dense.array.size <= _SMALL else estimate()
+        condition = estimate if self.dense.array.size <= _SMALL_ENTRIES else estimate()
         if missed.any():
             row = self.rank + int(np.abs(missed).max(axis=1).argmax())
             return Outcome(None, self.transform_row(row, eliminate), condition=condition)
