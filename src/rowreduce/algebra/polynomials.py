@@ -1,12 +1,16 @@
 """Small helpers on python-flint's polynomials in several variables."""
 
-import math
 from collections.abc import Iterable, Iterator, Sequence
+from functools import reduce
 from typing import Any, TypeAlias
+
+from flint import fmpz
 
 Polynomial: TypeAlias = Any
 """A `flint.fmpq_mpoly` in lexicographic order."""
 Quotient: TypeAlias = tuple[Polynomial, Polynomial]
+
+_MOST_COMPARED_IN_PAIRS = 32
 
 
 def variables_of(*polynomials: Polynomial) -> set[int]:
@@ -51,11 +55,14 @@ class PolynomialSet:
 
 
 def distinct(polynomials: Iterable[Polynomial]) -> list[Polynomial]:
-    return list(PolynomialSet(polynomials))
+    given = list(polynomials)
+    if len(given) > _MOST_COMPARED_IN_PAIRS:
+        return list(PolynomialSet(given))
+    return [polynomial for i, polynomial in enumerate(given) if polynomial not in given[:i]]
 
 
-def common_denominator(*polynomials: Polynomial) -> int:
-    return math.lcm(*[int(c.q) for polynomial in polynomials for c in polynomial.coeffs()])
+def common_denominator(*polynomials: Polynomial) -> Any:
+    return reduce(fmpz.lcm, [c.q for p in polynomials for c in p.coeffs()], fmpz(1))
 
 
 def integral(numerator: Polynomial, denominator: Polynomial) -> Quotient:
