@@ -27,12 +27,12 @@ from rowreduce.support.lazy import cached_property
 _MOST_BITS_OF_OUR_OWN = 576
 
 
-def most_steps(prime: int) -> float:
+def most_steps(prime: int) -> int:
     """The largest m n min(m, n) here. FLINT cannot be interrupted, so it gets only seconds."""
     bits = prime.bit_length()
     if bits <= _MOST_BITS_OF_OUR_OWN:
         return 34**3
-    return min(max(40, bits / 25) ** 3, 2.5e13 / bits**2)
+    return min(max(40, bits // 25) ** 3, 25 * 10**12 // bits**2)
 
 
 class SmallLongPrime(SmallElimination):
