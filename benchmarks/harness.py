@@ -38,7 +38,9 @@ class Benchmark:
     """The target for the best peer's time over ours."""
     most_seconds: float | None = None
     is_headline: bool = False
-    """Headline rows are also timed on one thread and on the AVX2 path, and are plotted."""
+    """Headline rows are also timed on one thread and on the AVX2 path."""
+    curve: tuple[str, str, int] | None = None
+    """The panel, the line and the size of its point in the plot."""
 
 
 def best_time(contender: Contender, budget: float = 1.5) -> tuple[float, Any]:
@@ -52,6 +54,10 @@ def best_time(contender: Contender, budget: float = 1.5) -> tuple[float, Any]:
         result = contender.run(argument)
         elapsed = time.perf_counter() - start
         best, spent, runs = min(best, elapsed), spent + elapsed, runs + 1
-        if runs >= 200 or spent > 4 * budget or (runs >= 3 and spent > budget):
+        if (
+            runs >= (200 if best > 1e-4 else 5000)
+            or spent > 4 * budget
+            or (runs >= 3 and spent > budget)
+        ):
             return best, result
         del result

@@ -143,7 +143,7 @@ def main() -> None:
     parser.add_argument("groups", nargs="*", metavar="GROUP", help=f"of {', '.join(GROUPS)}")
     parser.add_argument("--match", default="", help="only titles that match this pattern")
     parser.add_argument("--quick", action="store_true", help="tiny sizes, to try the code")
-    parser.add_argument("--plot", metavar="FILE", help="draw the headline ratios")
+    parser.add_argument("--plot", metavar="FILE", help="draw the ratios of the group sizes")
     options = parser.parse_args()
     if unknown := set(options.groups) - set(GROUPS):
         parser.error(f"no group is called {unknown.pop()}")
@@ -159,9 +159,7 @@ def main() -> None:
     if options.plot:
         from plot import plot_ratios
 
-        plot_ratios(
-            [row for row in rows if row.benchmark.is_headline], list(SETTINGS), options.plot
-        )
+        plot_ratios([row for row in rows if row.benchmark.curve], options.plot)
 
 
 if __name__ == "__main__":

@@ -57,9 +57,10 @@ struct Coefficients : Pattern {
 };
 
 // GF(p^degree) in bytes. `products[256 a + b]` is a·b, and `differences[256 a + b]` is a − b.
+// `high_products[16 a + b]` is a · (16 b).
 struct ByteField {
     int degree;
-    const std::uint8_t *products, *differences;
+    const std::uint8_t *products, *differences, *high_products;
 };
 
 // The most columns of a panel, and rows of a triangle: in general, and over GF(2).

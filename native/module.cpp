@@ -59,12 +59,14 @@ struct ByteKernels {
         : degree(k), tables(table.data(), table.data() + table.size()) {
         require(2 <= degree && degree <= 8 && tables.size() == 2 * 256 * 256,
                 "expected products and differences");
+        for (int i = 0; i < 256 * 16; ++i) tables.push_back(tables[16 * i]);
     }
     Index cell_bytes() const { return 1; }
     template <class Call>
     auto with(const Call& call) const {
         return call(active.load()->bytes,
-                    ByteField{degree, tables.data(), tables.data() + 256 * 256});
+                    ByteField{degree, tables.data(), tables.data() + 256 * 256,
+                              tables.data() + 2 * 256 * 256});
     }
 };
 

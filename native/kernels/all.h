@@ -11,6 +11,9 @@ namespace {
 #ifdef HAS_GFNI_AND_VNNI
 #include "bit_product_tiles.h"
 #else
+#if VECTOR_BYTES == 64
+#include "bit_product_permutes.h"
+#endif
 #include "bit_product_tables.h"
 #endif
 // Primes

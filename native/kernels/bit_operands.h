@@ -1,7 +1,8 @@
 // The operands of a product over GF(2).
 //
 // GF(2^k) uses the same product: a·b is the sum of b·x^i over the bits i of a, so an entry of
-// the left factor is k bits, and a row of the right factor stands for k rows.
+// the left factor is k bits, and a row of the right factor stands for k rows. For k ≤ 4 a byte of a
+// strip holds `packing` entries, one from each of that many neighbouring strips.
 
 // Part of a row, as the fewest vectors.
 template <int kBytes>
@@ -48,6 +49,14 @@ inline void add_bytes(char* __restrict target, const char* __restrict source, In
             store(target + j, load<Part>(target + j) ^ load<Part>(source + j));
         return;
     }
+#if VECTOR_BYTES == 64
+    if constexpr (kBytes <= 64) {
+        const Word mask = (Word(1) << bytes) - 1;
+        return _mm512_mask_storeu_epi8(
+            target, mask,
+            _mm512_maskz_loadu_epi8(mask, target) ^ _mm512_maskz_loadu_epi8(mask, source));
+    }
+#endif
     Index j = 0;
     UNROLLED for (int size = kBytes / 2; size; size /= 2) {
         if (!(bytes & size)) continue;
@@ -56,7 +65,25 @@ inline void add_bytes(char* __restrict target, const char* __restrict source, In
     }
 }
 
+// target[top + i] ^= strip i, unpacked, from the byte `offset` on.
+template <int kBytes>
+void add_strips(Block target, Index top, Index height, Index offset, const char* strips,
+                Index packing) {
+    const Index bytes = std::min(target.row_bytes() - offset, packing * kBytes), bits = 8 / packing;
+    const Word mask = Word(0x0101010101010101) * ((1 << bits) - 1);
+    for (Index i = 0; i < height; ++i) {
+        char* row = target.row<char>(top + i) + offset;
+        for (Index at = 0, shift = 0; at < bytes; at += kBytes, shift += bits) {
+            if (i + 16 < height) __builtin_prefetch(row + 16 * target.stride + at, 1);
+            auto strip = load<Strip<kBytes>>(strips + i * kBytes);
+            for (auto& part : strip.part) part = part >> shift & mask;
+            add_bytes<kBytes>(row + at, reinterpret_cast<const char*>(&strip), bytes - at);
+        }
+    }
+}
+
 struct BitOperands {
+    static constexpr Index packing = 1;
     Block left;
     ColumnPlan plan;
     Block right;
@@ -86,6 +113,7 @@ struct ByteOperands {
     Columns columns;
     Block right;
     ByteField field;
+    Index packing;
 
     // Entries take 2, 4 or 8 bits, so that none straddles two words.
     int bits() const { return field.degree <= 2 ? 2 : field.degree <= 4 ? 4 : 8; }
@@ -96,15 +124,26 @@ struct ByteOperands {
         for (Index i = 0; i < count; ++i) pack_left_row(top + i, packed + i, step);
     }
 
+    // The low `width` bits of each byte, side by side.
+    static Word low_bits(Word bytes, Word mask, Index width) {
+        if constexpr (kMasksMayHaveGaps) return extract_bits(bytes, mask);
+        Word bits = 0;
+        for (int j = 0; j < 8; ++j) bits |= (bytes >> 8 * j & 255) << j * width;
+        return bits;
+    }
+
     void pack_left_row(Index i, Word* packed, Index step) const {
         const auto* row = left.row<std::uint8_t>(i);
         const Index width = bits(), per_word = rows_per_word();
-        const bool verbatim = width == 8 && columns.is_run();
+        const bool is_run = columns.is_run();
         for (Index first = 0; first < columns.count; first += per_word, packed += step) {
             const Index count = std::min(per_word, columns.count - first);
             Word word = 0;
-            if (verbatim && count == 8) {
-                word = load<Word>(row + columns.at[first]);
+            if (is_run && count == per_word) {
+                const Word mask = Word(0x0101010101010101) * ((1 << width) - 1);
+                for (Index j = 0; j < count; j += 8)
+                    word |= low_bits(load<Word>(row + columns.at[first] + j), mask, width)
+                            << j * width;
             } else {
                 for (Index j = 0; j < count; ++j)
                     word |= Word(row[columns.at[first + j]]) << j * width;
@@ -117,21 +156,29 @@ struct ByteOperands {
     void copy_right_rows(Index word, Index offset, char* rows) const {
         const Index width = bits(), first = word * rows_per_word();
         const Index count = std::min(rows_per_word(), right.rows - first);
-        const std::uint8_t top = 1 << (field.degree - 1);
-        // Doubling a byte with its top bit set, this clears x^k and adds what x^k equals.
-        const std::uint8_t wrap = field.products[256 * 2 + top] ^ std::uint8_t(2 * top);
-        auto* multiple = reinterpret_cast<std::uint8_t*>(rows);
-        for (Index t = 0; t < count; ++t, multiple += kBytes) {
-            copy_padded<kBytes>(multiple, right.row<char>(first + t) + offset,
-                                right.row_bytes() - offset);
-            for (Index power = 1; power < width; ++power, multiple += kBytes) {
-                for (int j = 0; j < kBytes; ++j) {
-                    multiple[kBytes + j] =
-                        std::uint8_t(2 * multiple[j]) ^ (multiple[j] & top ? wrap : 0);
+        const Index bytes = std::min(right.row_bytes() - offset, packing * kBytes);
+        // Times x, an entry's bits move up, and its top bit is replaced by what x^k equals.
+        const int top = field.degree - 1;
+        const Word wrap = field.products[256 * 2 + (1 << top)];
+        Word ones = 0;
+        for (Index part = 0; part < packing; ++part)
+            ones |= Word(0x0101010101010101) << part * width;
+        for (Index t = 0; t < count; ++t) {
+            Strip<kBytes> multiple{}, piece;
+            for (Index at = 0, shift = 0; at < bytes; at += kBytes, shift += width) {
+                copy_padded<kBytes>(&piece, right.row<char>(first + t) + offset + at, bytes - at);
+                for (int v = 0; v < piece.kVectors; ++v) multiple.part[v] |= piece.part[v] << shift;
+            }
+            for (Index power = 0; power < width; ++power, rows += kBytes) {
+                store(rows, multiple);
+                for (auto& part : multiple.part) {
+                    const auto carried = part >> top & ones;
+                    part = (part ^ carried << top) << 1 ^
+                           (((carried << width) - carried) & ones * wrap);
                 }
             }
         }
-        std::memset(multiple, 0, (64 - count * width) * kBytes);
+        std::memset(rows, 0, (64 - count * width) * kBytes);
     }
 };
 
@@ -159,5 +206,9 @@ void subtract_bit_product(Block target, Block left, Columns columns, Block right
 
 void subtract_byte_product(Block target, Block left, Columns columns, Block right,
                            ByteField field) {
-    add_bit_product(target, ByteOperands{left, columns, right, field});
+    ByteOperands operands{left, columns, right, field, 1};
+#ifndef HAS_GFNI_AND_VNNI
+    operands.packing = 8 / operands.bits();
+#endif
+    add_bit_product(target, operands);
 }

@@ -8,10 +8,10 @@ constexpr Index kTableGroup = 64;
 template <int kBytes, int kBits, class Operands>
 void add_by_tables(Block target, const Operands& operands, const Word* left, Index words) {
     using StripTables = Tables<kBytes, kBits>;
-    const Index width = target.row_bytes();
+    const Index width = target.row_bytes(), span = kBytes * operands.packing;
     const int threads =
-        threads_for(divide_up(width, kBytes) * (target.rows + 64.0) * (20 + 20 * words));
-    const Tiling tiling(target.rows, width, 4096, kBytes, kTableGroup, kBytes, threads);
+        threads_for(divide_up(width, span) * (target.rows + 64.0) * (20 + 20 * words));
+    const Tiling tiling(target.rows, width, 4096, span, kTableGroup, span, threads);
     const Scratch scratch(sizeof(StripTables) + (64 + tiling.rows) * kBytes, threads);
     parallel_for(tiling.count(), threads, [&](Index task, int thread) {
         const Index top = tiling.top(task), offset = tiling.left(task);
@@ -22,7 +22,7 @@ void add_by_tables(Block target, const Operands& operands, const Word* left, Ind
         std::memset(sums, 0, height * kBytes);
         for (Index word = 0; word < words; ++word) {
             if (is_zero(operands.right, word * operands.rows_per_word(), operands.rows_per_word(),
-                        offset, kBytes))
+                        offset, span))
                 continue;
             operands.template copy_right_rows<kBytes>(word, offset, reinterpret_cast<char*>(rows));
             tables->build(rows);
@@ -35,11 +35,8 @@ void add_by_tables(Block target, const Operands& operands, const Word* left, Ind
                 tables->add_to(sums + i, picks, std::min(kTableGroup, height - i));
             }
         }
-        for (Index i = 0; i < height; ++i) {
-            if (i + 16 < height) __builtin_prefetch(target.row<char>(top + i + 16) + offset, 1);
-            add_bytes<kBytes>(target.row<char>(top + i) + offset, reinterpret_cast<char*>(sums + i),
-                              width - offset);
-        }
+        add_strips<kBytes>(target, top, height, offset, reinterpret_cast<char*>(sums),
+                           operands.packing);
     });
 }
 
@@ -49,18 +46,24 @@ void add_bit_product(Block target, const Operands& operands) {
     const Scratch packed(round_up(target.rows, kTableGroup) * words * sizeof(Word));
     Word* left = packed.part<Word>();
     pack_left_bits<kTableGroup>(operands, words, left, [](Word*) {});
-    // Larger tables save look-ups, but need many rows to repay their building. Past 6 bits they
-    // spill from L1, and L2 keeps up only with vectors narrower than a cache line.
+#if VECTOR_BYTES == 64
+    // Tables in memory serve few rows, and sparse ones, whose zero words they pass over.
+    Index sampled = 0, occupied = 0;
+    for (Index at = 0; at < target.rows * words; at += 61, ++sampled) occupied += left[at] != 0;
+    if (target.rows >= 96 && 3 * occupied >= sampled)
+        return add_by_permutations(target, operands, left, words);
+#endif
+    // Larger tables save look-ups, but need many rows to repay their building.
     const auto with_strips = [&](auto bytes) {
-        constexpr bool kWide = VECTOR_BYTES == 64;
-        if constexpr (!kWide) {
+        if constexpr (VECTOR_BYTES < 64) {
             if (target.rows >= 1024) return add_by_tables<bytes, 8>(target, operands, left, words);
+            if (target.rows >= 128) return add_by_tables<bytes, 6>(target, operands, left, words);
         }
-        if (target.rows >= (kWide ? 448 : 128))
-            return add_by_tables<bytes, 6>(target, operands, left, words);
         add_by_tables<bytes, 4>(target, operands, left, words);
     };
-    if (target.row_bytes() <= 16) return with_strips(std::integral_constant<int, 16>());
-    if (target.row_bytes() <= 32) return with_strips(std::integral_constant<int, 32>());
+    if (target.row_bytes() <= 16 * operands.packing)
+        return with_strips(std::integral_constant<int, 16>());
+    if (target.row_bytes() <= 32 * operands.packing)
+        return with_strips(std::integral_constant<int, 32>());
     with_strips(std::integral_constant<int, 64>());
 }

@@ -7,7 +7,8 @@ void subtract_float_strip(const RowUpdate& update, Index at) {
     Doubles sources[kCount][kVectors];
     UNROLLED for (int t = 0; t < kCount; ++t) {
         UNROLLED for (int v = 0; v < kVectors; ++v)
-            sources[t][v] = load<Doubles>(update.sources + t * update.source_stride + at + v * kLanes);
+            sources[t][v] =
+                load<Doubles>(update.sources + t * update.source_stride + at + v * kLanes);
     }
     const Index stride = update.stride, factor_stride = update.factor_stride;
     const double* factors = update.factors;
@@ -27,6 +28,5 @@ void subtract_float_rows(const RowUpdate& update) {
     Index at = 0;
     for (; at + (kVectors - 1) * kLanes < update.length; at += kVectors * kLanes)
         subtract_float_strip<kVectors>(update, at);
-    for (; at < update.length; at += kLanes)
-        subtract_float_strip<1>(update, at);
+    for (; at < update.length; at += kLanes) subtract_float_strip<1>(update, at);
 }

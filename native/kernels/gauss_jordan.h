@@ -26,7 +26,8 @@ void gauss_jordan(Rows& rows, Index height, Reduction& reduction) {
     reduction.minor = rows.minor;
 }
 
-// Rows in place. Scalars provides multiply, invert and subtract_multiple(row, factor, source, count).
+// Rows in place. Scalars provides multiply, invert and subtract_multiple(row, factor, source,
+// count).
 template <class Entry, class Scalars>
 struct PlainRows {
     Block cells;

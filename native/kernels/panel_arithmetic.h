@@ -109,14 +109,17 @@ struct WordArithmetic : PrimeScalars {
                 }
             }
             for (int k = 0; k < width; ++k) {
-                vector[i + k] = subtract_modulo(vector[i + k], modulus.reduce_twice(carries[k], sums[k]), modulus.p);
+                vector[i + k] = subtract_modulo(
+                    vector[i + k], modulus.reduce_twice(carries[k], sums[k]), modulus.p);
             }
         };
         if (terms.count == 0) return;
         if (may_carry)
-            for_vectors<2>(length, [&](Index i, auto width) { combine(i, width, std::true_type()); });
+            for_vectors<2>(length,
+                           [&](Index i, auto width) { combine(i, width, std::true_type()); });
         else
-            for_vectors<3>(length, [&](Index i, auto width) { combine(i, width, std::false_type()); });
+            for_vectors<3>(length,
+                           [&](Index i, auto width) { combine(i, width, std::false_type()); });
     }
 
     void scale(Word* vector, Index length, Word factor) const {
@@ -137,33 +140,53 @@ struct ByteArithmetic {
     }
 
     void subtract_combination(Entry* vector, Index length, const Terms<Entry>& terms) const {
-        for (int t = 0; t < terms.count; ++t)
-            subtract_multiple(vector, length, terms.vectors[t], terms.factors[t]);
+        Index done = 0;
+#if VECTOR_BYTES >= 32
+        if (const bool is_binary = field.differences[1] == 1; is_binary) {
+            for (; done + 4 * VECTOR_BYTES <= length; done += 4 * VECTOR_BYTES)
+                add_binary<4>(vector, done, VECTOR_BYTES, terms);
+            // AVX-512 can load part of a vector.
+            for (; done + (VECTOR_BYTES == 64 ? 1 : VECTOR_BYTES) <= length; done += VECTOR_BYTES)
+                add_binary<1>(vector, done, length - done, terms);
+        }
+#endif
+        for (int t = 0; t < terms.count && done < length; ++t) {
+            const Entry *product = multiples(terms.factors[t]), *source = terms.vectors[t];
+            for (Index i = done; i < length; ++i)
+                vector[i] = field.differences[256 * vector[i] + product[source[i]]];
+        }
     }
 
     void scale(Entry* vector, Index length, Entry factor) const {
-        subtract_multiple(vector, length, vector, field.differences[256 * 1 + factor]);
+        Terms<Entry> terms;
+        terms.add(field.differences[256 * 1 + factor], vector);
+        subtract_combination(vector, length, terms);
     }
 
-    void subtract_multiple(Entry* vector, Index length, const Entry* source, Entry factor) const {
-        const Entry *product = multiples(factor), *differences = field.differences;
-        Index i = 0;
 #if VECTOR_BYTES >= 32
-        // In characteristic 2 multiplying is linear in the bits, so each half of a byte is looked
-        // up in a table of 16.
-        Entry high_products[16];
-        for (int k = 0; k < 16; ++k) high_products[k] = product[16 * k];
-        const __m256i low = _mm256_broadcastsi128_si256(load<__m128i>(product));
-        const __m256i high = _mm256_broadcastsi128_si256(load<__m128i>(high_products));
-        const __m256i half = _mm256_set1_epi8(15);
-        for (const bool is_binary = differences[1] == 1; is_binary && i + 32 <= length; i += 32) {
-            const __m256i bytes = load<__m256i>(source + i);
-            store(vector + i, load<__m256i>(vector + i) ^ _mm256_shuffle_epi8(low, bytes & half) ^
-                                  _mm256_shuffle_epi8(high, _mm256_srli_epi16(bytes, 4) & half));
+    // In characteristic 2 multiplying is linear in the bits, so each half of a byte is looked up
+    // in a table of 16.
+    template <int kVectors>
+    void add_binary(Entry* vector, Index at, Index bytes, const Terms<Entry>& terms) const {
+        Bytes sums[kVectors] = {}, entries;
+        for (int t = 0; t < terms.count; ++t) {
+            const Entry factor = terms.factors[t];
+            UNROLLED for (int v = 0; v < kVectors; ++v) {
+                copy_padded<VECTOR_BYTES>(&entries, terms.vectors[t] + at + v * VECTOR_BYTES,
+                                          bytes);
+                if (field.degree <= 4)
+                    sums[v] ^= looked_up(multiples(factor), entries);
+                else
+                    sums[v] ^= looked_up(multiples(factor), entries & 15) ^
+                               looked_up(field.high_products + 16 * factor, entries >> 4);
+            }
         }
-#endif
-        for (; i < length; ++i) vector[i] = differences[256 * vector[i] + product[source[i]]];
+        UNROLLED for (int v = 0; v < kVectors; ++v) {
+            add_bytes<VECTOR_BYTES>(reinterpret_cast<char*>(vector + at + v * VECTOR_BYTES),
+                                    reinterpret_cast<const char*>(sums + v), bytes);
+        }
     }
+#endif
 };
 
 template <class Use>

@@ -74,7 +74,8 @@ class ResidueRows : RealResidues<Real, kSplit> {
         if (waiting_) apply_waiting(0);
         for (Index i = 0; i < cells.rows; ++i) {
             for (Index v = 0; v < length_; ++v)
-                store_residues<kLanes>(cells.row<Entry>(i) + v * kLanes, reduced(row(i)[v]), this->p);
+                store_residues<kLanes>(cells.row<Entry>(i) + v * kLanes, reduced(row(i)[v]),
+                                       this->p);
         }
     }
 
@@ -87,13 +88,15 @@ class ResidueRows : RealResidues<Real, kSplit> {
             for (Index t = 0; t < waiting_; ++t) sum -= factors(t)[g] * scalars(source(t))[column];
             factors(kWaiting)[g] = reduced(sum);
         }
-        const Real* found = std::find_if(entries + top, entries + height_, [](Real x) { return x != 0; });
+        const Real* found =
+            std::find_if(entries + top, entries + height_, [](Real x) { return x != 0; });
         return found == entries + height_ ? -1 : found - entries;
     }
 
     void swap(Index i, Index j) {
         std::swap_ranges(row(i), row(i) + length_, row(j));
-        for (Index t = 0; t <= kWaiting; ++t) std::swap(scalars(factors(t))[i], scalars(factors(t))[j]);
+        for (Index t = 0; t <= kWaiting; ++t)
+            std::swap(scalars(factors(t))[i], scalars(factors(t))[j]);
     }
 
     void clear(Index top, Index column, Index first) {
@@ -189,12 +192,14 @@ class WordRows {
         Terms<Word> terms;
         for (Index t = 0; t < waiting_; ++t) terms.add(source(t)[column], factors(t));
         arithmetic_.subtract_combination(entries, cells_.rows, terms);
-        const Word* found = std::find_if(entries + top, entries + cells_.rows, [](Word x) { return x; });
+        const Word* found =
+            std::find_if(entries + top, entries + cells_.rows, [](Word x) { return x; });
         return found == entries + cells_.rows ? -1 : found - entries;
     }
 
     void swap(Index i, Index j) {
-        std::swap_ranges(cells_.row<Word>(i), cells_.row<Word>(i) + cells_.cells, cells_.row<Word>(j));
+        std::swap_ranges(cells_.row<Word>(i), cells_.row<Word>(i) + cells_.cells,
+                         cells_.row<Word>(j));
         for (Index t = 0; t <= waiting_; ++t) std::swap(factors(t)[i], factors(t)[j]);
     }
 
@@ -219,7 +224,8 @@ class WordRows {
     void update(Index i) {
         Terms<Word> terms;
         for (Index t = 0; t < waiting_; ++t) terms.add(factors(t)[i], source(t) + start_);
-        arithmetic_.subtract_combination(cells_.row<Word>(i) + start_, cells_.cells - start_, terms);
+        arithmetic_.subtract_combination(cells_.row<Word>(i) + start_, cells_.cells - start_,
+                                         terms);
     }
     Word* source(Index t) const { return memory_ + t * cells_.cells; }
     Word* factors(Index t) const { return source(kWaiting) + t * cells_.rows; }
@@ -231,7 +237,8 @@ class WordRows {
 };
 
 void reduce_residues(Block cells, Reduction& reduction, SmallPrime field) {
-    if (field.p < 1 << 8) return reduce_in_reals<std::uint8_t, float, false>(cells, reduction, field);
+    if (field.p < 1 << 8)
+        return reduce_in_reals<std::uint8_t, float, false>(cells, reduction, field);
     if (field.p < 1 << 16)
         return reduce_in_reals<std::uint16_t, double, false>(cells, reduction, field);
     if (field.p < 1 << 24)
@@ -312,7 +319,8 @@ void reduce_in_lanes(const Block* cells, Reduction* reductions, SmallPrime field
 }
 
 void reduce_residues_together(const Block* cells, Reduction* reductions, SmallPrime field) {
-    const auto reduce = field.p < 1 << 8 ? reduce_in_lanes<std::uint8_t> : reduce_in_lanes<std::uint16_t>;
+    const auto reduce =
+        field.p < 1 << 8 ? reduce_in_lanes<std::uint8_t> : reduce_in_lanes<std::uint16_t>;
     for (Index first = 0; first < Reduction::kTogether; first += VECTOR_BYTES / 8)
         reduce(cells + first, reductions + first, field);
 }

@@ -40,7 +40,7 @@ class BitRows {
         const int place = column & 63;
         Words* pivot_row = vectors_ + groups_ * words;
         for (Index w = start; w < words; ++w) pivot_row[w] = Words{} + at(top, w);
-        for (Words *group = vectors_ + first / kLanes * words; group < pivot_row; group += words) {
+        for (Words* group = vectors_ + first / kLanes * words; group < pivot_row; group += words) {
             const Words picked = 0 - (group[start] >> place & 1);
             for (Index w = start; w < words; ++w) group[w] ^= picked & pivot_row[w];
         }
@@ -73,18 +73,6 @@ void reduce_bits(Block cells, Reduction& reduction) {
 // GF(2^k), k ≤ 8. Multiplying is linear in the bits, so each half of a byte is looked up in a
 // table of 16.
 struct BinaryByteRows : PlainRows<std::uint8_t, ByteTables> {
-    using Bytes = VectorOf<std::uint8_t>;
-
-    static Bytes looked_up(const std::uint8_t* table, Bytes halves) {
-#if VECTOR_BYTES == 64
-        return Bytes(_mm512_shuffle_epi8(_mm512_maskz_broadcast_i32x4(-1, load<__m128i>(table)),
-                                         __m512i(halves)));
-#else
-        return Bytes(
-            _mm256_shuffle_epi8(_mm256_broadcastsi128_si256(load<__m128i>(table)), __m256i(halves)));
-#endif
-    }
-
     void clear(Index top, Index column, Index first) {
         const Block rows = cells;
         const ByteTables& tables = scalars;

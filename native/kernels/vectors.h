@@ -24,6 +24,21 @@ inline void store(void* target, Value value) {
     std::memcpy(target, &value, sizeof value);
 }
 
+#if VECTOR_BYTES >= 32
+using Bytes = VectorOf<std::uint8_t>;
+
+// Each byte below 16, looked up in a table.
+inline Bytes looked_up(const std::uint8_t* table, Bytes halves) {
+#if VECTOR_BYTES == 64
+    return Bytes(_mm512_shuffle_epi8(_mm512_maskz_broadcast_i32x4(-1, load<__m128i>(table)),
+                                     __m512i(halves)));
+#else
+    return Bytes(
+        _mm256_shuffle_epi8(_mm256_broadcastsi128_si256(load<__m128i>(table)), __m256i(halves)));
+#endif
+}
+#endif
+
 // Entries as 32-bit lanes. Compilers make slow code of the generic conversion.
 template <int kWidth, class Entry>
 inline VectorOf<std::int32_t, kWidth> widened(const Entry* entries) {

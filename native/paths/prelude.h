@@ -24,10 +24,12 @@
     PRAGMA(clang attribute push(__attribute__((target(features))), apply_to = function))
 #define END_TARGET PRAGMA(clang attribute pop)
 #define UNROLLED PRAGMA(unroll)
+#define ROLLED PRAGMA(nounroll)
 #else
 #define BEGIN_TARGET(features) PRAGMA(GCC push_options) PRAGMA(GCC target(features))
 #define END_TARGET PRAGMA(GCC pop_options)
 #define UNROLLED PRAGMA(GCC unroll 32)
+#define ROLLED PRAGMA(GCC unroll 1)
 #endif
 
 #ifdef ROWREDUCE_SANITIZE  // unrolled checks take minutes to compile

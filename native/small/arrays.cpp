@@ -24,7 +24,9 @@ nb::object empty_array(Index rows, Index columns, char kind, Index item_bytes) {
     return nb::steal(array);
 }
 
-bool is_sequence(PyObject* object) { return PyList_CheckExact(object) || PyTuple_CheckExact(object); }
+bool is_sequence(PyObject* object) {
+    return PyList_CheckExact(object) || PyTuple_CheckExact(object);
+}
 
 // Rows, or one row, of Python's ints or floats, as a matrix of int64 or else of finite doubles.
 nb::object array_of_lists(nb::handle lists, bool may_mix) {
@@ -111,9 +113,11 @@ Stack::Stack(nb::handle object, bool writable) {
     if (!PyArray_Check(object.ptr())) return;
     auto* array = reinterpret_cast<PyArrayObject*>(object.ptr());
     const int last = PyArray_NDIM(array) - 1, type = PyArray_TYPE(array);
-    if (last < 0 || last > 2 || !(writable ? PyArray_ISBEHAVED(array) : PyArray_ISBEHAVED_RO(array)))
+    if (last < 0 || last > 2 ||
+        !(writable ? PyArray_ISBEHAVED(array) : PyArray_ISBEHAVED_RO(array)))
         return;
-    if (PyTypeNum_ISINTEGER(type) || type == NPY_DOUBLE || type == NPY_CDOUBLE || type == NPY_OBJECT)
+    if (PyTypeNum_ISINTEGER(type) || type == NPY_DOUBLE || type == NPY_CDOUBLE ||
+        type == NPY_OBJECT)
         kind = PyArray_DESCR(array)->kind;
     const npy_intp *shape = PyArray_DIMS(array), *strides = PyArray_STRIDES(array);
     data = PyArray_BYTES(array), item_bytes = PyArray_ITEMSIZE(array);

@@ -27,14 +27,22 @@ struct View {
     template <class Use>
     auto with_integer_type(const Use& use) const {
         switch (kind == 'i' ? -item_bytes : item_bytes) {
-            case -1: return use(std::int8_t());
-            case -2: return use(std::int16_t());
-            case -4: return use(std::int32_t());
-            case -8: return use(std::int64_t());
-            case 1: return use(std::uint8_t());
-            case 2: return use(std::uint16_t());
-            case 4: return use(std::uint32_t());
-            default: return use(std::uint64_t());
+            case -1:
+                return use(std::int8_t());
+            case -2:
+                return use(std::int16_t());
+            case -4:
+                return use(std::int32_t());
+            case -8:
+                return use(std::int64_t());
+            case 1:
+                return use(std::uint8_t());
+            case 2:
+                return use(std::uint16_t());
+            case 4:
+                return use(std::uint32_t());
+            default:
+                return use(std::uint64_t());
         }
     }
 };

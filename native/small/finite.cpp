@@ -54,7 +54,10 @@ class SmallField {
             largest_ = largest_ * p + (p - 1);
         }
         is_bits_ = largest_ == 1;
-        entry_bytes_ = largest_ >> 8 == 0 ? 1 : largest_ >> 16 == 0 ? 2 : largest_ >> 32 == 0 ? 4 : 8;
+        entry_bytes_ = largest_ >> 8 == 0    ? 1
+                       : largest_ >> 16 == 0 ? 2
+                       : largest_ >> 32 == 0 ? 4
+                                             : 8;
         cell_bytes_ = is_bits_ ? 8 : entry_bytes_;
         if (!modulus.empty()) extension_.emplace(p, modulus);
         if (extension_ && largest_ < 256) make_tables();
@@ -112,13 +115,15 @@ class SmallField {
         const Stack a(matrices), b(right);
         const Problem problem(job_of(job), a.rows, a.columns, b.columns);
         const BatchResults out(results, is_pivot, statuses, a);
-        require(a.is_integer() && (problem.job != kSolution || b.is_integer()), "expected integers");
+        require(a.is_integer() && (problem.job != kSolution || b.is_integer()),
+                "expected integers");
         require_sides(problem, a, b);
         out.require_shape(problem, 'u', entry_bytes_);
         const Index columns = cells_for(a.columns) + cells_for(problem.sides);
         const Index bytes = Workspace::bytes(problem, columns, cell_bytes_);
         const bool is_tiny = a.rows * columns <= Reduction::kMostEntriesTogether;
-        const Index together = is_tiny && !is_bits_ && !extension_ && p_ >> 16 == 0 ? Reduction::kTogether : 1;
+        const Index together =
+            is_tiny && !is_bits_ && !extension_ && p_ >> 16 == 0 ? Reduction::kTogether : 1;
         const SmallPrime prime = prime_for(a.count * std::min(a.rows, a.columns));
         const auto visit = [&](Index first, Index last, char* memory) {
             Block cells[Reduction::kTogether];
@@ -132,7 +137,8 @@ class SmallField {
                     is_read &= read(a[i], space.cells) &&
                                (problem.job != kSolution || read(b[i], right_part(problem, space)));
                     add_identity(problem, space);
-                    cells[k] = space.cells, reductions[k] = space.reduction, reductions[k].rank = -1;
+                    cells[k] = space.cells, reductions[k] = space.reduction,
+                    reductions[k].rank = -1;
                 }
                 if (!is_read) continue;  // and so stays declined
                 if (count == Reduction::kTogether)
@@ -168,7 +174,8 @@ class SmallField {
         if (is_bits_)
             cells.row<Word>(i)[j >> 6] |= value << (j & 63);
         else
-            with_cell_type(cell_bytes_, [&](auto type) { cells.row<decltype(type)>(i)[j] = value; });
+            with_cell_type(cell_bytes_,
+                           [&](auto type) { cells.row<decltype(type)>(i)[j] = value; });
     }
 
     Word negated(Word a) const {
@@ -196,7 +203,8 @@ class SmallField {
     bool read(const View& source, Block target) const {
         constexpr Index kPiece = 256;
         const bool is_signed = source.kind == 'i';
-        const bool is_plain = !is_bits_ && source.holds('u', cell_bytes_) && source.has_plain_rows();
+        const bool is_plain =
+            !is_bits_ && source.holds('u', cell_bytes_) && source.has_plain_rows();
         const Word largest = is_signed ? std::min(largest_, ~Word(0) >> 1) : largest_;
         for (Index i = 0; i < source.rows; ++i) {
             if (is_bits_ && source.item_bytes == 1 && source.has_plain_rows()) {
@@ -207,8 +215,9 @@ class SmallField {
             if (is_plain && with_cell_type(cell_bytes_, [&](auto type) {
                     using Entry = decltype(type);
                     const Entry* __restrict entries = &source.at<Entry>(i, 0);
-                    Entry *__restrict row = target.row<Entry>(i), most = 0;
-                    for (Index j = 0; j < source.columns; ++j) most = std::max(most, row[j] = entries[j]);
+                    Entry* __restrict row = target.row<Entry>(i), most = 0;
+                    for (Index j = 0; j < source.columns; ++j)
+                        most = std::max(most, row[j] = entries[j]);
                     return most <= largest_;
                 }))
                 continue;
@@ -234,7 +243,8 @@ class SmallField {
                         Word value = piece[j];
                         if (value > largest) {
                             if (extension_) return false;
-                            value = is_signed && value >> 63 ? negated((0 - value) % p_) : value % p_;
+                            value =
+                                is_signed && value >> 63 ? negated((0 - value) % p_) : value % p_;
                         }
                         row[j] = value;
                     }
@@ -290,7 +300,8 @@ class SmallField {
             for (Index i = 0; i < result.rows; ++i) copy_row(space.cells, i, i);
             return;
         }
-        for (Index i = 0; i < result.rows; ++i) std::memset(result.row<char>(i), 0, result.row_bytes());
+        for (Index i = 0; i < result.rows; ++i)
+            std::memset(result.row<char>(i), 0, result.row_bytes());
         if (problem.job >= kInverse) {
             for (Index t = 0; t < reduction.rank; ++t)
                 copy_row(right_part(problem, space), t, reduction.pivots[t]);
@@ -304,7 +315,8 @@ class SmallField {
             [&](Index i, Index j) { put(result, i, j, 1); });
     }
 
-    void record(const Problem& problem, const Workspace& space, const BatchResults& out, Index index) const {
+    void record(const Problem& problem, const Workspace& space, const BatchResults& out,
+                Index index) const {
         const Block result = out.results[index].block();
         const bool is_answered = has_result(problem, space);
         if (problem.job == kDeterminant) {
@@ -322,7 +334,8 @@ class SmallField {
         if (extension_ || p_ >> 16 || (pivots_so_far_ += pivots) < p_ / 8) return {p_};
         if (inverses_.empty()) {
             inverses_.assign(p_, 1);
-            for (std::uint32_t a = 2, p = p_; a < p; ++a) inverses_[a] = (p - p / a) * inverses_[p % a] % p;
+            for (std::uint32_t a = 2, p = p_; a < p; ++a)
+                inverses_[a] = (p - p / a) * inverses_[p % a] % p;
         }
         return {p_, inverses_.data()};
     }
@@ -360,8 +373,10 @@ void bind_small_finite(nb::module_& module) {
         .def(nb::init<Word, const std::vector<Word>&>())
         .def("echelon", &SmallField::echelon)
         .def("cells", &SmallField::cells)
-        .def("eliminate", &SmallField::eliminate, nb::arg(), nb::arg(), nb::arg(), nb::arg().none(), nb::arg())
-        .def("eliminate_batch", &SmallField::eliminate_batch, nb::arg(), nb::arg(), nb::arg().none(), nb::arg(), nb::arg(), nb::arg());
+        .def("eliminate", &SmallField::eliminate, nb::arg(), nb::arg(), nb::arg(), nb::arg().none(),
+             nb::arg())
+        .def("eliminate_batch", &SmallField::eliminate_batch, nb::arg(), nb::arg(),
+             nb::arg().none(), nb::arg(), nb::arg(), nb::arg());
 }
 
 }  // namespace rowreduce

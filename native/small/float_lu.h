@@ -50,8 +50,8 @@ struct Grid {
 // target[first..last) −= factors[first..last)[start..stop) · target[start..stop), in the columns
 // below `length`, for a range start..stop of at most kPanel.
 template <class T>
-void subtract_rows(Grid<T> target, Index first, Index last, Grid<T> factors, Index start, Index stop,
-                   Index length) {
+void subtract_rows(Grid<T> target, Index first, Index last, Grid<T> factors, Index start,
+                   Index stop, Index length) {
     constexpr Index kParts = Grid<T>::kParts, kPanel = Grid<T>::kPanel;
     const auto reals = [](T* entries) { return reinterpret_cast<double*>(entries); };
     if (last - first < 3 || stop - start < kPanel || length < 1) {
@@ -64,9 +64,14 @@ void subtract_rows(Grid<T> target, Index first, Index last, Grid<T> factors, Ind
         }
         return;
     }
-    RowUpdate update{reals(target[first]), last - first, kParts * length, kParts * target.stride,
-                     reals(factors[first] + start), kParts * factors.stride,
-                     reals(target[start]), kParts * target.stride};
+    RowUpdate update{reals(target[first]),
+                     last - first,
+                     kParts * length,
+                     kParts * target.stride,
+                     reals(factors[first] + start),
+                     kParts * factors.stride,
+                     reals(target[start]),
+                     kParts * target.stride};
     if constexpr (kParts == 1) {
         active_kernels().subtract_float_rows(update);
     } else {  // (a + b i) z = a z + b (i z): two real sources for each complex one

@@ -1,6 +1,6 @@
 // Small float matrices whose rank is full, on the leftmost columns, beyond any doubt. The limits
-// here lie well inside those of the rank rule, so that it would say the same and not warn. Any other
-// matrix is declined, and goes to that rule.
+// here lie well inside those of the rank rule, so that it would say the same and not warn. Any
+// other matrix is declined, and goes to that rule.
 #include <cfloat>
 
 #include "float_lu.h"
@@ -15,7 +15,9 @@ constexpr int kWidestExponent = 300;  // so that no product or square leaves the
 
 // The e with 2^(e − 1) ≤ size < 2^e.
 int exponent_of(double size) { return int(__builtin_bit_cast(Word, size) >> 52) - 1022; }
-double power_of_two(int exponent) { return __builtin_bit_cast(double, Word(1023 + exponent) << 52); }
+double power_of_two(int exponent) {
+    return __builtin_bit_cast(double, Word(1023 + exponent) << 52);
+}
 
 // A fixed stream that stands for random numbers of mean 0 and variance 1.
 struct Probes {
@@ -86,10 +88,14 @@ class FloatReduction {
         if (!equilibrate(a) || !factor_clearly()) return false;
         if (problem_.width > rank_ && !find_combinations()) return false;
         switch (problem_.job) {
-            case kDeterminant: return find_determinant();
-            case kInverse: return substitute_back(lu_, rank_, x_), zero_noise(x_);
-            case kSolution: return solve(a, b);
-            default: return problem_.job == kRank || zero_noise(combinations_);
+            case kDeterminant:
+                return find_determinant();
+            case kInverse:
+                return substitute_back(lu_, rank_, x_), zero_noise(x_);
+            case kSolution:
+                return solve(a, b);
+            default:
+                return problem_.job == kRank || zero_noise(combinations_);
         }
     }
 
@@ -113,7 +119,8 @@ class FloatReduction {
                 if (job == kNullspace) out.at<T>(j - rank_, k) = T(0) - entry;
             }
         }
-        for (Index j = rank_; j < problem_.width && job == kNullspace; ++j) out.at<T>(j - rank_, j) = 1;
+        for (Index j = rank_; j < problem_.width && job == kNullspace; ++j)
+            out.at<T>(j - rank_, j) = 1;
     }
 
    private:
@@ -122,7 +129,8 @@ class FloatReduction {
     static int choose_scales(const double* sizes, Index count, int alike_within, double* scales) {
         int least = kWidestExponent, most = -kWidestExponent;
         for (Index i = 0; i < count; ++i) {
-            least = std::min(least, exponent_of(sizes[i])), most = std::max(most, exponent_of(sizes[i]));
+            least = std::min(least, exponent_of(sizes[i])),
+            most = std::max(most, exponent_of(sizes[i]));
         }
         if (least < -kWidestExponent || most > kWidestExponent) return -1;
         const bool is_uniform = most - least <= alike_within;
@@ -173,8 +181,9 @@ class FloatReduction {
         return span_ < 64;
     }
 
-    // The margin of pivot k is 1 / (‖row k of L⁻¹‖ ‖column k of U⁻¹‖), the least change of the matrix
-    // that would make it 0. Rows G that are eliminated below the matrix leave G U⁻¹ as multipliers.
+    // The margin of pivot k is 1 / (‖row k of L⁻¹‖ ‖column k of U⁻¹‖), the least change of the
+    // matrix that would make it 0. Rows G that are eliminated below the matrix leave G U⁻¹ as
+    // multipliers.
     bool factor_clearly() {
         const Index height = problem_.height, count = lu_.rows - height;
         const bool is_identity = is_margin_exact_ || problem_.job == kInverse;
@@ -231,7 +240,8 @@ class FloatReduction {
         return true;
     }
 
-    // Iterative refinement, until each equation holds to the rounding of its own terms (Skeel, 1980).
+    // Iterative refinement, until each equation holds to the rounding of its own terms (Skeel,
+    // 1980).
     bool solve(const View& a, const View& b) {
         const Index sides = problem_.sides;
         x_.clear(), correction_.clear();
@@ -278,7 +288,8 @@ class FloatReduction {
                 }
                 if (terms > 0) error = std::max(error, magnitude(rest) / terms);
                 worst = std::max(worst, absolute(rest));
-                if (place < rank_) correction_[place][j] = rest * (row_scales_[i] * side_scales_[j]);
+                if (place < rank_)
+                    correction_[place][j] = rest * (row_scales_[i] * side_scales_[j]);
             }
             if (size > 0) residual = std::max(residual, worst / size);
         }
@@ -329,7 +340,8 @@ class FloatReduction {
         }
         for (Index k = 0; k < rank_; ++k) {
             bounds_[k] = 0;
-            for (Index t = k; t < rank_; ++t) bounds_[k] += magnitude(lu_[k][t]) * magnitude(x[t][j]);
+            for (Index t = k; t < rank_; ++t)
+                bounds_[k] += magnitude(lu_[k][t]) * magnitude(x[t][j]);
         }
         for (Index k = rank_; k--;) {
             for (Index t = 0; t < k; ++t) bounds_[k] += magnitude(lu_[k][t]) * bounds_[t];
@@ -371,8 +383,8 @@ nb::object eliminate_floats(int job, double epsilon, nb::handle matrix, nb::hand
             work.write(array.view);
             result = array.array;
         }
-        return nb::make_tuple(result, tuple_of(work.reduction.pivots, work.reduction.rank), work.tol,
-                              double(float(work.margin / work.tol)), work.residual);
+        return nb::make_tuple(result, tuple_of(work.reduction.pivots, work.reduction.rank),
+                              work.tol, double(float(work.margin / work.tol)), work.residual);
     });
 }
 

@@ -87,7 +87,8 @@ class IntegerReduction {
         places_.clear();
         // A non-zero minor modulo p is one over QQ, so full rank needs no further proof.
         if (problem.job == kRank && rank == std::min(height, problem.width)) return true;
-        const bool is_identity = problem.job < kInverse && problem.has_matrix() && rank == problem.width;
+        const bool is_identity =
+            problem.job < kInverse && problem.has_matrix() && rank == problem.width;
         count_ = is_identity ? 1 : int((minor_bits(a, b, rank + 1) + 1.01) / kPrimeBits) + 1;
         if (count_ > kMostPrimes) return false;
         if (problem.has_matrix()) {
@@ -127,7 +128,8 @@ class IntegerReduction {
         for (int k = count_; k--;) {
             const std::int64_t digit = digits_[k * values() + index], p = table_.p[k];
             __int128 carry = negated ? -digit : digit;
-            for (Index w = 0; w < length; ++w, carry >>= 64) limbs[w] = carry += __int128(limbs[w]) * p;
+            for (Index w = 0; w < length; ++w, carry >>= 64)
+                limbs[w] = carry += __int128(limbs[w]) * p;
         }
         const Word sign = std::int64_t(limbs[0]) >> 63;
         return (limbs[0] ^ sign) + 1 < Word(1) << 62 &&
@@ -301,9 +303,11 @@ nb::object integer_echelon(nb::handle source, nb::handle storage, nb::handle ech
     const nb::object found =
         eliminate_integers(kReduced, nb::object(storage.attr(names().numerators)), nb::none());
     if (found.is_none()) return found;
-    const nb::object quotient = found[0], form = instance_like(storage, nb::object(storage.attr(names().shape)));
+    const nb::object quotient = found[0],
+                     form = instance_like(storage, nb::object(storage.attr(names().shape)));
     set_attribute(form, names().numerators, nb::object(quotient[0]));
-    set_attribute(form, names().denominators, nb::len(quotient) == 2 ? nb::object(quotient[1]) : unit);
+    set_attribute(form, names().denominators,
+                  nb::len(quotient) == 2 ? nb::object(quotient[1]) : unit);
     return echelon_of(source, form, nb::object(found[1]), echelon_type);
 }
 
@@ -338,7 +342,8 @@ void eliminate_integer_batch(int job, nb::handle matrices, nb::handle, nb::handl
 void bind_small_integers(nb::module_& module) {
     module.def("integer_echelon", integer_echelon);
     module.def("eliminate_integers", eliminate_integers, nb::arg(), nb::arg(), nb::arg().none());
-    module.def("eliminate_integer_batch", eliminate_integer_batch, nb::arg(), nb::arg(), nb::arg().none(), nb::arg(), nb::arg(), nb::arg());
+    module.def("eliminate_integer_batch", eliminate_integer_batch, nb::arg(), nb::arg(),
+               nb::arg().none(), nb::arg(), nb::arg(), nb::arg());
 }
 
 }  // namespace rowreduce

@@ -26,7 +26,9 @@ struct Problem {
         : job(asked),
           height(rows),
           width(columns),
-          sides(job == kInverse ? rows : job == kSolution ? given_sides : 0) {
+          sides(job == kInverse    ? rows
+                : job == kSolution ? given_sides
+                                   : 0) {
         require(rows == columns || (job != kInverse && job != kDeterminant), "expected a square");
         require(rows < 1 << 20 && columns + sides < 1 << 20, "the matrix is not small");
     }
@@ -48,8 +50,8 @@ struct Workspace {
         const Index height = problem.height, stride = stride_of(columns, cell_bytes);
         cells = {memory, height, columns, stride, cell_bytes};
         char* kernel_memory = memory + height * stride;
-        auto* positions = reinterpret_cast<std::int32_t*>(
-            kernel_memory + Reduction::memory_bytes(height, columns));
+        auto* positions = reinterpret_cast<std::int32_t*>(kernel_memory +
+                                                          Reduction::memory_bytes(height, columns));
         reduction = {problem.width, !problem.has_matrix(), kernel_memory, positions,
                      positions + height};
     }
@@ -126,8 +128,9 @@ struct BatchResults {
 };
 
 inline void require_sides(const Problem& problem, const Stack& matrices, const Stack& sides) {
-    require(problem.job != kSolution || (sides.rows == problem.height && sides.count == matrices.count),
-            "the right-hand sides do not fit");
+    require(
+        problem.job != kSolution || (sides.rows == problem.height && sides.count == matrices.count),
+        "the right-hand sides do not fit");
 }
 
 // Calls visit(first, last, memory) on ranges that cover a batch, on several threads.
@@ -135,7 +138,8 @@ template <class Visit>
 void for_batch_ranges(Index count, double cycles_each, Index bytes, const Visit& visit) {
     const nb::gil_scoped_release released;
     const int threads = threads_for(count * cycles_each);
-    const Index step = round_up(divide_up(std::max<Index>(count, 1), 8 * threads), cycles_each < 1e4 ? Reduction::kTogether : 1);
+    const Index step = round_up(divide_up(std::max<Index>(count, 1), 8 * threads),
+                                cycles_each < 1e4 ? Reduction::kTogether : 1);
     const Scratch scratch(bytes, threads);
     parallel_for(divide_up(count, step), threads, [&](Index task, int thread) {
         visit(task * step, std::min(count, (task + 1) * step), scratch.part<char>(thread));

@@ -1,5 +1,6 @@
 // Result objects for the short way to a reduced form. In Python, making these three objects would
-// take several times as long as the elimination. Attributes that are not set keep their class's value.
+// take several times as long as the elimination. Attributes that are not set keep their class's
+// value.
 #pragma once
 
 #include "arrays.h"
@@ -13,7 +14,8 @@ struct Names {
 
     nb::handle array = interned("array"), field = interned("field"), shape = interned("shape"),
                numerators = interned("numerators"), denominators = interned("denominators"),
-               storage = interned("_storage"), rows = interned("_rows"), columns = interned("_columns"), decimals = interned("_typed_decimals"),
+               storage = interned("_storage"), rows = interned("_rows"),
+               columns = interned("_columns"), decimals = interned("_typed_decimals"),
                sides = interned("_right_hand_sides"), matrix = interned("matrix"),
                pivots = interned("pivots"), is_reduced = interned("_is_known_reduced");
 };
@@ -49,7 +51,8 @@ inline nb::object instance_like(nb::handle storage, nb::handle shape) {
 }
 
 // As in linalg/echelon.py: the form keeps the source's column labels and its bar.
-inline nb::object echelon_of(nb::handle source, nb::handle form, nb::handle pivots, nb::handle type) {
+inline nb::object echelon_of(nb::handle source, nb::handle form, nb::handle pivots,
+                             nb::handle type) {
     const nb::object matrix = instance_of(source.type()), echelon = instance_of(type);
     set_attribute(matrix, names().storage, form);
     set_attribute(matrix, names().rows, Py_None);
