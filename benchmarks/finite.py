@@ -41,7 +41,7 @@ def invertible(field: Any, height: int, width: int) -> rr.Matrix:
     return next(A for A in candidates if rr.rank(A) == height)
 
 
-def _sage_algorithms(field: Any) -> tuple[str, list[str]] | None:
+def sage_algorithms(field: Any) -> tuple[str, list[str]] | None:
     if field.order == 2:
         return "M4RI", ["pluq", "m4ri"]
     if field.degree > 1:
@@ -51,7 +51,7 @@ def _sage_algorithms(field: Any) -> tuple[str, list[str]] | None:
 
 def _rref_peers(A: rr.Matrix, every_setting: bool) -> list[Contender]:
     field = A.field
-    if known := _sage_algorithms(field):
+    if known := sage_algorithms(field):
         M = to_sage(A)
         return [sage_peer(known[0], M, echelonized(name)) for name in known[1]]
     if field.degree > 1:
@@ -83,7 +83,7 @@ def _contest(work: str, A: rr.Matrix, every_setting: bool) -> Contest:
             answer=lambda r: rr.matrix(np.hstack([r.matrix, r.transform]), field=A.field),
         )
         return Contest(ours, _rref_peers(both, False), _same_matrix)
-    known = _sage_algorithms(A.field)
+    known = sage_algorithms(A.field)
     ours, in_sage, in_flint = {
         "inverse": (rr.inv, lambda M: M.inverse(), lambda M: M.inv()),
         "determinant": (rr.det, lambda M: M.determinant(), lambda M: M.det()),

@@ -29,6 +29,7 @@ GROUPS = [
     "spans",
     "clusters",
     "formats",
+    "equations",
     "factoring",
     "overheads",
 ]

@@ -1,4 +1,5 @@
-// Long integers to and from digits, in loops that NumPy would take several passes over or cannot do.
+// Long integers to and from digits, in loops that NumPy would take several passes over or cannot
+// do.
 #include <vector>
 
 #include "arguments.h"

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "arguments.h"
+#include "small/results.h"
 #include "threads.h"
 
 namespace rowreduce {
@@ -111,14 +112,16 @@ nb::object to_python(Wide value) {
 // nothing overflows; a method returns false if a check fails.
 class SmallIntegers {
    public:
-    explicit SmallIntegers(const Strided<const Integer>& matrix)
-        : height_(matrix.shape(0)), width_(matrix.shape(1)), entries_(height_ * width_) {
+    explicit SmallIntegers(const View& matrix)
+        : height_(matrix.rows), width_(matrix.columns), entries_(height_ * width_) {
+        require(matrix.holds('i', 8), "expected int64");
+        pivots.reserve(height_);
         for (Index i = 0; i < height_; ++i) {
-            for (Index j = 0; j < width_; ++j) at(i, j) = matrix(i, j);
+            for (Index j = 0; j < width_; ++j) at(i, j) = matrix.at<Integer>(i, j);
         }
     }
 
-    std::vector<Index> pivots;
+    std::vector<std::int32_t> pivots;
 
     Wide& at(Index i, Index j) { return entries_[i * width_ + j]; }
 
@@ -220,26 +223,44 @@ class SmallIntegers {
     std::vector<Wide> entries_;
 };
 
-// In place. Returns the pivots, and by their flat positions the entries that are too long to be
-// stored; or None if 128 bits are too few.
-nb::object small_hermite(const Strided<Integer>& matrix) {
-    SmallIntegers work{Strided<const Integer>(matrix)};
+// The form, as int64 if it fits and else as objects, and its pivots; or None if 128 bits are too
+// few.
+nb::object small_hermite(nb::handle array) {
+    const Stack matrix(array);
+    SmallIntegers work(matrix);
     if (!work.is_likely_to_fit() || !work.to_hermite_form()) return nb::none();
-    nb::dict long_entries;
-    for (std::size_t i = 0, width = matrix.shape(1); i < matrix.shape(0); ++i) {
-        for (std::size_t j = 0; j < width; ++j) {
-            if (is_below(work.at(i, j), 62))
-                matrix(i, j) = work.at(i, j);
-            else
-                long_entries[nb::int_(i * width + j)] = to_python(work.at(i, j));
-        }
+    const Wide* entries = &work.at(0, 0);
+    const Index count = matrix.rows * matrix.columns;
+    const bool fits = std::all_of(entries, entries + count, [](Wide x) { return is_below(x, 62); });
+    const NewArray form(matrix.rows, matrix.columns, fits ? 'i' : 'O',
+                        fits ? 8 : sizeof(PyObject*));
+    for (Index k = 0; k < count; ++k) {
+        if (fits)
+            reinterpret_cast<Integer*>(form.view.data)[k] = entries[k];
+        else
+            reinterpret_cast<PyObject**>(form.view.data)[k] = to_python(entries[k]).release().ptr();
     }
-    return nb::make_tuple(work.pivots, long_entries);
+    return nb::make_tuple(form.array, tuple_of(work.pivots.data(), work.pivots.size()));
+}
+
+// The same of a dense Matrix over ZZ, as an Echelon; None unless it is tiny and of machine
+// integers.
+nb::object hermite_echelon(nb::handle source, nb::handle storage, nb::handle echelon_type) {
+    const nb::object array = storage.attr(names().array);
+    const Stack matrix(array);
+    if (!matrix.holds('i', 8) || matrix.rows * matrix.columns == 0 ||
+        matrix.rows * matrix.columns > 100)
+        return nb::none();
+    const nb::object found = small_hermite(array);
+    if (found.is_none()) return found;
+    const nb::object form = instance_like(storage, nb::object(storage.attr(names().shape)));
+    set_attribute(form, names().array, nb::object(found[0]));
+    return echelon_of(source, form, nb::object(found[1]), echelon_type, false);
 }
 
 // The non-zero entries of an equivalent diagonal matrix, or None if 128 bits are too few.
-std::optional<std::vector<nb::object>> small_diagonal(const Strided<const Integer>& matrix) {
-    SmallIntegers work(matrix);
+std::optional<std::vector<nb::object>> small_diagonal(nb::handle matrix) {
+    SmallIntegers work{Stack(matrix)};
     if (!work.is_likely_to_fit()) return std::nullopt;
     std::vector<nb::object> diagonal;
     while (work.to_hermite_form()) {
@@ -258,7 +279,8 @@ std::optional<std::vector<nb::object>> small_diagonal(const Strided<const Intege
 void bind_integers(nb::module_& module) {
     module.def("subtract_product_modulo", subtract_product_modulo, nb::arg().noconvert(), nb::arg(),
                nb::arg(), nb::arg(), WithoutGil());
-    module.def("small_hermite", small_hermite, nb::arg().noconvert());
+    module.def("small_hermite", small_hermite);
+    module.def("hermite_echelon", hermite_echelon);
     module.def("small_diagonal", small_diagonal);
     bind_unit_pivots(module);
 }

@@ -21,8 +21,13 @@ class LongPrimeKernels {
                      const Doubles& to_residues, const Doubles& to_scaled_residues,
                      const Doubles& to_limbs, const Doubles& corrections,
                      nb::callable one_minus_inverse)
-        : system_{words,          limb_bits,        keep(moduli), keep(to_residues),
-                  keep(to_scaled_residues), keep(to_limbs), keep(corrections)},
+        : system_{words,
+                  limb_bits,
+                  keep(moduli),
+                  keep(to_residues),
+                  keep(to_scaled_residues),
+                  keep(to_limbs),
+                  keep(corrections)},
           one_minus_inverse_(std::move(one_minus_inverse)) {
         const Index limbs = system_.limb_count(), outputs = system_.to_limbs.outputs,
                     padded = system_.moduli.outputs;
@@ -114,8 +119,12 @@ class LongPrimeKernels {
     template <class Array>
     LongMatrix matrix_of(const Array& array) const {
         require(Index(array.shape(0)) == system_.words, "the array has the wrong number of words");
-        return {const_cast<Word*>(array.data()), Index(array.shape(1)), Index(array.shape(2)),
-                array.stride(0), array.stride(1), array.stride(2)};
+        return {const_cast<Word*>(array.data()),
+                Index(array.shape(1)),
+                Index(array.shape(2)),
+                array.stride(0),
+                array.stride(1),
+                array.stride(2)};
     }
 
     bool is_zero(LongMatrix matrix, Index i, Index j) const {
@@ -149,7 +158,8 @@ class LongPrimeKernels {
         for (Index w = 0; w < system_.words; ++w) entry[w] = divisor.at(w, 0, 0);
         {
             const nb::gil_scoped_acquire with_gil;
-            const auto step = nb::cast<nb::bytes>(one_minus_inverse_(nb::bytes(entry.data(), size)));
+            const auto step =
+                nb::cast<nb::bytes>(one_minus_inverse_(nb::bytes(entry.data(), size)));
             require(step.size() == size, "expected one entry");
             std::memcpy(entry.data(), step.data(), size);
         }

@@ -127,8 +127,7 @@ std::optional<SparseRows> substitute_sparse(Word p, const Positions& row_starts,
     std::vector<Word> new_values;
     {
         const nb::gil_scoped_release without_gil;
-        require(2 <= p && 0 <= width && width >> 31 == 0,
-                "the prime or the width is out of range");
+        require(2 <= p && 0 <= width && width >> 31 == 0, "the prime or the width is out of range");
         require(row_values.size() == row_columns.size(), "the shapes do not fit");
         const Pattern rows = pattern_of(row_starts, row_columns, width);
         const Coefficients coefficients =

@@ -18,7 +18,7 @@ MODULES = {
 ORDERS = {
     "": "__main__ cli factoring __init__ teaching batch linalg render formats engines core algebra "
     "support _native",
-    "formats.": "saving sources files objects tables expressions numbers options messages",
+    "formats.": "saving sources files objects tables expressions options messages",
     "engines.": "incremental integer choose distributed symbolic floating sparse rational finite "
     "small recorded textbook base",
     "core.": "steps results pickling matrix convert fields storage",

@@ -19,6 +19,7 @@ namespace {
 // Primes
 #include "prime_schemes.h"
 #include "prime_product.h"
+#ifndef HAS_GFNI_AND_VNNI
 #include "long_prime_product.h"
 // Panels
 #include "panel.h"
@@ -34,12 +35,26 @@ namespace {
 #include "small_rows.h"
 #include "small_residues.h"
 #include "float_rows.h"
+#endif
 
 }  // namespace
 
 #define TEXT(name) #name
 #define NAME(path) TEXT(path)
 
+#ifdef HAS_GFNI_AND_VNNI
+// Only the products gain from these instructions, so most kernels are not compiled again.
+const Kernels kernels = [] {
+    Kernels own = avx512::kernels;
+    own.name = NAME(PATH);
+    own.take_bit_columns = take_bit_columns, own.put_bit_columns = put_bit_columns;
+    own.transpose_bits = transpose_bits;
+    own.bits.subtract_product = subtract_bit_product;
+    own.primes.subtract_product = subtract_prime_product;
+    own.bytes.subtract_product = subtract_byte_product;
+    return own;
+}();
+#else
 const Kernels kernels = {
     NAME(PATH),
     {subtract_bit_product, factor_bit_panel, solve_bit_triangle, substitute_bits},
@@ -56,5 +71,6 @@ const Kernels kernels = {
     reduce_bytes,
     subtract_float_rows,
 };
+#endif
 
 }  // namespace rowreduce::PATH

@@ -112,8 +112,8 @@ class LongPrimeProduct {
             const double* low = planes + l * bits / 64 * kStrip;
             const int shift = l * bits % 64;
             for (Index j = 0; j < kStrip; j += kLanes) {
-                const Words limb = (load<Words>(low + j) >> shift |
-                                    load<Words>(low + kStrip + j) << 1 << (63 - shift)) &
+                const Words limb = (load<Words>(low + j) >> shift | load<Words>(low + kStrip + j)
+                                                                        << 1 << (63 - shift)) &
                                    ((Word(1) << bits) - 1);
                 store(limbs + l * kStrip + j,
                       Doubles(limb + Words(Doubles{} + kRounder)) - kRounder);

@@ -51,8 +51,8 @@ inline nb::object instance_like(nb::handle storage, nb::handle shape) {
 }
 
 // As in linalg/echelon.py: the form keeps the source's column labels and its bar.
-inline nb::object echelon_of(nb::handle source, nb::handle form, nb::handle pivots,
-                             nb::handle type) {
+inline nb::object echelon_of(nb::handle source, nb::handle form, nb::handle pivots, nb::handle type,
+                             bool is_reduced = true) {
     const nb::object matrix = instance_of(source.type()), echelon = instance_of(type);
     set_attribute(matrix, names().storage, form);
     set_attribute(matrix, names().rows, Py_None);
@@ -61,7 +61,7 @@ inline nb::object echelon_of(nb::handle source, nb::handle form, nb::handle pivo
     set_attribute(matrix, names().decimals, Py_False);
     set_attribute(echelon, names().matrix, matrix);
     set_attribute(echelon, names().pivots, pivots);
-    set_attribute(echelon, names().is_reduced, Py_True);
+    if (is_reduced) set_attribute(echelon, names().is_reduced, Py_True);
     return echelon;
 }
 

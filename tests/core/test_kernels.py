@@ -94,8 +94,8 @@ def test_reduced_form(p):
         (31, 4200, 257),
         (127, 70, 129),
         (128, 70, 256),
-        (447, 70, 1100),
-        (448, 70, 513),
+        (95, 70, 1100),
+        (96, 320, 513),
         (1023, 70, 128),
         (1024, 70, 257),
     ],
@@ -159,7 +159,9 @@ def test_scrambled_reduced_form_comes_back(field):
 
 @pytest.mark.parametrize("field", [*(f"GF(2^{k})" for k in range(2, 9)), "GF(2^8, modulus=0x11B)"])
 def test_byte_field_product(field):
-    for seed, (m, k, n) in enumerate([*PRODUCT_SHAPES, (520, 9, 70)]):
+    for seed, (m, k, n) in enumerate(
+        [*PRODUCT_SHAPES, (520, 9, 70), (97, 140, 257), (130, 33, 600)]
+    ):
         A, B = random_matrix(field, m, k, seed), random_matrix(field, k, n, seed + 50)
         terms = byte_products(A.field)[np.asarray(A)[:, :, None], np.asarray(B)[None]]
         assert np.array_equal(on_every_path(matmul, A, B), np.bitwise_xor.reduce(terms, axis=1))

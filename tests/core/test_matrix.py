@@ -145,3 +145,18 @@ def test_an_exported_copy_is_the_callers_own(field):
         np.array(A)[0, 0] = 0
         np.array(A[1])[1] = 0
         assert A.tolist() == [[1, 0], [0, 1]]
+
+
+@pytest.mark.parametrize("field", ["RR", "QQ"])
+def test_an_array_on_the_left_keeps_numpys_entrywise_arithmetic(field):
+    v, x = rr.matrix([[1, 2]], field=field)[0], np.array([4.0, 8.0])
+    for found, expected in [(x + v, [5, 10]), (x - v, [3, 6]), (x * v, [4, 16]), (x / v, [4, 4])]:
+        assert (type(found), found.tolist()) == (np.ndarray, expected)
+    assert (np.ones((2, 1)) - v).shape == (2, 2)
+    assert (np.float64(2) / v).tolist() == [2, 1]
+    same = x
+    x -= v
+    x *= v
+    x += v
+    x /= v
+    assert same is x and x.tolist() == [4, 7]

@@ -102,15 +102,19 @@ class Entries(Displayed):
     def __add__(self, other: Any) -> Self:
         return self._entrywise(arithmetic.total, "add", other, is_left=True)
 
-    def __radd__(self, other: Any) -> Self:
+    def __radd__(self, other: Any) -> Any:
         if type(other) is int and other == 0:  # what `sum` starts from
             return self
+        if dispatch.is_array(other) and not self.field.characteristic:
+            return dispatch.by_numpy("add", other, np.asarray(self), sys._getframe().f_back)
         return self._entrywise(arithmetic.total, "add", other, is_left=False)
 
     def __sub__(self, other: Any) -> Self:
         return self._entrywise(arithmetic.difference, "subtract", other, is_left=True)
 
-    def __rsub__(self, other: Any) -> Self:
+    def __rsub__(self, other: Any) -> Any:
+        if dispatch.is_array(other) and not self.field.characteristic:
+            return dispatch.by_numpy("sub", other, np.asarray(self), sys._getframe().f_back)
         return self._entrywise(arithmetic.difference, "subtract", other, is_left=False)
 
     def __neg__(self) -> Self:
@@ -120,7 +124,15 @@ class Entries(Displayed):
         advice = "* takes a scalar; for the matrix product write A @ B"
         return self._by_scalar(arithmetic.multiple, other, advice)
 
-    __rmul__ = __mul__
+    def __rmul__(self, other: Any) -> Any:
+        if dispatch.is_array(other):
+            return dispatch.by_numpy("mul", other, np.asarray(self), sys._getframe().f_back)
+        return self * other
+
+    def __rtruediv__(self, other: Any) -> Any:
+        if dispatch.is_array(other) or isinstance(other, np.generic):
+            return dispatch.by_numpy("truediv", other, np.asarray(self), sys._getframe().f_back)
+        return NotImplemented
 
     def __truediv__(self, other: Any) -> Self:
         advice = "/ takes a scalar; to undo a matrix write A @ inv(B), or call solve"

@@ -3,7 +3,7 @@
 | matrix | engine | why |
 | --- | --- | --- |
 | small, with entries that fit a word | small | one native call; the others take what it declines |
-| small, modulo a prime past 2^64 | finite/long_primes | one call, ours or FLINT's |
+| small, modulo a prime past 2^64 | small/long_primes | one call, ours or FLINT's |
 | on a cluster | distributed | no process can hold it |
 | RR, CC | floating | BLAS, and a rule for what counts as zero |
 | symbolic | symbolic | fraction-free, or a sparse LU where most entries are 0; a sound zero test |

@@ -16,6 +16,7 @@ from rowreduce.core.matrix import Matrix, Vector
 from rowreduce.core.storage.packing import packed_rows
 from rowreduce.formats.messages import located
 from rowreduce.formats.objects.containers import as_matrix
+from rowreduce.formats.options import reads_text
 from rowreduce.formats.sources import to_matrix_or_vector
 from rowreduce.linalg.inputs import read_operand
 from rowreduce.support.errors import InputError, RowReduceError
@@ -40,7 +41,10 @@ def zeros(m: int, n: int, *, field: FieldLike = None) -> Matrix:
     return Matrix(arithmetic.zeros(as_field(field) or QQ, shape))
 
 
-def hstack(parts: Iterable[Any], *, field: FieldLike = None) -> Matrix:
+@reads_text
+def hstack(
+    parts: Iterable[Any], *, field: FieldLike = None, imaginary: str | None = None
+) -> Matrix:
     """The parts side by side, in their common field. A vector is a column.
 
     >>> hstack([identity(2, field="GF(5)"), [7, 8]]).tolist()
@@ -49,7 +53,10 @@ def hstack(parts: Iterable[Any], *, field: FieldLike = None) -> Matrix:
     return _stack(parts, 1, as_field(field))
 
 
-def vstack(parts: Iterable[Any], *, field: FieldLike = None) -> Matrix:
+@reads_text
+def vstack(
+    parts: Iterable[Any], *, field: FieldLike = None, imaginary: str | None = None
+) -> Matrix:
     """The parts one below the other, in their common field. A vector is a row.
 
     >>> G = rr.matrix([[1, 1, 0], [0, 1, 1]], field="GF(2)")

@@ -4,6 +4,7 @@ from typing import Any, cast
 
 import numpy as np
 
+from rowreduce import _native
 from rowreduce.core.fields.integers import ZZ, IntegerStorage
 from rowreduce.core.fields.naming import FieldLike
 from rowreduce.core.matrix import Matrix
@@ -33,9 +34,14 @@ def hermite(
     [[2, 1], [0, 2]]
     """
     source = read_over_ring(A, field, imaginary)
-    if source._storage.field.is_field:
+    storage = source._storage
+    if type(storage) is IntegerStorage and storage.field is ZZ and not transform:
+        short: Echelon | None = _native.hermite_echelon(source, storage, Echelon)
+        if short is not None:
+            return short
+    if storage.field.is_field:
         return rref(source, transform=transform)
-    form, pivots, operations = row_form(source._storage, transform)
+    form, pivots, operations = row_form(storage, transform)
     return Echelon(
         labelled_form(source, 0, form),
         tuple(pivots),

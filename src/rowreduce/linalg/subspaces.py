@@ -120,6 +120,8 @@ def rowspace(
 ) -> Matrix:
     """The non-zero rows of the reduced form.
 
+    Floats whose leftmost columns are nearly dependent are reduced on other columns.
+
     >>> rowspace([[2, 4], [3, 6]]) == [[1, 2]]
     True
     """

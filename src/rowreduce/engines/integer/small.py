@@ -32,17 +32,12 @@ class _FlintStorage(IntegerStorage):
 
 def small_hermite(integers: Array) -> tuple[IntegerStorage, list[int]] | None:
     """The form and its pivots, or None if the matrix is not small."""
-    if _may_fit_words(integers) and (found := _native.small_hermite(rows := integers.copy())):
-        pivots, long_entries = found
-        if long_entries:
-            rows = rows.astype(object)
-            flat = rows.ravel()
-            for place, entry in long_entries.items():
-                flat[place] = entry
-        return IntegerStorage(ZZ, rows), pivots
+    if integers.size and _may_fit_words(integers) and (found := _native.small_hermite(integers)):
+        return IntegerStorage(ZZ, found[0]), list(found[1])
     if not _is_brief_for_flint(integers):
         return None
-    form, pivots = to_flint(integers).hnf(), []
+    form = to_flint(integers).hnf()
+    pivots: list[int] = []
     for j in range(integers.shape[1]):
         if len(pivots) == len(integers):
             break
