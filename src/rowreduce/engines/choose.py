@@ -8,6 +8,7 @@
 | RR, CC | floating | BLAS, and a rule for what counts as zero |
 | symbolic | symbolic | fraction-free, or a sparse LU where most entries are 0; a sound zero test |
 | large and sparse | sparse | limits fill, then hands the rest to the dense engines |
+| finite field, very wide | finite/wide | the columns past the last pivot need only one product |
 | finite field | finite/ple | nearly all of the work is matrix products |
 | the same, small and with no compiled panel | textbook | less overhead |
 | QQ, with few or long entries | rational/direct | FLINT has no set-up cost |
@@ -32,6 +33,7 @@ from rowreduce.core.storage.base import Storage
 from rowreduce.core.storage.sparse import SparseStorage
 from rowreduce.engines.base import Elimination
 from rowreduce.engines.finite.ple import PLEElimination
+from rowreduce.engines.finite.wide import eliminate_if_wide
 from rowreduce.engines.rational.base import IntegerRows
 from rowreduce.engines.rational.direct import BareissElimination, DirectElimination
 from rowreduce.engines.recorded import TextbookElimination
@@ -163,7 +165,7 @@ def _over_finite_field(matrix: Storage, field: FiniteField) -> Elimination:
     is_small = matrix.shape[0] * matrix.shape[1] <= 80 * min(field.degree, 5)
     if field.kernels.panel_width == 1 and is_small:
         return TextbookElimination(matrix.dense())
-    return PLEElimination(matrix)
+    return eliminate_if_wide(matrix) or PLEElimination(matrix)
 
 
 def _sparse(matrix: SparseStorage, any_pivots: bool) -> Elimination | None:

@@ -8,7 +8,9 @@ import pytest
 from samples import assert_same_elimination, on_every_path, random_matrix, scattered_rank
 
 import rowreduce as rr
+from rowreduce.engines import choose
 from rowreduce.engines.finite.ple import PLEElimination
+from rowreduce.engines.finite.wide import WideElimination
 from rowreduce.engines.recorded import TextbookElimination
 
 COMPILED = ["GF(2)", "GF(3)", "GF(65521)", "GF(2^31-1)", "GF(2^64-59)", "GF(4)", "GF(2^8)"]
@@ -143,3 +145,15 @@ def test_numpy_integers_never_overflow(dtype, p):
         (a, b), (c, d) = array.tolist()
         field = rr.GF(p) if p else rr.QQ
         assert rr.det(array, field=field) == ((a * d - b * c) % p if p else a * d - b * c)
+
+
+@pytest.mark.parametrize("field", ["GF(2)", "GF(7)", "GF(2^8)", "GF(3^7)", "GF(2^127-1)"])
+def test_wide_matrices_match_the_textbook(field):
+    """Of full rank on the first columns; of lower rank; and of full rank only further right."""
+    full = random_matrix(field, 4, 2700 if field == "GF(2)" else 600, 1)
+    late = rr.hstack([rr.zeros(4, 100, field=field), full])
+    for A, is_wide in [(full, True), (rr.vstack([full, full[0]]), False), (late, False)]:
+        fast = choose.eliminate(A._storage)
+        assert isinstance(fast, WideElimination) == is_wide
+        columns = random_matrix(field, len(A), 2, 2)._storage
+        assert_same_elimination(fast, TextbookElimination(A._storage), columns)

@@ -8,8 +8,8 @@ import pytest
 from scipy.sparse import csr_array
 
 import rowreduce as rr
+from engines.integer.matrices import KINDS, flint_factors, sample, to_flint
 from rowreduce.engines.integer import reduction
-from tests.engines.integer.matrices import KINDS, flint_factors, sample, to_flint
 
 
 def check_kernel(integers, basis):

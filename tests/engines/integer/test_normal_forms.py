@@ -11,11 +11,11 @@ import pytest
 from scipy.sparse import csr_array, diags_array, eye_array
 
 import rowreduce as rr
+from engines.integer.matrices import KINDS, flint_factors, is_invertible, sample, to_flint
 from rowreduce import _native
 from rowreduce.core.storage.rational import narrowed
 from rowreduce.engines.integer.hermite import by_projections
 from rowreduce.engines.integer.unit_pivots import unit_pivots_pay
-from tests.engines.integer.matrices import KINDS, flint_factors, is_invertible, sample, to_flint
 
 SMALL = [(0, 0), (0, 3), (3, 0), (1, 1), (1, 5), (5, 1), (3, 3), (4, 7), (7, 4), (9, 9), (14, 13)]
 LARGER = [(42, 42), (44, 24), (20, 45)]
@@ -73,7 +73,7 @@ def test_every_instruction_set(simd_path):
 
 def test_the_native_call_declines_what_128_bits_cannot_hold():
     big = 2**62 - 1
-    assert _native.small_hermite(np.array([[2**50, 1], [1, 2**50]]))[1] == {3: 2**100 - 1}
+    assert _native.small_hermite(np.array([[2**50, 1], [1, 2**50]]))[0][1, 1] == 2**100 - 1
     assert _native.small_hermite(np.array([[big, 0, 1], [1, big, 0], [0, 1, big]])) is None
     random = np.random.default_rng(0)
     for _ in range(150):  # on both sides of the limit

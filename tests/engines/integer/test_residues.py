@@ -9,7 +9,7 @@ import pytest
 from scipy.sparse import csr_array
 
 import rowreduce as rr
-from tests.engines.integer.matrices import (
+from engines.integer.matrices import (
     flint_factors,
     flint_howell,
     is_invertible,

@@ -34,10 +34,11 @@ class FiniteStorage(Storage):
         field, kernels = self.field, self.field.kernels
         right = cast(FiniteStorage, other.dense())
         cells = kernels.zeros(self.shape[0], right.shape[1])
-        kernels.subtract_product(
-            cells, kernels.encode(self.array), np.arange(self.shape[1]), kernels.encode(right.array)
-        )
-        return field.of_cells(kernels.negated(cells), right.shape[1])
+        left, depth = kernels.encode(self.array), self.shape[1]
+        negates_left = depth < right.shape[1]  # the kernels subtract, so the smaller one is negated
+        left = kernels.negated(left) if negates_left else left
+        kernels.subtract_product(cells, left, np.arange(depth), kernels.encode(right.array))
+        return field.of_cells(cells if negates_left else kernels.negated(cells), right.shape[1])
 
 
 class ResidueStorage(FiniteStorage, NumberStorage):

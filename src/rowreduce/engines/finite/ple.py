@@ -62,8 +62,16 @@ class PLEElimination(Elimination):
     def reduced(self) -> Storage:
         """In the array of L and U, a share of the free columns at a time, to save memory."""
         kernels, work, rank = self._kernels, self._work, self.rank
-        shares = 1 if work.nbytes < _SMALL_BYTES else -(-3 * len(self.free) // self.matrix.shape[1])
-        for columns in np.array_split(self.free, shares) if shares > 1 else [self.free]:
+        width = self.matrix.shape[1]
+        # Past the last pivot every column is free, and is solved for where it stands.
+        tail = min(width, _round_up(int(self._pivots[-1]) + 1 if rank else 0, kernels.panel_width))
+        if width - tail < 4 * kernels.panel_width:  # too few to repay a pass of their own
+            tail = width
+        else:
+            self._solve_triangle(0, rank, work[..., :rank, kernels.span(tail, width)], upper=True)
+        free = self.free[self.free < tail]
+        shares = 1 if work.nbytes < _SMALL_BYTES else -(-3 * len(free) // width)
+        for columns in np.array_split(free, shares) if shares > 1 else [free]:
             kernels.put_columns(work[..., :rank, :], columns, self._combinations(columns))
         kernels.clear_columns(work, self._pivots)
         kernels.set_ones(work, np.arange(rank), self._pivots)
