@@ -94,9 +94,9 @@ def limited_to(threads: int | None = None, path: str | None = None) -> Iterator[
     _native.select_simd_path(before[1])
 
 
-def measure(benchmark: Benchmark, quick: bool) -> Row:
+def measure(benchmark: Benchmark, quick: bool, rounds: int | None = None) -> Row:
     """Contenders take turns, so that a slow spell of the machine falls on all of them."""
-    contest, budget = benchmark.build(quick), 0.01 if quick else 0.4
+    contest, budget = benchmark.build(quick), 0.01 if quick else 0.1 if benchmark.curve else 0.4
     settings = {
         name: setting
         for name, setting in SETTINGS.items()
@@ -107,7 +107,8 @@ def measure(benchmark: Benchmark, quick: bool) -> Row:
     turns += [(peer.name, peer, {}) for peer in contest.peers]
     best: dict[str, float] = {}
     start = time.perf_counter()
-    for round_number in range(1 if quick else HEADLINE_ROUNDS if benchmark.is_headline else ROUNDS):
+    rounds = rounds or (HEADLINE_ROUNDS if benchmark.is_headline else ROUNDS)
+    for round_number in range(1 if quick else rounds):
         for place, (name, contender, setting) in enumerate(turns):
             with limited_to(**setting):
                 seconds, result = best_time(contender, budget)
@@ -144,6 +145,7 @@ def main() -> None:
     parser.add_argument("groups", nargs="*", metavar="GROUP", help=f"of {', '.join(GROUPS)}")
     parser.add_argument("--match", default="", help="only titles that match this pattern")
     parser.add_argument("--quick", action="store_true", help="tiny sizes, to try the code")
+    parser.add_argument("--rounds", type=int, help="at most so many, for a shorter run")
     parser.add_argument("--plot", metavar="FILE", help="draw the ratios of the group sizes")
     options = parser.parse_args()
     if unknown := set(options.groups) - set(GROUPS):
@@ -155,7 +157,7 @@ def main() -> None:
         print(f"\n| {' | '.join(headings)} |\n{'| --- ' * len(headings)}|")
         for benchmark in importlib.import_module(group).BENCHMARKS:
             if re.search(options.match, benchmark.title):
-                rows.append(measure(benchmark, options.quick))
+                rows.append(measure(benchmark, options.quick, options.rounds))
                 print(rows[-1], flush=True)
     if options.plot:
         from plot import plot_ratios

@@ -133,9 +133,22 @@ int factor(Grid<T> lu, Index candidates, Index rank, double least, std::int32_t*
     return sign;
 }
 
+// Σ row[t] · column[t] over first..last, in two sums that do not wait for each other.
+template <class T>
+T dot(const T* row, Grid<T> column, Index first, Index last) {
+    T even = 0, odd = 0;
+    for (; first + 1 < last; first += 2)
+        even = even + row[first] * *column[first], odd = odd + row[first + 1] * *column[first + 1];
+    return first < last ? even + odd + row[first] * *column[first] : even + odd;
+}
+
 // sides ← L⁻¹ · sides. Lower triangular sides stay so, which saves work.
 template <class T>
 void substitute_forward(Grid<T> lu, Index rank, Grid<T> sides, bool is_lower = false) {
+    if (sides.columns == 1) {
+        for (Index i = 1; i < rank; ++i) *sides[i] = *sides[i] - dot(lu[i], sides, 0, i);
+        return;
+    }
     for (Index start = 0; start < rank; start += lu.kPanel) {
         const Index stop = std::min(rank, start + lu.kPanel);
         forward_panel(lu, start, stop, sides, rank, is_lower ? stop : sides.columns);
@@ -145,6 +158,11 @@ void substitute_forward(Grid<T> lu, Index rank, Grid<T> sides, bool is_lower = f
 // sides ← U⁻¹ · sides
 template <class T>
 void substitute_back(Grid<T> lu, Index rank, Grid<T> sides) {
+    if (sides.columns == 1) {
+        for (Index i = rank; i--;)
+            *sides[i] = (*sides[i] - dot(lu[i], sides, i + 1, rank)) / lu[i][i];
+        return;
+    }
     for (Index start = (rank - 1) / lu.kPanel * lu.kPanel; start >= 0; start -= lu.kPanel) {
         const Index stop = std::min(rank, start + lu.kPanel);
         for (Index i = stop; i-- > start;) {

@@ -42,6 +42,8 @@ def in_own_precision(storage: Storage, narrowest: Any = np.float16) -> Array:
 
 def to_numpy(storage: Storage, dtype: Any, copy: bool | None) -> Array:
     array = storage.to_numpy()
+    if dtype is None and not copy:
+        return array
     if dtype is not None and np.dtype(dtype).kind in "iu" and array.size:
         bounds = np.iinfo(dtype)
         if array.dtype.kind in "iu" and (

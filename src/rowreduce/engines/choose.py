@@ -87,7 +87,7 @@ def small_engine(field: Ring) -> SmallEngine:
 def _small_engine(field: Ring) -> SmallEngine:
     """The limits are about where a kernel's rows outgrow the cache, or products overtake it."""
     if field == QQ:
-        return SmallRational, 80**3, _native.integer_echelon
+        return SmallRational, 100**3, _native.integer_echelon
     if not field.is_exact:
         return SmallFloat, 300**3, None
     if not isinstance(field, FiniteField) or (field.order > 2**64 and field.degree > 1):
@@ -99,7 +99,7 @@ def _small_engine(field: Ring) -> SmallEngine:
     if field.order == 2:
         side = 512
     elif field.degree == 1:
-        side = 256 if field.order < 2**16 else 200 if field.order < 2**32 else 100
+        side = 320 if field.order < 2**16 else 240 if field.order < 2**32 else 56
     elif field.characteristic == 2:
         side = 400 if field.order <= 2**8 else 48
     else:

@@ -3,13 +3,13 @@
 It gives what the general reader would, and leaves to that reader whatever needs a second look.
 """
 
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
 from rowreduce import _native
 from rowreduce.core.fields.base import Ring
-from rowreduce.core.fields.finite import FiniteField
+from rowreduce.core.fields.finite import ExtensionField, PrimeField
 from rowreduce.core.fields.floating import CC, RR
 from rowreduce.core.fields.rational import QQ
 from rowreduce.core.storage.base import Storage
@@ -20,10 +20,11 @@ from rowreduce.core.storage.residues import ResidueStorage
 from rowreduce.support.limits import limits
 
 _MOST_ENTRIES = 2**16  # beyond, NumPy's own loops are as quick
+_FINITE = (PrimeField, ExtensionField)
 _FIELD_OF_KIND: dict[str, Ring] = {"i": QQ, "f": RR, "c": CC}
 
 
-def machine_storage(data: Any, field: Ring | None) -> Storage | None:
+def machine_storage(data: Any, field: Any) -> Storage | None:
     """One-dimensional data becomes one row."""
     kind = type(data)
     if kind is list or kind is tuple:
@@ -37,7 +38,7 @@ def machine_storage(data: Any, field: Ring | None) -> Storage | None:
     if 16 * array.size > limits.dense_bytes:
         return None
     if field is not None and field.characteristic:
-        if not isinstance(field, FiniteField) or field.order > 2**63:
+        if type(field) not in _FINITE or field.order > 2**63:
             return None
         cells = field.small_kernels.cells(array)
         if cells is None:
@@ -49,5 +50,5 @@ def machine_storage(data: Any, field: Ring | None) -> Storage | None:
         return None
     own = _FIELD_OF_KIND[array.dtype.kind]
     if field is not None and field is not own:
-        return field.from_array(array) if own is QQ and not field.is_exact else None
+        return cast(Storage, field.from_array(array)) if own is QQ and not field.is_exact else None
     return RationalStorage(QQ, array) if own is QQ else FloatStorage(own, array)

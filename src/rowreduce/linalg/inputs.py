@@ -73,7 +73,9 @@ def read_system(
     if imaginary is not None:
         with imaginary_unit(imaginary):
             return read_system(data, right, field, tol, unknowns)
-    asked = _named_field(field)
+    asked = None if field is None else _named_field(field)
+    if unknowns is None and tol is None and (quick := _machine_system(data, right, asked)):
+        return quick
     names = None if unknowns is None else _unknown_names(unknowns)
     if right is None:
         coefficients, sides = _split(to_system(data, asked, names))
@@ -194,6 +196,20 @@ def _read(data: Any, field: Ring | None) -> Matrix:
         return data
     storage = machine_storage(data, field)
     return to_matrix(data, field) if storage is None else Matrix(storage)
+
+
+def _machine_system(
+    data: Any, right: Any, field: Ring | None
+) -> tuple[Matrix, Matrix, bool] | None:
+    """The short way for two small arrays that fit together and need no conversion."""
+    if type(data) is not np.ndarray or type(right) is not np.ndarray:
+        return None
+    is_vector = right.ndim == 1
+    sides = machine_storage(right[:, None] if is_vector else right, field)
+    if sides is None or (left := machine_storage(data, field)) is None:
+        return None
+    fits = left.field is sides.field and left.shape[0] == sides.shape[0]
+    return (Matrix(left), Matrix(sides), is_vector) if fits else None
 
 
 def _machine_operand(data: Any, field: Ring | None) -> Matrix | Vector | None:

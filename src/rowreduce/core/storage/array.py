@@ -46,7 +46,7 @@ class ArrayStorage(Storage):
     def __init__(self, field: Ring, array: Array) -> None:
         self.field = field
         self.array = array
-        self.shape = cast(Shape, array.shape)
+        self.shape = array.shape
 
     @classmethod
     def of_elements(cls, field: Ring, rows: Sequence[Sequence[Element]], shape: Shape) -> Self:
@@ -144,5 +144,5 @@ class NumberStorage(ArrayStorage):
 
     def to_numpy(self) -> Array:
         view = self.array.view()
-        view.flags.writeable = False
+        view.setflags(write=False)
         return view

@@ -21,8 +21,11 @@ class FloatStorage(NumberStorage):
     """Always doubles; `epsilon` remembers how precise the numbers were when they came in."""
 
     def __init__(self, field: Ring, array: Array, epsilon: float = DOUBLE_EPSILON) -> None:
-        super().__init__(field, array)
+        self.field, self.array, self.shape = field, array, array.shape
         self.epsilon = epsilon
+
+    def transposed(self) -> Self:
+        return type(self)(self.field, self.array.T, self.epsilon)
 
     def holding(self, array: Array) -> Self:
         return type(self)(self.field, array, self.epsilon)

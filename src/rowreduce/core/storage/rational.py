@@ -92,7 +92,7 @@ class RationalStorage(Storage):
         self.field = field
         self.numerators = numerators
         self.denominators = denominators if numerators.size else _UNIT
-        self.shape = cast(Shape, numerators.shape)
+        self.shape = numerators.shape
 
     @classmethod
     def over(cls, field: Ring, numerators: Array, denominator: Any) -> RationalStorage:
