@@ -41,9 +41,15 @@ def to_sage(A: rr.Matrix) -> Any:
     field, entries = sage().GF(A.field.order, "x"), np.array(A)
     if A.field.order == 2:
         return sage().matrix(field, entries.view(np.int8))  # Sage reads signed arrays quickly
-    element = field if A.field.degree == 1 else field.from_integer
-    elements = np.fromiter(map(element, range(A.field.order)), dtype=object)
-    return sage().matrix(field, *A.shape, elements[entries].ravel().tolist())
+    return sage().matrix(field, *A.shape, _sage_elements(A.field.order)[entries].ravel().tolist())
+
+
+@cache
+def _sage_elements(order: int) -> np.ndarray:
+    field = sage().GF(order, "x")
+    return np.fromiter(
+        map(field if field.degree() == 1 else field.from_integer, range(order)), object
+    )
 
 
 def flint_peers(

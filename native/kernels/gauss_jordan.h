@@ -2,7 +2,7 @@
 //
 // Rows provides:
 //   find(top, column)            the first row from `top` with a non-zero entry there, or −1
-//   swap(i, j)
+//   swap(i, j)                   with kSwapsAreFree also for i = j, which spares a guessed branch
 //   clear(top, column, first)    scales row `top` to a leading 1, clears its column in every other
 //                                row from `first` on, and multiplies `minor` by the pivot
 
@@ -14,10 +14,10 @@ void gauss_jordan(Rows& rows, Index height, Reduction& reduction) {
     for (Index column = 0; column < reduction.width && rank < height; ++column) {
         const Index chosen = rows.find(rank, column);
         if (chosen < 0) continue;
-        if (chosen != rank) {
+        if (Rows::kSwapsAreFree || chosen != rank) {
             rows.swap(rank, chosen);
             std::swap(reduction.row_order[rank], reduction.row_order[chosen]);
-            reduction.is_odd = !reduction.is_odd;
+            reduction.is_odd ^= chosen != rank;
         }
         rows.clear(rank, column, reduction.forward_only ? rank + 1 : 0);
         reduction.pivots[rank++] = column;
@@ -30,6 +30,7 @@ void gauss_jordan(Rows& rows, Index height, Reduction& reduction) {
 // count).
 template <class Entry, class Scalars>
 struct PlainRows {
+    static constexpr bool kSwapsAreFree = false;
     Block cells;
     const Scalars& scalars;
     Word minor = 1;

@@ -44,6 +44,7 @@ class ResidueRows : RealResidues<Real, kSplit> {
     static constexpr Index kLanes = VECTOR_BYTES / sizeof(Real), kWaiting = 4;
 
    public:
+    static constexpr bool kSwapsAreFree = false;
     Word minor = 1;
 
     ResidueRows(Block cells, SmallPrime field, char* memory)
@@ -181,6 +182,7 @@ class WordRows {
     static constexpr Index kWaiting = 12;
 
    public:
+    static constexpr bool kSwapsAreFree = false;
     Word minor = 1;
 
     WordRows(Block cells, Word p, char* memory)

@@ -2,69 +2,85 @@
 // of at most 256 elements.
 
 // GF(2). A vector holds the same word of several rows, so that one instruction serves them all.
+// Rows never move: a swap changes `order`, which the loop keeps anyway.
 class BitRows {
     static constexpr Index kLanes = VECTOR_BYTES / 8;
 
    public:
+    static constexpr bool kSwapsAreFree = true;
     Word minor = 1;
 
-    BitRows(Block cells, char* memory)
+    BitRows(Block cells, const std::int32_t* order, char* memory)
         : height_(cells.rows),
           words_(cells.cells),
-          groups_(divide_up(cells.rows, kLanes)),
-          vectors_(reinterpret_cast<Words*>(memory)) {
-        std::fill_n(vectors_ + std::max<Index>(groups_ - 1, 0) * words_, words_, Words{});
-        for_each_word(cells, [](Word cell, Word& own) { own = cell; });
+          length_(round_up(cells.rows, kLanes)),
+          order_(order),
+          columns_(reinterpret_cast<Word*>(memory)) {
+        for (Index w = 0; w < words_; ++w) {
+            store(&at(length_ - kLanes, w), Words{});
+            for (Index i = 0; i < height_; ++i) at(i, w) = cells.row<Word>(i)[w];
+        }
     }
 
     void write(Block cells) {
-        for_each_word(cells, [](Word& cell, Word own) { cell = own; });
+        for (Index w = 0; w < words_; ++w) {
+            for (Index i = 0; i < height_; ++i) cells.row<Word>(i)[w] = at(order_[i], w);
+        }
     }
 
     Index find(Index top, Index column) {
-        for (Index i = top; i < height_; i += 8) {  // eight at a time, to spare a guessed branch
+        const Word* words = &at(0, column >> 6);
+        const int place = column & 63;
+        for (; top + 4 <= height_; top += 4) {  // four at a time, to spare a guessed branch
             unsigned found = 0;
-            UNROLLED for (Index k = 0; k < 8; ++k)
-                found |= (at(std::min(i + k, height_ - 1), column >> 6) >> (column & 63) & 1) << k;
-            if (found) return i + __builtin_ctz(found);
+            for (Index k = 0; k < 4; ++k) found |= (words[order_[top + k]] >> place & 1) << k;
+            if (found) return top + __builtin_ctz(found);
+        }
+        for (; top < height_; ++top) {
+            if (words[order_[top]] >> place & 1) return top;
         }
         return -1;
     }
 
-    void swap(Index i, Index j) {
-        for (Index w = 0; w < words_; ++w) std::swap(at(i, w), at(j, w));
-    }
+    void swap(Index, Index) {}
 
-    void clear(Index top, Index column, Index first) {
-        const Index words = words_, start = column >> 6;
-        const int place = column & 63;
-        Words* pivot_row = vectors_ + groups_ * words;
-        for (Index w = start; w < words; ++w) pivot_row[w] = Words{} + at(top, w);
-        for (Words* group = vectors_ + first / kLanes * words; group < pivot_row; group += words) {
-            const Words picked = 0 - (group[start] >> place & 1);
-            for (Index w = start; w < words; ++w) group[w] ^= picked & pivot_row[w];
-        }
-        for (Index w = start; w < words; ++w) at(top, w) = pivot_row[w][0];
+    // From the right, so that the pivot's column is there to pick the rows until the last pass.
+    void clear(Index top, Index column, Index) {
+        const Index start = column >> 6;
+        Index stop = words_;
+        for (; stop - start > 3; stop -= 3) add<3>(order_[top], column, stop - 3);
+        if (stop - start == 3) return add<3>(order_[top], column, start);
+        if (stop - start == 2) return add<2>(order_[top], column, start);
+        add<1>(order_[top], column, start);
     }
 
    private:
-    Word& at(std::size_t i, Index word) {
-        return reinterpret_cast<Word*>(vectors_ + i / kLanes * words_ + word)[i % kLanes];
-    }
+    Word& at(Index i, Index word) { return columns_[word * length_ + i]; }
 
-    template <class Visit>
-    void for_each_word(Block cells, Visit visit) {
-        for (Index i = 0; i < cells.rows; ++i) {
-            for (Index w = 0; w < cells.cells; ++w) visit(cells.row<Word>(i)[w], at(i, w));
+    template <int kWords>
+    void add(Index pivot, Index column, Index first) {
+        const Index length = length_;
+        const int place = column & 63;
+        Word *picks = &at(0, column >> 6), *words = &at(0, first), pivot_row[kWords];
+        for (int w = 0; w < kWords; ++w) pivot_row[w] = words[w * length + pivot];
+        for (Index i = 0; i < length; i += kLanes) {
+            const Words picked = 0 - (load<Words>(picks + i) >> place & 1);
+            for (int w = 0; w < kWords; ++w) {
+                Word* target = words + w * length + i;
+                store(target, load<Words>(target) ^ (picked & pivot_row[w]));
+            }
         }
+        for (int w = 0; w < kWords; ++w) words[w * length + pivot] = pivot_row[w];
     }
 
-    Index height_, words_, groups_;
-    Words* vectors_;
+    Index height_, words_, length_;
+    const std::int32_t* order_;
+    Word* columns_;
 };
 
 void reduce_bits(Block cells, Reduction& reduction) {
-    BitRows rows(cells, reduction.memory);
+    if (cells.rows == 0) return void(reduction.rank = 0);
+    BitRows rows(cells, reduction.row_order, reduction.memory);
     gauss_jordan(rows, cells.rows, reduction);
     if (!reduction.forward_only) rows.write(cells);
 }

@@ -4,6 +4,10 @@
 
 #include <memory>
 
+#ifdef __SSE2__
+#include <emmintrin.h>
+#endif
+
 #include "jobs.h"
 #include "results.h"
 #include "kernels.h"
@@ -29,7 +33,15 @@ void pack_bits(const std::uint8_t* bytes, Index count, std::uint8_t* bits) {
         std::memcpy(&word, bytes + j, length);
         bits[j / 8] = (word & 0x0101010101010101) * 0x0102040810204080 >> 56;
     };
-    for (Index j = 0; j + 8 <= count; j += 8) packed(j, 8);
+    Index j = 0;
+#ifdef __SSE2__
+    for (; j + 16 <= count; j += 16) {
+        const __m128i sixteen = _mm_loadu_si128(reinterpret_cast<const __m128i*>(bytes + j));
+        const std::uint16_t low_bits = _mm_movemask_epi8(_mm_slli_epi16(sixteen, 7));
+        std::memcpy(bits + j / 8, &low_bits, 2);
+    }
+#endif
+    for (; j + 8 <= count; j += 8) packed(j, 8);
     if (count % 8) packed(count - count % 8, count % 8);
 }
 

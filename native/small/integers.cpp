@@ -85,6 +85,7 @@ class IntegerReduction {
         reduce_modulo(0, a, b);
         const Index rank = reduction.rank, height = problem.height;
         places_.clear();
+        places_.reserve(height * (problem.width + problem.sides - rank));
         // A non-zero minor modulo p is one over QQ, so full rank needs no further proof.
         if (problem.job == kRank && rank == std::min(height, problem.width)) return true;
         const bool is_identity =
@@ -99,6 +100,7 @@ class IntegerReduction {
                 },
                 [](Index, Index) {});
         }
+        path_.reserve(height + rank);
         path_.assign(reduction.row_order, reduction.row_order + height);
         path_.insert(path_.end(), reduction.pivots, reduction.pivots + rank);
         digits_.resize(count_ * values());
@@ -186,7 +188,8 @@ class IntegerReduction {
         if (problem.job == kSolution) add(b, problem.width);
         order = std::min({order, height, width});
         const auto bits = [&](double* first, double* last) {
-            std::nth_element(first, first + order, last, std::greater<>());
+            if (first + order < last)
+                std::nth_element(first, first + order, last, std::greater<>());
             double sum = 0, product = 1;
             for (Index i = 0; i < order; ++i) {
                 product *= std::max(first[i], 1.0);

@@ -31,6 +31,7 @@ if TYPE_CHECKING:
 
 _UNIT = np.ones((1, 1), dtype=object)
 _WORD_LIMIT = 2**62
+_ZERO, _ONE = Fraction(0), Fraction(1)
 _SHORT = 2**512  # up to here a gcd for each entry costs little
 _EXACT_IN_DOUBLE = 2**53
 _WORD_PRODUCTS_IN_ONE_CALL = 2**28
@@ -172,7 +173,7 @@ class RationalStorage(Storage):
         if self.has_unit_denominator:
             return [[Fraction(int(x)) for x in row] for row in self.numerators.tolist()]
         if self.denominators.size == 1 and (shared := int(self.denominators[0, 0])) < _SHORT:
-            known = {0: Fraction(0), shared: Fraction(1)}  # most of a reduced form
+            known = {0: _ZERO, shared: _ONE}  # most of a reduced form
             rows = self.numerators.tolist()
             return [
                 [known[n] if n in known else Fraction(int(n), shared) for n in row] for row in rows
@@ -264,7 +265,8 @@ class RationalStorage(Storage):
             if not (words := narrowed(self.numerators)).dtype.hasobject:
                 return words
         entries = list(chain.from_iterable(self.tolist()))
-        if all(x.denominator == 1 and abs(x.numerator) < _WORD_LIMIT for x in entries):
+        # From the end, since a reduced form begins with whole numbers.
+        if all(x.denominator == 1 and abs(x.numerator) < _WORD_LIMIT for x in entries[::-1]):
             return np.array([x.numerator for x in entries], np.int64).reshape(self.shape)
         return object_array(entries, self.shape)
 
