@@ -78,6 +78,7 @@ def test_integers_are_exact(bits):
     determinants = batch.det(A)
     assert determinants.tolist() == [int(flint.fmpz_mat(M.tolist()).det()) for M in A]
     assert determinants.dtype == (np.int64 if bits == 2 else object)
+    assert batch.det(A, field="ZZ").tolist() == determinants.tolist()
     assert batch.rank(A).tolist() == [flint.fmpz_mat(M.tolist()).rank() for M in A]
 
 

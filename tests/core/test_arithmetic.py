@@ -199,8 +199,7 @@ def test_other_libraries_operands_stay_in_the_field(kind):
         assert operator.eq(*(A, row)[::step]) is operator.ne(*(2 * A, row)[::step]) is True
         assert operator.ne(*(A, row)[::step]) is operator.eq(*(2 * A, row)[::step]) is False
     if kind != "text":
-        # A plain array on the left keeps NumPy's entrywise product.
-        for operands in [(A, row), (A, A), *[(row, A)] * (type(row) is not np.ndarray)]:
+        for operands in [(A, row), (row, A), (A, A)]:
             with pytest.raises(TypeError, match="A @ B"):
                 operator.mul(*operands)
 

@@ -148,15 +148,13 @@ def test_an_exported_copy_is_the_callers_own(field):
 
 
 @pytest.mark.parametrize("field", ["RR", "QQ"])
-def test_an_array_on_the_left_keeps_numpys_entrywise_arithmetic(field):
-    v, x = rr.matrix([[1, 2]], field=field)[0], np.array([4.0, 8.0])
-    for found, expected in [(x + v, [5, 10]), (x - v, [3, 6]), (x * v, [4, 16]), (x / v, [4, 4])]:
+def test_an_array_on_the_right_keeps_numpys_entrywise_arithmetic(field):
+    v, x = rr.matrix([[4, 8]], field=field)[0], np.array([1.0, 2.0])
+    for found, expected in [(v + x, [5, 10]), (v - x, [3, 6]), (v * x, [4, 16]), (v / x, [4, 4])]:
         assert (type(found), found.tolist()) == (np.ndarray, expected)
-    assert (np.ones((2, 1)) - v).shape == (2, 2)
-    assert (np.float64(2) / v).tolist() == [2, 1]
-    same = x
-    x -= v
-    x *= v
-    x += v
-    x /= v
-    assert same is x and x.tolist() == [4, 7]
+    assert (v - np.ones((2, 1), int)).shape == (2, 2)
+    assert (v - np.float64(1)).tolist() == [3, 7]
+
+
+def test_an_exact_sum_with_an_array_does_not_wrap():
+    assert (rr.matrix([[2**62 - 1]]) + np.array([[2**63 - 1]])).tolist() == [[3 * 2**62 - 2]]

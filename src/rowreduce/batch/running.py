@@ -9,12 +9,13 @@ from rowreduce import _native
 from rowreduce.core.fields.base import Ring
 from rowreduce.core.fields.finite import FiniteField
 from rowreduce.core.fields.floating import FloatField
+from rowreduce.core.fields.rational import QQ
 from rowreduce.core.storage.base import Array, Storage
 from rowreduce.core.storage.rational import largest_size
 from rowreduce.engines.choose import eliminate, small_engine
 from rowreduce.engines.small.base import DETERMINANT, INVERSE, RANK, REDUCED
 from rowreduce.formats.messages import located
-from rowreduce.linalg.inputs import read_matrix
+from rowreduce.linalg.inputs import in_field, read_matrix
 from rowreduce.support.errors import InputError, RowReduceError
 from rowreduce.support.limits import require_dense_fits
 from rowreduce.support.notify import collecting_warnings, report_progress, warn
@@ -43,7 +44,8 @@ class Batch:
         self.is_pivot = np.zeros((count, width), np.uint8)
         self._statuses = np.full(count, _DECLINED, np.uint8)
 
-        if 0 < height * width * min(height, width) <= small_engine(field)[1] and tol is None:
+        most_steps = small_engine(QQ if field.is_rational else field)[1]
+        if 0 < height * width * min(height, width) <= most_steps and tol is None:
             steps = height * (width + shape[1]) * min(height, width) * _cost_of_a_step(field)
             size = max(_native.thread_count(), int(_STEPS_IN_ONE_CALL / (steps + 200)))
             for start in range(0, count, size):
@@ -102,7 +104,10 @@ class Batch:
 
     def _generally(self, index: int) -> None:
         job, field = self._job, self._field
-        elimination = eliminate(read_matrix(self._matrices[index], field)._storage, self._tol)
+        source = read_matrix(self._matrices[index], field)
+        if not field.is_field:  # ranks and determinants over ZZ are those over QQ
+            field = QQ
+        elimination = eliminate(in_field(source, field)._storage, self._tol)
         result: Storage | None = None
         if job == RANK:
             self.is_pivot[index, : elimination.rank] = 1

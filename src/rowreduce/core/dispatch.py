@@ -5,8 +5,6 @@ sparse arrays, xarray, pandas' `@` and `==` of masked arrays have no such protoc
 `np.asarray` on the operand and go on in machine integers. So `__array__` looks at who is asking.
 """
 
-import operator
-from opcode import opmap
 from types import FrameType
 from typing import Any
 
@@ -16,7 +14,6 @@ from rowreduce.core.fields.base import Ring
 from rowreduce.core.storage.base import Array
 
 _OPERATORS = {f"__{name}__" for name in ("matmul", "mul", "add", "sub", "eq", "ne")}
-_FIRST_IN_PLACE_OPERATOR = 13  # NB_INPLACE_ADD
 _LIBRARIES = ("scipy.sparse._", "pandas.", "numpy.ma.", "xarray.")
 
 
@@ -32,22 +29,21 @@ def library_in_operator(caller: FrameType | None) -> str | None:
     return None
 
 
-def is_array(value: object) -> bool:
-    """A plain array. Those of galois and other subclasses may carry a field of their own."""
-    return type(value) is np.ndarray and value.ndim > 0
+def is_numpy_product(right: object, ring: Ring) -> bool:
+    """Whether `A * right` is NumPy's entrywise product, which released programs rely on.
 
-
-def by_numpy(name: str, array: Any, entries: Array, caller: FrameType | None) -> Any:
-    """`array` on the left of an entrywise operator keeps NumPy's meaning, and gives an array.
-
-    NumPy hands `x -= dx` over just as it does `x - dx`; only the caller's instruction tells them
-    apart, and the first has to change x itself.
+    Modulo n that would leave the ring. Subclasses, such as galois's, may carry a ring of their own.
     """
-    if caller is not None:
-        instruction, kind = caller.f_code.co_code[caller.f_lasti : caller.f_lasti + 2]
-        if instruction == opmap["BINARY_OP"] and kind >= _FIRST_IN_PLACE_OPERATOR:
-            name = f"i{name}"
-    return getattr(operator, name)(array, entries)
+    return type(right) is np.ndarray and right.ndim > 0 and not ring.characteristic
+
+
+def is_numpy_sum(right: Any, ring: Ring, shape: tuple[int, ...]) -> bool:
+    """The same for `A + right`, except that an exact sum of one shape is ours, and cannot wrap."""
+    if isinstance(right, np.generic):
+        return not ring.characteristic
+    if not is_numpy_product(right, ring):
+        return False
+    return not ring.is_exact or right.dtype.kind in "fc" or right.shape != shape
 
 
 def declined() -> Array:

@@ -17,6 +17,7 @@ from rowreduce.core.storage.base import ALL, Array, Storage
 from rowreduce.support.errors import InputError
 
 _OPERANDS = ("the left operand", "the right operand")
+_PRODUCT_ADVICE = "* takes a scalar; for the matrix product write A @ B"
 
 
 class Entries(Displayed):
@@ -99,42 +100,38 @@ class Entries(Displayed):
         left = self._operand(other)
         return NotImplemented if left is None else _product(left, self)
 
-    def __add__(self, other: Any) -> Self:
+    def __add__(self, other: Any) -> Any:
+        if dispatch.is_numpy_sum(other, self.field, self.shape):
+            return np.asarray(self) + other
         return self._entrywise(arithmetic.total, "add", other, is_left=True)
 
-    def __radd__(self, other: Any) -> Any:
+    def __radd__(self, other: Any) -> Self:
         if type(other) is int and other == 0:  # what `sum` starts from
             return self
-        if dispatch.is_array(other) and not self.field.characteristic:
-            return dispatch.by_numpy("add", other, np.asarray(self), sys._getframe().f_back)
         return self._entrywise(arithmetic.total, "add", other, is_left=False)
 
-    def __sub__(self, other: Any) -> Self:
+    def __sub__(self, other: Any) -> Any:
+        if dispatch.is_numpy_sum(other, self.field, self.shape):
+            return np.asarray(self) - other
         return self._entrywise(arithmetic.difference, "subtract", other, is_left=True)
 
-    def __rsub__(self, other: Any) -> Any:
-        if dispatch.is_array(other) and not self.field.characteristic:
-            return dispatch.by_numpy("sub", other, np.asarray(self), sys._getframe().f_back)
+    def __rsub__(self, other: Any) -> Self:
         return self._entrywise(arithmetic.difference, "subtract", other, is_left=False)
 
     def __neg__(self) -> Self:
         return self._like(self._storage.negated(), *self._label_axes())
 
-    def __mul__(self, other: Any) -> Self:
-        advice = "* takes a scalar; for the matrix product write A @ B"
-        return self._by_scalar(arithmetic.multiple, other, advice)
+    def __mul__(self, other: Any) -> Any:
+        if dispatch.is_numpy_product(other, self.field):
+            return np.asarray(self) * other
+        return self._by_scalar(arithmetic.multiple, other, _PRODUCT_ADVICE)
 
-    def __rmul__(self, other: Any) -> Any:
-        if dispatch.is_array(other):
-            return dispatch.by_numpy("mul", other, np.asarray(self), sys._getframe().f_back)
-        return self * other
+    def __rmul__(self, other: Any) -> Self:
+        return self._by_scalar(arithmetic.multiple, other, _PRODUCT_ADVICE)
 
-    def __rtruediv__(self, other: Any) -> Any:
-        if dispatch.is_array(other) or isinstance(other, np.generic):
-            return dispatch.by_numpy("truediv", other, np.asarray(self), sys._getframe().f_back)
-        return NotImplemented
-
-    def __truediv__(self, other: Any) -> Self:
+    def __truediv__(self, other: Any) -> Any:
+        if dispatch.is_numpy_product(other, self.field):
+            return np.asarray(self) / other
         advice = "/ takes a scalar; to undo a matrix write A @ inv(B), or call solve"
         return self._by_scalar(arithmetic.quotient, other, advice)
 

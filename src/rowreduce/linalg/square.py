@@ -50,7 +50,7 @@ def inv(
     if source._typed_decimals:
         warn_if_rounded(source, elimination.rank)
     if inverse is None:
-        size, rank = len(source), elimination.rank
+        size, rank = len(source), int(elimination.rank)
         raise SingularMatrixError(
             f"the matrix is singular over {source.field}, so it has no inverse: "
             f"it is {size}×{size} but its rank is {rank}",

@@ -29,7 +29,7 @@ def rank(
     if not source.field.is_field:
         return over_rings.rank(source)
     elimination = eliminate_for_rank(source._storage, tol)
-    found = elimination.rank
+    found = int(elimination.rank)
     warn_if_rounded(source, found)
     warn_of_assumptions(elimination.rank_assumptions())
     return found

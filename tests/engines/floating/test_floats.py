@@ -378,3 +378,13 @@ def test_corpus_ranks_in_any_units(corpus, random, name, rank):
 @pytest.mark.parametrize(("name", "least", "most"), [("nnc1374", 1308, 1374), ("zenios", 265, 266)])
 def test_corpus_ranks_with_no_clear_gap(corpus, name, least, most):
     assert least <= rr.rank(rr.read(corpus / f"{name}.mtx")) <= most
+
+
+def test_a_doubtful_rank_is_a_python_integer():
+    x = np.linspace(0, 1, 50)
+    kernel = np.exp(-((x[:, None] - x) ** 2) / 0.02)
+    with pytest.warns(rr.RankWarning):
+        assert {type(rr.rank(kernel)), type(rr.is_independent(kernel))} == {int, bool}
+    with pytest.warns(rr.RankWarning), pytest.raises(rr.SingularMatrixError) as raised:
+        rr.inv(kernel)
+    assert type(raised.value.rank) is int
