@@ -162,7 +162,7 @@ COMMANDS = {
         _with(steps=()) | {"": ("field", "transform")},
     ),
     "lstsq": Command(
-        "the shortest least-squares solution",
+        "the least-squares solution of minimum norm",
         ['"1 0; 1 1; 1 2" "6 0 0"'],
         _with("augmented", steps=()),
         ("MATRIX", "RHS"),

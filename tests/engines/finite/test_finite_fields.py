@@ -1,4 +1,4 @@
-"""The blocked engine against the textbook engine and galois, and the fields themselves."""
+"""The PLE engine against the textbook engine and galois, and the fields themselves."""
 
 from fractions import Fraction
 from functools import partial

@@ -1,4 +1,4 @@
-"""Block operations over finite fields: what the blocked engine and `@` are built from."""
+"""Block operations over finite fields: what the PLE engine and `@` are built from."""
 
 from __future__ import annotations
 

@@ -50,7 +50,7 @@ class Kernels(ABC):
     def negated(self, cells: Array) -> Array: ...
 
     def subtract_product(self, target: Array, left: Array, columns: Array, right: Array) -> None:
-        """target −= left[:, columns] · right, in pieces, between which Ctrl-C is heard."""
+        """target −= left[:, columns] · right, in pieces, so that it can be interrupted."""
         height, depth = target.shape[-2], len(columns)
         width = target.shape[-1] * self.cell_entries
         size = height * depth * width

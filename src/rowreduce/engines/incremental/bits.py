@@ -1,4 +1,4 @@
-"""A packed basis over GF(2): single rows go to a kernel, and many to the blocked engine."""
+"""A packed basis over GF(2): single rows go to a kernel, and many to the PLE engine."""
 
 from typing import Self, cast
 
@@ -11,7 +11,7 @@ from rowreduce.core.storage.bits import BitStorage
 from rowreduce.engines.incremental.base import Basis, local, stacked
 from rowreduce.engines.incremental.finite import updated
 
-_FEW_ROWS = 16  # the blocked engine passes over the whole basis about this many times
+_FEW_ROWS = 16  # the PLE engine passes over the whole basis about this many times
 _FEW_WORDS = 2**20  # as many sums of words as it takes to set that engine up
 
 

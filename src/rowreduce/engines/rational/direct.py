@@ -89,7 +89,7 @@ def _reduce(integers: Array, bits: int) -> tuple[Array, Array, Any]:
 
 
 def _is_brief(integers: Array, bits: int) -> bool:
-    """Whether FLINT, which holds the GIL and hears no Ctrl-C, will be done in under a second.
+    """Whether FLINT, which holds the GIL and is not interruptible, will be done in under a second.
 
     Past that, the time goes into multiplying long integers, and Python's loops add nothing to it.
     """
