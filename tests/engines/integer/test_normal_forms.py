@@ -2,6 +2,7 @@
 
 import _thread
 import pickle
+import signal
 import threading
 from fractions import Fraction
 from itertools import combinations, permutations
@@ -184,6 +185,7 @@ def test_the_length_of_a_transforms_entries_counts(monkeypatch):
 @pytest.mark.parametrize("field", ["ZZ", "Z/10^18"])
 def test_a_long_call_can_be_interrupted(field):
     A = rr.matrix(np.random.default_rng(0).integers(-99, 99, (1500, 1500)), field=field)
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job has none
     timer = threading.Timer(0.05, _thread.interrupt_main)
     timer.start()
     try:
@@ -191,3 +193,4 @@ def test_a_long_call_can_be_interrupted(field):
             rr.smith(A)
     finally:
         timer.cancel()
+        signal.signal(signal.SIGINT, before)
