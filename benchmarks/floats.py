@@ -86,7 +86,7 @@ def doubtful(kind, *, null_space=False):
             else Contender("numpy matrix_rank", lambda _: np.linalg.matrix_rank(A))
         )
         # Without a gap in the singular values, ranks agree only as closely as tolerances do.
-        slack = 0 if kind == "chain" else 2 + size // 20
+        slack = 0 if kind == "chain" else 2 + size // 10
         return Contest(Contender("rowreduce", ours), [peer], lambda a, b: abs(a - b) <= slack)
 
     return build

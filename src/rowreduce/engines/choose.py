@@ -97,9 +97,9 @@ def _small_engine(field: Ring) -> SmallEngine:
 
         return SmallLongPrime, most_steps(field.order), None
     if field.order == 2:
-        side = 512
+        side = 600
     elif field.degree == 1:
-        side = 320 if field.order < 2**16 else 240 if field.order < 2**32 else 56
+        side = 320 if field.order < 2**16 else 280 if field.order < 2**32 else 56
     elif field.characteristic == 2:
         side = 400 if field.order <= 2**8 else 48
     else:

@@ -43,7 +43,7 @@ class SmallElimination(Elimination):
         return self._eliminate_generally(self.matrix)
 
     def pivot_tuple(self) -> tuple[int, ...]:
-        if self._pivots is None:
+        if self._pivots is None and "general" not in self.__dict__:
             self._run(REDUCED)
         return self.general.pivot_tuple() if self._pivots is None else self._pivots
 
@@ -55,7 +55,7 @@ class SmallElimination(Elimination):
     def rank(self) -> int:
         if self._pivots is not None:
             return len(self._pivots)
-        rank: int | None = self._run(RANK)
+        rank: int | None = None if "general" in self.__dict__ else self._run(RANK)
         return self.general.rank if rank is None else rank
 
     def reduced(self) -> Storage:

@@ -43,6 +43,12 @@ class SmallRational(SmallElimination):
         matrix, multiples = self.matrix, None
         left, right = matrix.numerators, None if sides is None else sides.numerators
         if not (matrix.has_unit_denominator and (sides is None or sides.has_unit_denominator)):
+            # One row's denominators tell soon enough of a matrix such as Hilbert's.
+            if (
+                matrix.denominators.size > 400
+                and math.lcm(*map(int, matrix.denominators[-1])) >> 62
+            ):
+                return None
             if job == INVERSE:
                 job, sides = SOLUTION, self.field.identity(len(left))
             left, right, multiples = _cleared(matrix, sides)
