@@ -12,14 +12,15 @@ def program(*names):
     for name in names:
         if path := shutil.which(name):
             return path
-    (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{names[0]} is not installed")
+    is_required = os.environ.get("ROWREDUCE_REQUIRE_PROGRAMS")
+    (pytest.fail if is_required else pytest.skip)(f"{names[0]} is not installed")
 
 
 def compiled(source, folder):
     """The log of a run of pdflatex that succeeded."""
     (folder / "notes.tex").write_text(source, encoding="utf-8")
     command = [program("pdflatex"), "-interaction=nonstopmode", "-no-shell-escape", "notes.tex"]
-    run = subprocess.run(command, cwd=folder, capture_output=True, errors="replace", timeout=120)
+    run = subprocess.run(command, cwd=folder, capture_output=True, encoding="latin-1", timeout=120)
     assert run.returncode == 0, run.stdout[-2000:]
     return run.stdout
 
