@@ -55,12 +55,11 @@ def expressions_of(data: Any, unknowns: Sequence[Any] | None) -> list[Any] | Non
         return items
     if any(is_instance(x, "sympy", "MatrixBase", "MatrixExpr") for x in items):
         return None
-    names = [{str(symbol) for symbol in _leaves(x)} for x in items]
-    if is_column or len(items) == 1:
+    names = ({str(symbol) for symbol in _leaves(x)} for x in items)  # lazy: SymPy prints slowly
+    if is_column or len(items) == 1 or (unknowns and len(unknowns) != len(items) - 1):
         return items if any(names) else None
     if unknowns:
-        is_named = not set(map(str, unknowns)).isdisjoint(set().union(*names))
-        return items if is_named or (len(unknowns) != len(items) - 1 and any(names)) else None
+        return None if all(map(set(map(str, unknowns)).isdisjoint, names)) else items
     from rowreduce.formats.expressions.unknowns import is_usual
 
     return items if not is_nested and all(any(map(is_usual, found)) for found in names) else None
