@@ -3,8 +3,11 @@
 import doctest
 import os
 import re
+import shlex
+import shutil
 import subprocess
 import sys
+import sysconfig
 from pathlib import Path
 
 import numpy as np
@@ -13,23 +16,32 @@ import rowreduce as rr
 
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 BLOCK = re.compile(r"^```(pycon|console)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+# A variable or an escape anywhere, or a shell's own sign outside double quotes.
+NOT_PORTABLE = re.compile(r"""[$`%]|^(?:[^"]|"[^"]*")*?['<>|&;^(){}*]""")
 
 
 def run_commands(block):
-    search_path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    """With no shell, so on any system. `cat FILE` shows a file, and `cat > FILE` types one in."""
     for example in re.split(r"^\$ ", block, flags=re.MULTILINE)[1:]:
         command, expected = re.split(r"(?<!\\)\n", example, maxsplit=1)
-        done = subprocess.run(
-            command,
-            shell=True,
-            env=os.environ | {"PATH": search_path},
-            stdin=subprocess.DEVNULL,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.STDOUT,
-            text=True,
-        )
-        shown = expected.strip(), done.stdout.strip()
-        assert doctest.OutputChecker().check_output(*shown, FLAGS), f"$ {command}\n{done.stdout}"
+        match shlex.split(command.replace("\\\n", "")):
+            case ["cat", ">", name]:
+                Path(name).write_text(expected, encoding="utf-8")
+                continue
+            case ["cat", name]:
+                output = Path(name).read_text(encoding="utf-8")
+            case [program, *arguments]:
+                assert not NOT_PORTABLE.search(command), f"cmd or PowerShell would alter {command}"
+                output = subprocess.run(
+                    [shutil.which(program, path=sysconfig.get_path("scripts")), *arguments],
+                    env=os.environ | {"PYTHONIOENCODING": "utf-8"},
+                    stdin=subprocess.DEVNULL,
+                    stdout=subprocess.PIPE,
+                    stderr=subprocess.STDOUT,
+                    encoding="utf-8",
+                ).stdout
+        shown = expected.strip(), output.strip()
+        assert doctest.OutputChecker().check_output(*shown, FLAGS), f"$ {command}\n{output}"
 
 
 def run_page(page):

@@ -92,7 +92,9 @@ def command_lines():
 
 
 def test_the_public_surface_is_the_pinned_one():
-    pinned = set((Path(__file__).parent / "public_surface.txt").read_text().splitlines())
+    pinned = set(
+        (Path(__file__).parent / "public_surface.txt").read_text(encoding="utf-8").splitlines()
+    )
     present = {*python_lines(), *command_lines()}
     assert sorted(pinned - present) == [], "something public was removed or changed"
     assert sorted(present - pinned) == [], "something became public: pin it, or make it private"
