@@ -16,7 +16,7 @@ from rowreduce.core.matrix import Matrix, Vector
 from rowreduce.core.storage.packing import packed_rows
 from rowreduce.formats.messages import located
 from rowreduce.formats.objects.containers import as_matrix
-from rowreduce.formats.options import reads_text
+from rowreduce.formats.options import imaginary_unit
 from rowreduce.formats.sources import to_matrix_or_vector
 from rowreduce.linalg.inputs import read_operand
 from rowreduce.support.errors import InputError, RowReduceError
@@ -41,7 +41,6 @@ def zeros(m: int, n: int, *, field: FieldLike = None) -> Matrix:
     return Matrix(arithmetic.zeros(as_field(field) or QQ, shape))
 
 
-@reads_text
 def hstack(
     parts: Iterable[Any], *, field: FieldLike = None, imaginary: str | None = None
 ) -> Matrix:
@@ -50,10 +49,10 @@ def hstack(
     >>> hstack([identity(2, field="GF(5)"), [7, 8]]).tolist()
     [[1, 0, 2], [0, 1, 3]]
     """
-    return _stack(parts, 1, as_field(field))
+    with imaginary_unit(imaginary):
+        return _stack(parts, 1, as_field(field))
 
 
-@reads_text
 def vstack(
     parts: Iterable[Any], *, field: FieldLike = None, imaginary: str | None = None
 ) -> Matrix:
@@ -63,7 +62,8 @@ def vstack(
     >>> rr.rank(vstack([G, [1, 0, 1]]))
     2
     """
-    return _stack(parts, 0, as_field(field))
+    with imaginary_unit(imaginary):
+        return _stack(parts, 0, as_field(field))
 
 
 def from_bits(rows: Any, width: int) -> Matrix:

@@ -9,6 +9,7 @@ from fractions import Fraction
 from typing import Any, TypeAlias
 
 import numpy as np
+from flint import fmpz_mod_ctx, nmod
 
 from rowreduce.core.storage.base import Array, Block, Element, Shape, Storage
 from rowreduce.support.errors import InputError
@@ -130,6 +131,30 @@ class Field(Ring):
     def pivot_cost(self, pivot: Element, column: Sequence[Element]) -> Any:
         """What the "simple" rule minimises over the non-zero candidates in `column`."""
         return (pivot != self.one, pivot != -self.one)
+
+
+class Residues:
+    """The scalars of the integers modulo n, which GF(p) and Z/n share."""
+
+    def __init__(self, modulus: int) -> None:
+        self.order = self.characteristic = modulus
+        self._context = None if modulus < 2**64 else fmpz_mod_ctx(modulus)
+        self.zero = self.from_integer(0)
+        self.one = self.from_integer(1)
+
+    def from_integer(self, integer: int) -> Element:
+        return nmod(integer, self.order) if self._context is None else self._context(integer)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.order,)
+
+
+def integers_if_whole(array: Array) -> Array:
+    """Doubles that are all whole numbers as int64; any other array as it is."""
+    if array.dtype == np.float64 and (np.abs(array) < 2.0**53).all():
+        integers = array.astype(np.int64)
+        return integers if (integers == array).all() else array
+    return array
 
 
 def require_finite(value: float | complex) -> None:

@@ -6,12 +6,12 @@ import math
 from abc import abstractmethod
 from collections.abc import Sequence
 from itertools import chain
-from typing import Any, Self, cast
+from typing import Self, cast
 
 import numpy as np
-from flint import fmpz, fmpz_mod_ctx, nmod
+from flint import fmpz
 
-from rowreduce.core.fields.base import Ring, Scalar, as_fraction
+from rowreduce.core.fields.base import Residues, Ring, Scalar, as_fraction, integers_if_whole
 from rowreduce.core.fields.finite import brief
 from rowreduce.core.storage.array import NumberStorage, object_array
 from rowreduce.core.storage.base import Array, Block, Element, Shape, Storage
@@ -110,9 +110,7 @@ class IntegerQuotient(Ring):
 
     def from_array(self, array: Array) -> Storage:
         require_dense_fits((array.shape[0], array.shape[1]), 8)
-        if array.dtype == np.float64 and (np.abs(array) < 2.0**53).all():
-            integers = array.astype(np.int64)
-            array = integers if (integers == array).all() else array
+        array = integers_if_whole(array)
         if array.dtype.kind in "biu":
             fits = np.can_cast(array.dtype, np.int64) or int(array.max(initial=0)) < 2**63
             return self.of_integers(array.astype(np.int64 if fits else object, order="C"))
@@ -146,18 +144,12 @@ class Integers(IntegerQuotient):
         return "ZZ"
 
 
-class ResidueRing(IntegerQuotient):
+class ResidueRing(Residues, IntegerQuotient):
     """Z/n for a composite n. `order` and `characteristic` are n, and public beside `name`."""
 
     def __init__(self, modulus: int) -> None:
-        self.order = self.characteristic = modulus
+        super().__init__(modulus)
         self.name = f"Z/{fmpz(modulus)}"
-        self._context = None if modulus < 2**64 else fmpz_mod_ctx(modulus)
-        self.zero = self.from_integer(0)
-        self.one = self.from_integer(1)
-
-    def from_integer(self, integer: int) -> Element:
-        return nmod(integer, self.order) if self._context is None else self._context(integer)
 
     def element(self, value: Scalar) -> Element:
         if type(value) is not int:  # so that the message has the fraction as it was given
@@ -176,9 +168,6 @@ class ResidueRing(IntegerQuotient):
                 f"{fraction} does not exist in {self}: its denominator shares the factor "
                 f"{brief(factor)} with the modulus"
             )
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return ResidueRing, (self.order,)
 
 
 ZZ = Integers()

@@ -7,7 +7,7 @@ from typing import Any, cast
 import numpy as np
 from flint import fmpq
 
-from rowreduce.core.fields.base import Field, Scalar, as_fraction
+from rowreduce.core.fields.base import Field, Scalar, as_fraction, integers_if_whole
 from rowreduce.core.storage.base import Array, Block, Element, Shape, Storage
 from rowreduce.core.storage.lowest_terms import to_fraction
 from rowreduce.core.storage.rational import RationalStorage, largest_size
@@ -43,13 +43,10 @@ class RationalField(Field):
 
     def from_array(self, array: Array) -> Storage:
         require_dense_fits((array.shape[0], array.shape[1]), 8)
+        array = integers_if_whole(array)
         if array.dtype.kind in "biu":
             fits = largest_size(array) < 2**62
             return RationalStorage(self, array.astype(np.int64 if fits else object, order="C"))
-        if array.dtype == np.float64 and (np.abs(array) < 2.0**53).all():
-            integers = array.astype(np.int64, order="C")
-            if (integers == array).all():
-                return RationalStorage(self, integers)
         if array.dtype.kind in "fc" and array.size > _FEW:
             with suppress(InputError):  # the slow way says where the entry stands
                 return self._by_distinct_values(array)
