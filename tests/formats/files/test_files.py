@@ -4,6 +4,7 @@ import csv
 import datetime
 import gzip
 import io
+import itertools
 import json
 import os
 import pickle
@@ -344,3 +345,10 @@ def test_paths(tmp_path):
     assert isinstance(caught.value, rr.InputError)
     with pytest.raises(rr.InputError, match=r"cannot write the format '\.doc'"):
         rr.write([[1]], tmp_path / "a.doc")
+
+
+@pytest.mark.parametrize("shape", [(1, 2), (1, 3), (2, 2), (3, 2), (2, 3)])
+def test_plain_rows_are_never_taken_for_an_alist(shape):
+    for entries in itertools.product((0, *range(2, shape[1] + 1)), repeat=shape[0] * shape[1]):
+        rows = np.reshape(entries, shape).tolist()
+        assert read("".join(" ".join(map(str, row)) + "\n" for row in rows)).tolist() == rows

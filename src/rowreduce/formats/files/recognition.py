@@ -72,14 +72,15 @@ def _recognised(text: str, bare: str, options: Options, hint: str | None) -> str
 
 
 def _is_alist(text: str, hint: str | None) -> bool:
-    """The lines of weights are as long as the first line says, which plain rows cannot be."""
+    """The lines of weights are as long as the first line says, and the text is not plain rows."""
     if not (head := _ALIST.match(text)):
         return False
     first, second, order, largest, *weights = head.groups()
     lengths = tuple(str(len(line.split())) for line in weights)
-    if hint != "alist" and text[head.end() : head.end() + 1].strip():
-        return False  # a line of weights goes on with something else, as in 1 -1
+    is_rectangular = len({len(line.split()) for line in head[0].split("\n")} - {0}) == 1
+    goes_on = text[head.end() : head.end() + 1].strip()  # with no count, as in 1 -1
+    if hint != "alist" and (is_rectangular or goes_on):
+        return False
     if order:  # a non-binary one, which may omit the largest weights
-        return lengths == (first, second) and bool(largest or lengths != ("3", "3"))
-    fits = lengths[0] == first != "2" or lengths == (first, second) != ("2", "2")
-    return bool(largest) and (fits or hint == "alist")
+        return lengths == (first, second) and not is_rectangular
+    return bool(largest) and (lengths[0] == first or hint == "alist")
