@@ -4,6 +4,7 @@ import pytest
 import sympy
 
 import rowreduce as rr
+from rowreduce.formats.expressions.equations import read_equation_list
 from rowreduce.formats.sources import read_text
 
 a, b, k, x, y = sympy.symbols("a b k x y")
@@ -154,3 +155,23 @@ def test_sympy_unknowns_are_found_unasked():
 def test_sympy_coefficients_keep_their_assumptions():
     m = sympy.Symbol("m", positive=True)
     assert rr.solve([sympy.Eq(m * x, 1)], unknowns=[x]).x["x"] * m == 1
+
+
+@pytest.mark.parametrize(
+    "expression",
+    [
+        x * (a - b) / k - y * (a + 1) ** 2 + a * (b + 1),
+        (x + a) * (y + 1) - x * y,
+        x * y * (a + b) - a * x * y - b * x * y + x,
+        k * (a * (x + 1) + y) - x * (1 + 1 / k),
+    ],
+)
+def test_sympy_coefficients_are_those_of_the_expanded_equation(expression):
+    A, constant = sympy.linear_eq_to_matrix([expression.expand()], [x, y])
+    difference = read_equation_list([expression], None, [x, y]).to_sympy()
+    assert (difference - A.row_join(constant)).applyfunc(sympy.cancel).is_zero_matrix
+
+
+def test_sympy_coefficients_keep_their_poles_and_their_field():
+    assert rr.solve([(k * x - x) / (k - 1) - 1], unknowns=[x]).assumes == (k - 1,)
+    assert rr.solve([(1 + sympy.I) * (1 - sympy.I) * x - 1], unknowns=[x]).field == rr.QQ

@@ -11,6 +11,7 @@ from rowreduce.core.labels import checked_labels
 from rowreduce.core.matrix import Matrix
 from rowreduce.core.storage.sparse import SparseStorage
 from rowreduce.formats.expressions.entries import matrix_of_entries
+from rowreduce.formats.expressions.foreign import is_sympy
 from rowreduce.formats.expressions.values import Reader
 from rowreduce.support.errors import InputError
 
@@ -43,8 +44,8 @@ def augmented_matrix(
             [values], len(values), field, lambda _, k: place(i[k], j[k]), reader
         )
         storage = SparseStorage.of_coordinates(shape, i, j, entries._storage)
-    parameters = chain.from_iterable(getattr(value, "free_symbols", ()) for value in values)
-    labels = (*unknowns, right_hand_label(chain(unknowns, set(parameters))))
+    parameters = {name for x in filter(is_sympy, set(values)) for name in x.free_symbols}
+    labels = (*unknowns, right_hand_label([*unknowns, *parameters]))
     return Matrix(storage, None, labels, right_hand_sides=1, typed_decimals=entries._typed_decimals)
 
 

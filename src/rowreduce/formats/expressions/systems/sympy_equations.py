@@ -1,8 +1,9 @@
 """Equations given as SymPy objects. An expression is taken to equal 0, as in SymPy."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from functools import partial
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache, partial
+from itertools import chain
 from typing import Any
 
 import sympy
@@ -34,25 +35,36 @@ def read_sympy_equations(
         for unknown in given or ()
         if isinstance(unknown, sympy.Expr) and not isinstance(unknown, _VARIABLES)
     }
+    names_of = cache(_names)  # few factors are distinct
+    wanted = None if given is None else set(map(_name, given))
+
+    def is_linear(term: Any) -> bool:
+        """Whether it is a coefficient, perhaps times one unknown, and so needs no expansion."""
+        factors = sympy.Mul.make_args(term)
+        # Sums of numbers are multiplied out, since (1 + i)(1 − i) belongs to QQ.
+        if wanted is None or any(f.is_Add and not names_of(f) for f in factors):
+            return False
+        varying = [f for f in factors if not wanted.isdisjoint(names_of(f))]
+        return len(varying) < 2 and all(isinstance(factor, _VARIABLES) for factor in varying)
+
     equations = [
-        list(map(sympy.Mul.make_args, sympy.Add.make_args(_expanded(difference))))
-        for difference in ((left - right).xreplace(hidden) for left, right in sides)
+        _terms((left if right is sympy.S.Zero else left - right).xreplace(hidden), is_linear)
+        for left, right in sides
     ]
-    variables: dict[str, Any] = {}
     constraints = Constraints()
-    for factors in (factors for terms in equations for factors in terms):
+    for factors in chain.from_iterable(equations):
         groups = []
         for factor in factors:
-            found = {_name(variable): variable for variable in _variables(factor)}
-            variables |= {name: found[name] for name in found if name not in variables}
             # A variable is linear in itself, but u(t) is not in t, nor x² in x.
-            inner = {*found, *map(_name, factor.free_symbols)}
-            if isinstance(factor, _VARIABLES):
-                groups.append(set(found))
-                inner -= set(found)
-            groups += [inner, inner] if inner else []
+            own = {_name(factor)} if isinstance(factor, _VARIABLES) else set()
+            inner = names_of(factor) - own
+            groups += filter(None, [own, inner, inner])
         constraints.add(groups, partial(sympy.Mul, *factors))
     if given is None:
+        variables: dict[str, Any] = {}
+        for factor in dict.fromkeys(f for terms in equations for term in terms for f in term):
+            for variable in _variables(factor):
+                variables.setdefault(_name(variable), variable)
         on_left = {_name(variable) for left, _ in sides for variable in _variables(left)}
         names = choose_unknowns(list(variables), on_left, constraints, lambda _: False)
         given = [name if variables[name].is_Symbol else variables[name] for name in names]
@@ -98,6 +110,20 @@ def _variables(expression: Any) -> Iterator[Any]:
             yield from _variables(part)
 
 
+def _names(factor: Any) -> set[str]:
+    return set(map(_name, chain(_variables(factor), factor.free_symbols)))
+
+
+def _terms(expression: Any, is_linear: Callable[[Any], bool]) -> list[tuple[Any, ...]]:
+    """The factors of each term. Nonlinear terms may cancel once they are multiplied out."""
+    terms = sympy.Add.make_args(expression)
+    if not all(map(is_linear, terms)):
+        terms = sympy.Add.make_args(
+            sympy.Add(*(t if is_linear(t) else _expanded(t) for t in terms))
+        )
+    return list(map(sympy.Mul.make_args, terms))
+
+
 def _expanded(expression: Any) -> Any:
     """Products distributed over sums, but not within a function or a denominator."""
     if expression.is_Add:
@@ -119,5 +145,5 @@ def _row(terms: list[tuple[Any, ...]], columns: dict[str, int], last: int) -> di
                 column = columns[_name(factor)]
             else:
                 others.append(factor)
-        parts[column].append(sympy.Mul(*others) * (-1 if column == last else 1))
+        parts[column].append(-sympy.Mul(*others) if column == last else sympy.Mul(*others))
     return {column: sympy.Add(*values) for column, values in parts.items()}
