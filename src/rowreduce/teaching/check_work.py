@@ -19,7 +19,7 @@ from rowreduce.core.matrix import Matrix
 from rowreduce.core.steps import Combination, Step, Steps, WorkReport
 from rowreduce.formats.files.decoding import decoded, decompressed
 from rowreduce.formats.files.reading import file_content
-from rowreduce.formats.options import reads_text
+from rowreduce.formats.options import imaginary_unit
 from rowreduce.linalg.inputs import in_field, read_matrix
 from rowreduce.support.errors import InputError
 from rowreduce.teaching.infer_operation import (
@@ -36,7 +36,6 @@ _ROW_NAME = re.compile(r"\bswap\b|(?<![A-Za-z])[Rr][_{0-9₀-₉]")
 _LEADING_FACTOR = re.compile(r"(?:^\s?|\s\s|\t)[-−]?\s?\S+\s?$")
 
 
-@reads_text
 def check_work(
     matrices: Any,
     *,
@@ -52,7 +51,8 @@ def check_work(
     >>> report.first_error, report.row, report.column, report.expected
     (1, 1, 2, Fraction(1, 1))
     """
-    work = _read_all(matrices, field, tol)
+    with imaginary_unit(imaginary):
+        work = _read_all(matrices, field, tol)
     require_field(work[0].field, "check_work", "replay carries out row operations over it")
     tolerance = Tolerance(work[0].field, tol)
     tables = _without_noise(work, tolerance)

@@ -15,7 +15,7 @@ from rowreduce.core.steps import Step, Steps
 from rowreduce.core.storage.base import Element
 from rowreduce.engines.choose import worksheet
 from rowreduce.engines.textbook import Operation
-from rowreduce.formats.options import reads_text
+from rowreduce.formats.options import imaginary_unit
 from rowreduce.formats.sources import to_matrix
 from rowreduce.linalg.inputs import in_field, read_matrix
 from rowreduce.render import render
@@ -26,7 +26,6 @@ from rowreduce.teaching.recording import Recorder
 _NO_PIVOT = (0, 0)
 
 
-@reads_text
 def replay(
     A: Any,
     operations: str | Iterable[str | Step],
@@ -39,12 +38,12 @@ def replay(
     >>> replay("1 2; 3 4", "R2 <- R2 - 3 R1; R2 <- -R2/2").result == [[1, 2], [0, 1]]
     True
     """
-    source = read_matrix(A, field)
+    source = read_matrix(A, field, None, imaginary)
     is_fixed = as_field(field) is not None or not source.field.is_inferred
     statements = []
     for number, item in enumerate(_items(operations), 1):
         place = f"operation {number}, {str(item)!r}"
-        with _located(place):
+        with _located(place), imaginary_unit(imaginary):
             statement = _of_step(item) if isinstance(item, Step) else parse_statement(item)
             _check_rows(statement, len(source))
             statements.append((place, _evaluated(statement, source.field if is_fixed else None)))

@@ -11,7 +11,7 @@ from rowreduce.core.steps import Steps
 from rowreduce.core.storage.base import ALL, side_by_side
 from rowreduce.engines.choose import worksheet
 from rowreduce.engines.textbook import Operation, Pivoting, Worksheet, checked_pivoting
-from rowreduce.formats.options import reads_text
+from rowreduce.formats.options import imaginary_unit
 from rowreduce.linalg.echelon import ref, rref
 from rowreduce.linalg.inputs import pivot_width, read_matrix, read_system, require_square
 from rowreduce.linalg.normal_forms import read_over_ring
@@ -36,7 +36,6 @@ _ORDERS = ("gauss-jordan", "forward-back")
 _BYTES_PER_RECORDED_ENTRY = 512  # exact entries grow as the work goes on
 
 
-@reads_text
 def steps(
     A: Any,
     *,
@@ -63,13 +62,14 @@ def steps(
     [R1 <-> R2, R2 <- R2 - 2*R1, R2 <- -(1/2)*R2, R1 <- R1 - 3*R2]
     """
     if goal == "hermite":
-        A, field, goal = read_over_ring(A, field), None, "rref"
+        A, field, goal = read_over_ring(A, field, imaginary), None, "rref"
     given = {"augmented": augmented != 0, "transform": transform, "normalize": normalize}
     _check_options(goal, order, given | {"b": b is not None, "unknowns": unknowns is not None})
     if goal == "solve":
-        source, beside, right = _system(A, b, augmented, unknowns, field, tol)
+        with imaginary_unit(imaginary):
+            source, beside, right = _system(A, b, augmented, unknowns, field, tol)
     else:
-        source = read_matrix(A, field, tol)
+        source = read_matrix(A, field, tol, imaginary)
         if goal in ("inv", "det"):
             require_square(source, "an inverse" if goal == "inv" else "a determinant")
     _require_room(source.shape, transform or goal == "inv")
