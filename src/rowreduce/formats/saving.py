@@ -1,7 +1,10 @@
-"""write."""
+"""From a matrix to a file, which appears whole or not at all."""
 
+import errno
 import os
+import re
 import stat
+import sys
 import time
 from contextlib import suppress
 from importlib import import_module
@@ -33,6 +36,7 @@ _WRITERS = {
     "sms": ("sms", "dumps"),
     "alist": ("alist", "dumps"),
 }
+_STREAMS = {"/dev/stdout": "/dev/fd/1", "/dev/stderr": "/dev/fd/2"}
 _PAUSES = (0.01, 0.05, 0.2, 0.5)  # seconds
 
 
@@ -83,7 +87,9 @@ def write_atomically(path: PathLike, data: bytes | str) -> None:
     if compressor := COMPRESSORS.get(file.suffix.lower()):
         content = import_module(compressor).compress(content)
     try:
-        if file.exists() and not file.is_file():  # a pipe or a device cannot be replaced
+        if (descriptor := _descriptor(file)) is not None:
+            _write_to(descriptor, content)
+        elif file.exists() and not file.is_file():  # a pipe or a device cannot be replaced
             file.write_bytes(content)
         else:
             _replace(Path(os.path.realpath(file)), content)
@@ -91,22 +97,48 @@ def write_atomically(path: PathLike, data: bytes | str) -> None:
         raise file_error("write", file, error) from error
 
 
+def _descriptor(file: Path) -> int | None:
+    name = file.as_posix()
+    match = re.fullmatch("/(?:dev|proc/self)/fd/([0-9]{1,9})", _STREAMS.get(name, name))
+    return int(match[1]) if match else None
+
+
+def _write_to(descriptor: int, content: bytes) -> None:
+    """A stream may be redirected to a file, which must be neither replaced nor truncated."""
+    for printed in filter(None, (sys.stdout, sys.stderr)):
+        printed.flush()
+    with open(descriptor, "wb", closefd=False) as stream:
+        stream.write(content)
+
+
 def _replace(file: Path, content: bytes) -> None:
+    if file.exists() and not os.access(file, os.W_OK):  # POSIX would rename over it
+        raise PermissionError(errno.EACCES, "it is read-only")
     draft = file.with_name(f".{file.name[:50]}.{os.urandom(6).hex()}.part")
     try:
         with draft.open("xb") as stream:
             with suppress(OSError):  # there is no old file, or the disk knows no permissions
-                draft.chmod(stat.S_IMODE(file.stat().st_mode))
+                old = file.stat()
+                draft.chmod(stat.S_IMODE(old.st_mode))
+                if sys.platform != "win32":
+                    os.chown(draft, -1, old.st_gid)
+                    os.chown(draft, old.st_uid, -1)  # only root may
             stream.write(content)
             stream.flush()
-            os.fsync(stream.fileno())
+            _sync(stream.fileno())
         _rename(draft, file)
     except BaseException:
-        with suppress(OSError):  # Windows deletes no read-only file
-            draft.chmod(stat.S_IREAD | stat.S_IWRITE)
         with suppress(OSError):
             draft.unlink()
         raise
+
+
+def _sync(descriptor: int) -> None:
+    try:
+        os.fsync(descriptor)
+    except OSError as error:
+        if error.errno not in (errno.EINVAL, errno.ENOTSUP):  # some network drives cannot
+            raise
 
 
 def _rename(draft: Path, file: Path) -> None:
@@ -118,5 +150,5 @@ def _rename(draft: Path, file: Path) -> None:
     try:
         return os.replace(draft, file)
     except PermissionError as error:
-        reason = "it is read-only, or open in a program that has to close it first"
+        reason = "it is protected, or open in a program (perhaps this one) that has to close it"
         raise PermissionError(error.errno, reason) from error

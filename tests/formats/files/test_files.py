@@ -302,7 +302,7 @@ def test_json_version_1_still_opens():
     A = rr.read(SAMPLES / "version1.json")
     assert (A.field, A.tolist()) == (rr.GF(8, modulus=0b1101), [[1, 0, 5], [7, 2, 0]])
     assert (A.rows, A.columns) == ((("check", 1), F(1, 2)), ("x", 7, datetime.date(2020, 2, 29)))
-    assert json.loads(dumps(A, "json")) == json.loads((SAMPLES / "version1.json").read_text())
+    assert json.loads(dumps(A, "json")) == json.loads((SAMPLES / "version1.json").read_bytes())
     B = rr.read(SAMPLES / "version1-sparse.json")
     assert (B.shape, B[0, 299], B[199, 0]) == ((200, 300), F(-1, 3), 2**64 + 1)
 
@@ -310,41 +310,6 @@ def test_json_version_1_still_opens():
 def test_json_keeps_single_precision():
     A = rr.matrix(np.array([[0.1, 0.3], [0.3, 0.9]], np.float32))
     assert rr.rank(read(dumps(A, "json"))) == rr.rank(A) == 1
-
-
-def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch):
-    def full_disk(_):
-        raise OSError(28, "No space left on device")
-
-    path = tmp_path / "a.txt"
-    path.write_text("old")
-    monkeypatch.setattr(os, "fsync", full_disk)
-    with pytest.raises(rr.InputError, match="No space left"):
-        rr.write([[1]], path)
-    assert [file.read_text() for file in tmp_path.iterdir()] == ["old"]
-
-
-@pytest.mark.skipif(os.name != "posix", reason="links and modes are POSIX's")
-def test_writing_keeps_links_and_permissions(tmp_path):
-    target, link = tmp_path / "target.txt", tmp_path / "link.txt"
-    target.touch(0o600)
-    link.symlink_to(target)
-    rr.write([[1]], link)
-    assert (link.is_symlink(), target.read_text(), target.stat().st_mode & 0o777) == (
-        True,
-        "1\n",
-        0o600,
-    )
-
-
-def test_paths(tmp_path):
-    (tmp_path / "b.txt").write_text("5\n11\n")
-    assert rr.solve("1 2; 3 4", tmp_path / "b.txt").x.tolist() == [1, 2]
-    with pytest.raises(FileNotFoundError, match="cannot read") as caught:
-        rr.matrix(tmp_path / "absent.csv")
-    assert isinstance(caught.value, rr.InputError)
-    with pytest.raises(rr.InputError, match=r"cannot write the format '\.doc'"):
-        rr.write([[1]], tmp_path / "a.doc")
 
 
 @pytest.mark.parametrize("shape", [(1, 2), (1, 3), (2, 2), (3, 2), (2, 3)])

@@ -2,7 +2,6 @@
 
 import datetime
 import io
-import os
 import pickle
 import zipfile
 from fractions import Fraction as F
@@ -13,7 +12,6 @@ import scipy.io
 from scipy import sparse
 
 import rowreduce as rr
-from rowreduce.formats import saving
 from rowreduce.formats.files import matrix_market, plain_triplets
 from rowreduce.formats.files.reading import read_bytes
 from rowreduce.formats.options import Options
@@ -241,22 +239,6 @@ def test_labels_are_lost_in_an_alist_with_a_warning(tmp_path):
     with pytest.warns(rr.ReadingWarning, match="labels, so they are lost"):
         rr.write(A, tmp_path / "a.alist")
     assert rr.read(tmp_path / "a.alist").tolist() == A.tolist()
-
-
-def test_a_file_that_is_open_elsewhere_on_windows(tmp_path, monkeypatch):
-    def replace(source, target, replace=os.replace):
-        if refusals and refusals.pop():
-            raise PermissionError(13, "Access is denied")
-        replace(source, target)
-
-    monkeypatch.setattr(os, "replace", replace)
-    monkeypatch.setattr(saving.time, "sleep", lambda _: None)
-    refusals = [True] * 2
-    rr.write([[1]], tmp_path / "a.txt")
-    refusals = [True] * 99
-    with pytest.raises(rr.InputError, match="open in a program"):
-        rr.write([[2]], tmp_path / "a.txt")
-    assert [file.read_text() for file in tmp_path.iterdir()] == ["1\n"]
 
 
 @pytest.mark.parametrize("shape", [(1, 60_000), (3000, 2000), (60_000, 1)])

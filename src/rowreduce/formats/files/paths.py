@@ -41,7 +41,12 @@ def checked_path(path: PathLike) -> Path:
 
 def file_error(action: str, file: Path, error: OSError) -> FileError:
     kind = MissingFileError if isinstance(error, FileNotFoundError) else FileError
-    return kind(f"cannot {action} {file}: {error.strerror or error}")
+    reason = error.strerror or error
+    if os.path.isdir(file):  # Windows says "Permission denied"
+        reason = "it is a folder"
+    elif re.search("[\a-\r]", str(file)):  # "C:\temp\new.csv"
+        reason = f'{reason}; write a path with backslashes as a raw string, r"..."'
+    return kind(f"cannot {action} {file}: {reason}")
 
 
 def known_format(name: str, known: tuple[str, ...], action: str) -> str:
