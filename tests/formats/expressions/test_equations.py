@@ -93,7 +93,7 @@ def test_equations_over_a_finite_field():
         ("x = 1; x - y", "equation 2: 'x - y' needs an ="),
         ("x + y <= 3", "inequality"),
         ([x < 1], "not a SymPy equation"),
-        ("2e+3f = 1", "power of ten or a multiple of e"),
+        ("2e+3f = 1", "power of ten or a multiple"),
         ("x = 1; y = 1/0", "equation 2: .* divides by zero"),
         ("x = nan", "NaN"),
         ("1 = 2", "no unknowns"),

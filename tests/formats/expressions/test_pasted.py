@@ -25,7 +25,7 @@ CAUSES = {
 }
 
 
-def heard(read):
+def outcome(read):
     """The matrix, or None, and all that was said."""
     with warnings.catch_warnings(record=True) as notes:
         warnings.simplefilter("always")
@@ -45,7 +45,7 @@ def test_known_texts(case, tmp_path):
     if "file" in case:
         source = tmp_path / case["file"]
         source.write_text(case["text"], "utf-8")
-    A, said = heard(lambda: rr.matrix(source, field=case.get("field")))
+    A, said = outcome(lambda: rr.matrix(source, field=case.get("field")))
     if cause := next((c for start, c in CAUSES.items() if case["text"].startswith(start)), None):
         assert "say" in case["need"]
         assert re.search(cause, said)
@@ -55,7 +55,7 @@ def test_known_texts(case, tmp_path):
     elif "matrix" in case:
         assert [list(map(str, row)) for row in A.tolist()] == case["matrix"]
     else:
-        assert heard(lambda: rr.rank(A))[0] == case["rank"]
+        assert outcome(lambda: rr.rank(A))[0] == case["rank"]
 
 
 @pytest.mark.parametrize(
@@ -129,6 +129,13 @@ def test_one_system_is_read_in_silence(text):
         ("cosθ, 2 sin t, cos 2pi/3", "symbolic", "cos(θ) 2*sin(t) -1/2"),
         ("i 1+2i; j 3j", "symbolic", "I 1+2*I; I 3*I"),
         ("j2 1+j0.5", "symbolic", "2*I 1+I/2"),
+        ("0b101 0o17 -0x1B", "QQ", "5 15 -27"),
+        ("³⁄₄ 1¹⁄₁₆ 1 ½", "QQ", "3/4 17/16 1 1/2"),
+        ("1 2\v3 4\x855 6", "QQ", "1 2; 3 4; 5 6"),
+        ("1 2 % first row\n3 4 % last", "QQ", "1 2; 3 4"),
+        ("ans =\n\n  1.5 + 2.0i   3.0 - 1.0i\n", "symbolic", "3/2+2*I 3-I"),
+        ("2e1 E1 + E2 = 1", "QQ", "20 1 1"),
+        ("#\t-----\n1 2", "QQ", "1 2"),
     ],
 )
 def test_plain_texts_are_read_in_silence(text, field, rows):
@@ -184,11 +191,14 @@ def test_augmented_matrices(text):
         ("I*R 1", 'imaginary="none"', "I*R 1"),
         ("0110; 1011", "for bits", "110; 1011"),
         ("0e 1", "hexadecimal", "0 1"),
+        ("2x10^3", "power of ten", "2*x10**3"),
+        ("####\t1/2\n2\t3", "could be a row", "2 3"),
+        ("#\tcost\tgain\n1\t2\t3", "could be a row", "1 2 3"),
         ("inv([1 2; 3 4])", "without applying inv", "1 2; 3 4"),
     ],
 )
 def test_a_doubt_is_named(text, cause, rows):
-    A, said = heard(lambda: rr.matrix(text))
+    A, said = outcome(lambda: rr.matrix(text))
     assert re.search(cause, said)
     assert rows_of(A) == rows
 
@@ -215,6 +225,12 @@ def test_a_doubt_is_named(text, cause, rows):
         ("Matrix(2, 2, [1, 2, 3])", "do not fit the size"),
         ("(1,1) 5\n(2,2) 7", "sparse matrix"),
         ("10,000; 2,000", "decimals or thousands"),
+        ("1 ½, 3", "1 1/2 could be a mixed number"),
+        ("2 ¾ x = 1", "2 3/4 could be a mixed number"),
+        ("2E1 + 3E2 = 1; E1 = E2", "2E1 could be a power of ten"),
+        ("x + y = 10 % of z", "'%' is not expected"),
+        ("\frac{1}{2}x = 1", "raw string"),
+        ("2\times3 1", "raw string"),
     ],
 )
 def test_a_refusal_names_the_cause(text, cause):
@@ -267,7 +283,7 @@ def test_the_imaginary_unit_in_equations():
     ids=lambda value: value[:20],
 )
 def test_digit_strings(text, field, cause, rows):
-    A, said = heard(lambda: rr.matrix(text, field=field))
+    A, said = outcome(lambda: rr.matrix(text, field=field))
     assert (rows_of(A), bool(said)) == (rows, bool(cause))
     assert cause in said
 

@@ -11,7 +11,7 @@ import scipy.io
 import rowreduce as rr
 
 _FOLDER = os.environ.get("ROWREDUCE_CORPUS")
-MANIFEST = json.loads((Path(_FOLDER) / "manifest.json").read_text()) if _FOLDER else []
+MANIFEST = json.loads((Path(_FOLDER) / "manifest.json").read_bytes()) if _FOLDER else []
 # What these files do not say about themselves.
 OPTIONS = {
     "hgp_mkmn_16_4_6_hx.alist": {"rows_first": True},

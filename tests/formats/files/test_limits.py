@@ -103,7 +103,7 @@ TEXTS = [
     "2 2 M\n1 1 1/2\n2 2 -3\n0 0 0\n",
     ALIST,
     HB,
-    *(path.read_text() for path in sorted(SAMPLES.glob("*.json"))),
+    *(path.read_text("utf-8") for path in sorted(SAMPLES.glob("*.json"))),
 ]
 PIECES = [
     *"0123456789 \n\t,;|.-+*/^=()[]{}\"'\\#%&_eixI²½√٣\0",

@@ -81,6 +81,8 @@ def test_saved_forms_give_the_clean_result(data, name):
         ("iron,1\niron,2\n", "appears 2 times", [[1], [2]]),
         ("iron,1\nTotal,1\n", "was kept", [[1], [1]]),
         ("café,1\n".encode("cp1252"), "Windows-1252", [[1]]),
+        ("2π,1\n".encode("mac-roman"), "Windows-1252", [[2, 1]]),
+        ("#,cost,gain\n1,5,6\n2,7,8\n", "row labels", [[5, 6], [7, 8]]),
     ],
 )
 def test_a_doubtful_reading_is_told(text, message, entries):
@@ -115,6 +117,8 @@ def test_options_settle_the_reading():
         ("NaN,2\n3,4\n", "line 1, column 1: the entry is NaN"),
         ("1,2\n(3),4\n", "could mean a negative number"),
         ("1,2\n3,2024-01-05\n", "is a date"),
+        ("1,2\n3,2024-01\n", "is a date"),
+        ("1,2\n####,4\n", "line 2, column 1"),
         ("1,2\n3,4%\n", "line 2, column 2"),
         ('1,2\n3,"4\n', "line 2, column 2: the quoted cell"),
         ("mass,rate\nkg,mol/s\n1,2\n3,4\n", "line 2 .* units"),

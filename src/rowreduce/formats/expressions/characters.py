@@ -23,7 +23,7 @@ _PLAIN = str.maketrans(
     }
 )
 # Few inputs need these patterns, so they are left for `re` to compile on first use.
-_VULGAR = r"(?<![\w.])([0-9]*)([¼-¾⅐-⅞])"
+_VULGAR = r"(?<![\w.])([0-9]*)([¼-¾⅐-⅞]|[⁰¹²³⁴-⁹]+/[₀-₉]+)"
 _SUPERSCRIPT = "[⁺⁻]?[⁰¹²³⁴-⁹]+"
 _ITALIC = "[\U0001d400-\U0001d7ffℎ]"
 

@@ -214,11 +214,15 @@ def _groups_thousands(left: Token, right: Token) -> bool:
 
 
 def _refuse_doubtful_exponents(equations: list[list[Token]]) -> None:
-    if {"d", "e", "f"}.isdisjoint(names_in(equations)):
-        return
-    for token in (token for tokens in equations for token in tokens):
-        if token.kind == "number" and re.search("e[-+]", token.text):
+    """2e+3 among names such as d, e and f; 2E1 among names such as E2."""
+    names = names_in(equations)
+    starts = {f"{name[0]}[0-9]" for name in names if re.fullmatch("[eE]_?[0-9]+", name)}
+    if not {"d", "e", "f"}.isdisjoint(names):
+        starts.add("e[-+]")
+    for token in (token for tokens in equations for token in tokens) if starts else ():
+        if token.kind == "number" and (found := re.search("|".join(starts), token.text)):
+            letter = found[0][0]
             raise InputError(
-                f"{token.text} could be a power of ten or a multiple of e; put spaces around "
-                "the sign for a multiple, or write a capital E for a power"
+                f"{token.text} could be a power of ten or a multiple of an unknown; write * before "
+                f"the {letter} for a multiple, or {letter.swapcase()} in its place for a power"
             )

@@ -29,6 +29,7 @@ Doubts = dict[str, str]
 
 _FACTORS = (*NAMES, "constant", "function", "frac")
 _LIKE_A_CALL = regex(r"f\(|[ghu-z]\( *[tn] *[-+] *[0-9]+ *\)")
+_VULGAR = regex(r"\(0\+([0-9]+/[0-9]+)\)")  # as `plain_characters` spells ½
 
 
 class Node(NamedTuple):
@@ -107,15 +108,17 @@ class _Parser:
         if token.kind == "end":
             return self._error("it ends where a number or a name should follow")
         if self._peek(-1).text.isdigit() and self._ahead(3) == "0/0":
-            whole, fraction = self._peek(-1).text, f"{token.text}/{self._peek(2).text}"
-            return self._error(
-                f"{whole} {fraction} could be a mixed number; if so, write ({whole} + {fraction})"
-            )
+            return self._mixed_number(self._peek(-1).text, f"{token.text}/{self._peek(2).text}")
         if token.kind == "number":
             return self._error(f"an operator or a separator is missing before {quoted(token.text)}")
         if token.text == "...":
             return self._error("it is abbreviated with dots; give all of its terms")
         return self._error(f"{quoted(source(self._text, [token]))} is not expected there")
+
+    def _mixed_number(self, whole: str, fraction: str) -> InputError:
+        return self._error(
+            f"{whole} {fraction} could be a mixed number; if so, write ({whole} + {fraction})"
+        )
 
     def _node(self, kind: str, start: int, *parts: Node, text: str = "") -> Node:
         return Node(kind, text, start, self._peek(-1).end, parts)
@@ -154,6 +157,8 @@ class _Parser:
             if is_whole and self._ahead(7) == "\\frac{0}{0}":
                 mixed = self._text[left.start : self._peek(6).end]
                 raise InputError(f"{mixed} could be a sum or a product; write + or \\cdot in it")
+        elif left.text.isdigit() and (part := _VULGAR.match(self._text, right.start)):
+            raise self._mixed_number(left.text, part[1])
         elif right.text in ("(", "["):
             if left.kind == "name" and not right.space and is_unknown_function(left.text):
                 raise self._error(f"{left.text} is not a known function; for a product, write *")

@@ -30,7 +30,7 @@ MACHINE_DIGITS = 15
 INTEGER = regex(r"[-+]?[0-9]+")
 NUMBER = regex(rf"[-+]?{MANTISSA}(?:[eEdD][-+]?[0-9]+)?")
 
-_HEXADECIMAL = regex(r"0[xX][0-9a-fA-F]+")
+_OTHER_BASE = regex(r"[-+]?0(?:x[0-9a-f]+|o[0-7]+|b[01]+)", re.IGNORECASE)
 _NOT_FINITE = regex(r"[-+]?(?:nan|inf|infinity|∞)", re.IGNORECASE)
 _MISSING = regex(r"(?i:n/a|null|none|missing|<na>|#[a-z/0]+[!?]?)|NA")
 _ELLIPSIS = regex(r"\.\.\.|[…⋯⋮⋱]|\\[lcvd]?dots")
@@ -133,8 +133,8 @@ class Reader:
             return parse_integer(text)
         if NUMBER.fullmatch(text):
             return as_scalar(self._number(text))
-        if _HEXADECIMAL.fullmatch(text):
-            return int(text, 16)
+        if _OTHER_BASE.fullmatch(text):
+            return int(text, 0)
         if not text:
             raise InputError("the entry is empty")
         if _MISSING.fullmatch(text):
@@ -150,6 +150,9 @@ class Reader:
         if _DOUBTFUL_QUOTIENT.search(text):
             message = f"in {quoted(text)} only the number divides, as 1/2k is k/2"
             self.doubts.setdefault("quotient", message)
+        if re.search(r"[0-9] ?[xX]10\^", text):
+            message = f"in {quoted(text)}, x10 was read as a name; for a power of ten, write *10"
+            self.doubts.setdefault("times", message)
         with evaluating(text):
             return as_scalar(self.value(parse(text, tokenize(text), self.doubts), text))
 

@@ -22,15 +22,19 @@ from rowreduce.formats.options import Options
 from rowreduce.support.errors import InputError
 from rowreduce.support.limits import require_sparse_fits
 
-# A spreadsheet's #N/A or #DIV/0! is a cell.
-_COMMENT = re.compile(r"^[ \t]*(?:#(?!N/A|[A-Z/0]+[!?])#*|%+|//|```|~~~)(.*)", re.MULTILINE)
+# A spreadsheet's #N/A or #DIV/0! is a cell, and so is a heading # or a number shown as ####.
+_COMMENT = re.compile(
+    r"^[ \t]*(?!#(?:N/A|[A-Z/0]+[!?])|#+[,;][^,;\s])(?:#+|%+|//|```|~~~)(.*)", re.MULTILINE
+)
 _MARKERS = ("#", "%", "/", "`", "~")
 _KEYED = re.compile(r"\s*([A-Za-z ]{1,20}):\s*(.*)")
 _FIELD = re.compile(r"GF\([^()]*\)|Z/[0-9][-+^0-9]*|(?:QQ|RR|CC|ZZ|symbolic)\b")
 _POLYNOMIAL = re.compile(r"PrimitiveP\(x\):\s*(\S+)")
 _EPSILON = re.compile(r"(0\.[0-9]+|[1-9](?:\.[0-9]+)?e-[0-9]+)[,;\s]*")  # spreadsheets pad a row
 _SHAPE = re.compile(r"([0-9]{1,18}) x ([0-9]{1,18})")
-_LIKE_A_ROW = re.compile(r"[^\s,;][^,;\t]*(?:[,;\t][-+0-9.]+)+")
+_LIKE_A_ROW = re.compile(
+    r"(?:[^\s,;][^,;\t]*)?(?:[,;\t][-+.]*+[0-9][-+0-9./eE]*+)+|(?:\t[^\t]+){2,}"
+)
 _LABELS_A_LINE = 8  # some readers of Matrix Market allow a line only 1024 characters
 
 
@@ -109,9 +113,11 @@ class Comments:
                 return shape
         return None
 
-    def applied(self, A: Matrix) -> Matrix:
+    def note_skipped_rows(self) -> None:
         if self._like_rows:
             note(f"{quoted(self._like_rows[0])} was skipped as a comment, though it could be a row")
+
+    def applied(self, A: Matrix) -> Matrix:
         rows = self._labels("row", A.shape[0]) or A.rows
         columns = self._labels("column", A.shape[1]) or A.columns
         stated = filter(None, map(_EPSILON.fullmatch, self._values["epsilon"]))

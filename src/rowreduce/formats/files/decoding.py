@@ -73,7 +73,8 @@ def decoded(data: bytes, encoding: str | None) -> str:
             raise InputError(f"line {line}: the text is not valid {stated}") from None
         text = data.decode("cp1252", "replace")
         _require_text(text)
-        if any(sign.isalpha() or sign == "\ufffd" for sign in set(text) if not sign.isascii()):
+        # Digits count too: the π of a Macintosh becomes the exponent ¹.
+        if any(sign.isalnum() or sign == "\ufffd" for sign in set(text) if not sign.isascii()):
             note(
                 f"line {line} is not UTF-8, so the file was read as Windows-1252; if its labels "
                 'look wrong, name its code page, as in encoding="cp1251" (--encoding cp1251)'

@@ -1,4 +1,4 @@
-"""read."""
+"""From a file to a matrix: its bytes are unpacked, and their content chooses the reader."""
 
 import re
 from collections.abc import Iterable
@@ -19,7 +19,7 @@ from rowreduce.formats.files.paths import (
 )
 from rowreduce.formats.files.recognition import read_any_text
 from rowreduce.formats.messages import located
-from rowreduce.formats.options import Options, reads_text
+from rowreduce.formats.options import Options, imaginary_unit
 from rowreduce.support.errors import InputError, RowReduceError, SizeLimitError
 
 _BINARY_READERS = {
@@ -30,7 +30,6 @@ _BINARY_READERS = {
 }
 
 
-@reads_text
 def read(
     path: PathLike,
     *,
@@ -66,20 +65,21 @@ def read(
     file = checked_path(path)
     data = file_content(file)
     try:
-        return read_bytes(
-            data,
-            name=file.name,
-            field=field,
-            format=format,
-            variable=variable,
-            rows_first=rows_first,
-            header=header,
-            labels=labels,
-            decimal=decimal,
-            sheet=sheet,
-            encoding=encoding,
-            unknowns=unknowns,
-        )
+        with imaginary_unit(imaginary):
+            return read_bytes(
+                data,
+                name=file.name,
+                field=field,
+                format=format,
+                variable=variable,
+                rows_first=rows_first,
+                header=header,
+                labels=labels,
+                decimal=decimal,
+                sheet=sheet,
+                encoding=encoding,
+                unknowns=unknowns,
+            )
     except RowReduceError as error:
         raise located(error, str(file)) from error.__cause__
 

@@ -1,14 +1,14 @@
 """Any text that holds a matrix or equations: what kind it is, and who reads it."""
 
 import re
-from importlib import import_module
 
 from rowreduce.core.fields.rational import QQ
 from rowreduce.core.matrix import Matrix
 from rowreduce.formats.files.comments import Comments
+from rowreduce.formats.files.paths import format_function
 from rowreduce.formats.messages import note
 from rowreduce.formats.options import Options
-from rowreduce.formats.tables.free_text import read_free_text, tidied
+from rowreduce.formats.tables.free_text import read_free_text, refuse_escaped_commands, tidied
 from rowreduce.support.errors import InputError
 
 # Formats that announce themselves, with the module that reads each.
@@ -38,13 +38,15 @@ def read_any_text(
     text: str, options: Options, *, format: str | None = None, hint: str | None = None
 ) -> Matrix:
     """`format` is the caller's word and is obeyed; `hint` is only what the extension suggests."""
+    if not options.from_file:
+        refuse_escaped_commands(text)
     text = tidied(text)
     comments = Comments(text)
     options = comments.options(options)
     kind = format or _recognised(text, comments.rest, options, hint)
     if kind in _STRUCTURED:
-        module = import_module(f"rowreduce.formats.files.{_STRUCTURED[kind]}")
-        return comments.applied(module.read(text, comments.rest, options))
+        read = format_function(_STRUCTURED[kind], "read")
+        return comments.applied(read(text, comments.rest, options))
     if shape := comments.empty_shape():
         return comments.applied(Matrix((options.field or QQ).assemble(shape)))
     if not comments.rest or comments.rest.isspace():
@@ -52,6 +54,7 @@ def read_any_text(
     result = read_free_text(comments.rest, options, (format or hint) in ("csv", "tsv"))
     if format is None and hint in _STRUCTURED and hint != "json":
         note(f"the file does not begin as the {hint} format does, so it was read as plain rows")
+    comments.note_skipped_rows()
     return comments.applied(result)
 
 

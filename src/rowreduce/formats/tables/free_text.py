@@ -15,11 +15,15 @@ from rowreduce.formats.tables.delimited import first_lines, read_delimited
 from rowreduce.formats.tables.markdown import read_markdown
 from rowreduce.formats.tables.printed import read_printed
 from rowreduce.formats.tables.rows import NUMBERS_APART, read_rows
+from rowreduce.support.errors import InputError
 
 _SPACES = regex("[\u00a0\u2000-\u200a\u202f\u205f\u3000]")
 _INVISIBLE = regex("[\ufeff\u200b\u200e\u200f\u2060-\u2064]")
 _COLOUR = regex("\x1b\\[[0-9;]*m")
-_TRAILING_COMMENT = regex(r"(?<=[ \t;\]])(?:#|%) *[^\W\d].*")
+_LINE_BREAKS = "\r\v\x85\u2028\u2029"  # Word breaks a line with \v
+# After a number, "% of x" and "% x" are percentages.
+_TRAILING_COMMENT = regex(r"(?<=[ \t;\]])(?!(?<=[0-9] )% *(?:of|[a-z])\b)[#%] *[^\W\d].*")
+_ESCAPED_COMMAND = regex("\alpha|\begin|\beta|\frac|\right|\theta|\times|\vdots|\vec\\b")
 _PROMPT = regex(
     r"\A *(?:>> \w+(?=\n\s*\w+ =)|>>>?|"
     r"(?:sage|In ?\[[0-9]+\]|Out\[[0-9]+\]):?=?(?<=[:=])|\(%[io][0-9]+\)|julia>)"
@@ -36,12 +40,22 @@ _ENDS_AS_A_NUMBER = regex(r"[-=+] *\$?[0-9.]+(?:,[0-9]+|(?:,[0-9]{3})+)\Z")
 _ENDS_AS_A_ROW = regex(r"[^= ] *[\t;,|] *[-+0-9./]+[ |]*\Z")
 
 
+def refuse_escaped_commands(text: str) -> None:
+    """Outside a raw string, Python takes the start of many LaTeX commands for an escape."""
+    if command := _ESCAPED_COMMAND.search(text, 0, 10_000):
+        raise InputError(
+            f"the text holds the control character {command[0][0]!r} where a LaTeX command "
+            'should start; write it as a raw string, r"..."'
+        )
+
+
 def tidied(text: str) -> str:
     if "\r" in text:
-        text = text.replace("\r\n", "\n").replace("\r", "\n")
+        text = text.replace("\r\n", "\n")
+    for line_break in _LINE_BREAKS:
+        text = text.replace(line_break, "\n")
     if not text.isascii():
         text = _SPACES.sub(" ", _INVISIBLE.sub("", text))
-        text = text.replace("\u2028", "\n").replace("\u2029", "\n")
     if "\x1b" in text:
         text = _COLOUR.sub("", text)
     return text.replace("\0", "").removesuffix("\x1a")  # padding, and the end mark of DOS

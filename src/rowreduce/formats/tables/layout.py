@@ -21,7 +21,7 @@ _NUMERIC = regex(
     r"[-+( ]*[.,]?[0-9](?:[-+0-9.,/ ()%]|[eEdD][-+]?[0-9]|[ij](?!\w))*+"
     r"|(?i:[-+]?(?:nan|inf|infinity)|n/a|null|#[a-z/0]+[!?]|true|false)|NA"
 )
-_LABEL_HEADINGS = ("id", "index", "label", "name", "row", "unnamed: 0")
+_LABEL_HEADINGS = ("#", "id", "index", "label", "name", "row", "unnamed: 0")
 _HEADER_OPTION = {True: "header=True (--header)", False: "header=False (--no-header)"}
 _LABELS_OPTION = {True: "labels=True (--labels)", False: "labels=False (--no-labels)"}
 _SAMPLE = 50  # rows that are looked at

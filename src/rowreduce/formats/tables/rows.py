@@ -18,7 +18,7 @@ from rowreduce.formats.tables.numeric import numeric_matrix
 from rowreduce.support.errors import InputError
 from rowreduce.support.limits import require_within
 
-NUMBERS_APART = regex(r"[0-9.]\s+[-+]?\.?[0-9]")
+NUMBERS_APART = regex(r"[0-9.][ij]?\s+[-+]?\.?[0-9]")
 
 _BRACKET = regex(r"[()\[\]{}]")
 _NUMPY_SCALAR = regex(r"\b(?:np|numpy)\.(?:u?int|float|complex)[0-9]+\(([^()]*)\)")
