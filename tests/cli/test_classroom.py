@@ -31,6 +31,14 @@ def test_a_sheet_has_the_problems_of_its_seed_and_their_key(run):
     assert rr.read("A.csv") == rr.exercise(3, 4, seed=7)
 
 
+@pytest.mark.parametrize(
+    ("operands", "count"),
+    [("x+y=1 x-y=0", 1), ('"x+y=1; x=0" "x=2; y=1"', 2), ('"A = [1 2; 3 4]" "B = [5 6]"', 2)],
+)
+def test_operands_are_problems_unless_each_is_one_equation(run, operands, count):
+    assert run(f"practice {operands}")[1].count('{"rows":[') == count
+
+
 def test_a_seed_that_was_not_given_is_told(run):
     _, sheet, note = run("exercise")
     assert run(f"exercise --seed {note.split()[3]}")[1:] == (sheet, "")
@@ -57,6 +65,7 @@ def test_the_sheet_compiles_with_the_key_on_a_new_page(run, tmp_path):
     ("line", "words"),
     [
         ("exercise 2 3 --rank 3 --key key.tex", "at most 2"),
+        ("exercise -o sheet.tex --key Sheet.tex", "a file of its own"),
         ("exercise three", "rows and columns"),
         ("exercise --count 0", "--count must be"),
         ("exercise --count 2 -o A.csv", "one matrix"),
@@ -96,6 +105,8 @@ def test_the_generic_answer_stays_when_the_budget_runs_out(run, line, generic):
     assert out.endswith("the special cases are missing.\n")
     assert "--no-cases" in err
     assert json.loads(run(f"{line} --format json")[1])["assumes"]
+    assert run(f"{line} -o generic.txt")[0] == 1
+    assert Path("generic.txt").read_text("utf-8") == out
 
 
 @pytest.fixture

@@ -1,8 +1,10 @@
 """The command line, run in this process."""
 
+import errno
 import io
 import json
 import math
+import os
 import shlex
 import sys
 from fractions import Fraction
@@ -48,7 +50,7 @@ def empty_folder(tmp_path, monkeypatch):
 @pytest.fixture
 def run(capsys, monkeypatch):
     def run(line, stdin=b""):
-        stream = Terminal() if stdin is None else io.TextIOWrapper(io.BytesIO(stdin))
+        stream = Terminal() if stdin is None else io.TextIOWrapper(io.BytesIO(stdin), "ascii")
         monkeypatch.setattr(sys, "stdin", stream)
         return Run(main(shlex.split(line)), *capsys.readouterr())
 
@@ -122,7 +124,7 @@ def test_text_may_start_with_a_minus_sign(result, text, first):
 
 
 def test_after_two_dashes_every_word_is_an_operand(run):
-    Path("-A").write_text("1 2\n2 4\n")
+    Path("-A").write_text("1 2\n2 4\n", "utf-8")
     assert run("rank -- -A").out == "Rank over QQ: 1\n"
 
 
@@ -140,20 +142,42 @@ def test_short_writes_lose_nothing(monkeypatch):
     assert stream.buffer.getvalue() == b"Rank over QQ: 1\n"
 
 
-@pytest.mark.parametrize("operand", ["", "-"])
-def test_standard_input(result, operand):
-    assert result(f"det {operand}", "1 2\r\n3 4\r\n".encode("utf-16"))["det"] == "-2"
+def test_a_closed_pipe_as_windows_reports_it(monkeypatch, capsys):
+    class Closed(io.BytesIO):
+        def write(self, data):
+            raise OSError(errno.EINVAL, "Invalid argument")
+
+    monkeypatch.setattr(sys, "stdout", io.TextIOWrapper(Closed(), encoding="utf-8"))
+    assert (main(["rank", "1"]), capsys.readouterr().err) == (141, "")
+
+
+def test_a_full_disk_is_no_bad_input(run, monkeypatch):
+    def fail(_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(os, "fsync", fail)
+    status, _, err = run("rank 1 -o rank.txt")
+    assert (status, os.listdir()) == (1, [])
+    assert "No space" in err
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_standard_input(result, encoding):
+    for operand in ("", "-"):
+        assert result(f"det {operand}", "1 2\r\n3 4\r\n".encode(encoding))["det"] == "-2"
+    assert result("factor", "91\r\n".encode(encoding))["factors"] == ["7", "13"]
+    assert result("check", HOMEWORK.replace("\n", "\r\n").encode(encoding))["first_error"] == 1
 
 
 def test_right_hand_side_from_a_file_takes_the_field_of_the_matrix(result):
     rr.write(rr.matrix("1 2; 3 4", field="GF(7)"), "A.json")
-    Path("-b.txt").write_text("12\n11\n")
+    Path("-b.txt").write_text("12\n11\n", "utf-8")
     assert result("solve A.json -b.txt")["x"] == ["1", "2"]
     assert result("solve A.json -", b"12 11")["field"] == "GF(7)"
 
 
 def test_reader_options(result):
-    Path("t.csv").write_text("10;20\n1,5;3\n")
+    Path("t.csv").write_text("10;20\n1,5;3\n", "utf-8")
     assert result("rank t.csv --decimal ,")["rank"] == 1
     assert result("rref t.csv --decimal , --header")["shape"] == [1, 2]
     np.savez("both.npz", A=[[2, 0], [0, 4]], b=[[2], [8]])
@@ -213,7 +237,7 @@ def test_short_text_is_not_taken_for_a_file_name(result, text):
     ],
 )
 def test_refusals(run, line, status, words):
-    Path("data.csv").write_text("1,2\n")
+    Path("data.csv").write_text("1,2\n", "utf-8")
     found = run(line)
     assert (found.status, found.out) == (status, "")
     assert words in found.err
@@ -288,7 +312,7 @@ def test_steps_of_a_singular_inverse_are_shown_before_the_error(run):
 
 
 def test_check(result):
-    Path("homework.txt").write_text(HOMEWORK)
+    Path("homework.txt").write_text(HOMEWORK, "utf-8")
     for report in (result("check homework.txt"), result("check", HOMEWORK.encode())):
         assert (report["first_error"], report["row"], report["column"]) == (1, 1, 2)
 
@@ -332,14 +356,14 @@ def test_format_wins_over_the_extension(run):
 
 def test_saved_latex_steps_are_a_whole_document(run):
     run(f"solve {SYSTEM} --steps -o work.tex")
-    assert Path("work.tex").read_text().count(r"\documentclass") == 1
+    assert Path("work.tex").read_text("utf-8").count(r"\documentclass") == 1
     assert r"\documentclass" not in run(f"solve {SYSTEM} --steps --format latex").out
 
 
 def test_a_failure_leaves_the_old_file(run):
-    Path("out.alist").write_text("old")
+    Path("out.alist").write_text("old", "utf-8")
     assert run('rref "2 1" -o out.alist').status == 2
-    assert Path("out.alist").read_text() == "old"
+    assert Path("out.alist").read_text("utf-8") == "old"
 
 
 def test_only_a_terminal_gets_colour_and_abbreviation(run, monkeypatch, capsys):
@@ -415,7 +439,7 @@ def test_progress_is_drawn_on_a_terminal_and_wiped(monkeypatch, capsys):
 
 @pytest.mark.parametrize("name", COMMANDS)
 def test_the_examples_in_the_help_run(run, name):
-    Path("homework.txt").write_text(HOMEWORK)
+    Path("homework.txt").write_text(HOMEWORK, "utf-8")
     status, out, _ = run(f"{name} --help")
     examples = out.split("examples:\n")[1].splitlines()
     assert status == 0
@@ -425,7 +449,8 @@ def test_the_examples_in_the_help_run(run, name):
 
 
 def test_version_and_overview(run):
-    assert run("--version") == (0, f"rowreduce {rr.__version__}\n", "")
+    status, out, err = run("--version")
+    assert (status, out.splitlines()[0], err) == (0, f"rowreduce {rr.__version__}", "")
     assert all(name in run("--help").out for name in COMMANDS)
     assert run("help rref") == run("rref -h")
 

@@ -152,6 +152,13 @@ def test_colour_is_for_a_willing_terminal(monkeypatch):
     assert style_for(Terminal(io.BytesIO(), "UTF-8")) == "color"
     assert style_for(Terminal(io.BytesIO(), "latin-1")) == "plain"
     assert style_for(io.TextIOWrapper(io.BytesIO(), "utf-8")) == "plain"
+    with monkeypatch.context() as windows:
+        windows.setattr("sys.platform", "win32")
+        for name in ("TERM", "TERM_PROGRAM", "WT_SESSION"):
+            windows.delenv(name, raising=False)
+        assert style_for(Terminal(io.BytesIO(), "utf-8")) == "plain"
+        windows.setenv("WT_SESSION", "1")
+        assert style_for(Terminal(io.BytesIO(), "utf-8")) == "color"
     monkeypatch.setenv("NO_COLOR", "1")
     assert style_for(Terminal(io.BytesIO(), "utf-8")) == "plain"
     work = rr.steps("1 2; 3 4")
@@ -171,7 +178,7 @@ def test_json(tmp_path):
     form = document(rr.rref("2 1; 4 2", transform=True))
     assert (form["rank"], form["pivots"], form["matrix"]) == (1, [0], [["1", "1/2"], ["0", "0"]])
     assert form["transform"] == [["1/2", "0"], ["-2", "1"]]
-    (tmp_path / "form.json").write_text(json.dumps(form))
+    (tmp_path / "form.json").write_text(json.dumps(form), "utf-8")
     assert rr.read(tmp_path / "form.json") == [[1, Fraction(1, 2)], [0, 0]]
     solution = document(rr.solve("2x + 2y = 1"))
     assert (solution["status"], solution["x"], solution["free"]) == ("many", ["1/2", "0"], [1])

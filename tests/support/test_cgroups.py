@@ -35,11 +35,13 @@ def test_quota(tmp_path, groups, root, system, files, expected):
     mount = tmp_path / "control groups"
     for name, text in files.items():
         (mount / name).parent.mkdir(parents=True, exist_ok=True)
-        (mount / name).write_text(text)
+        (mount / name).write_text(text, "utf-8")
     escaped = str(mount).replace(" ", "\\040")
-    (tmp_path / "cgroup").write_text(groups + "\n")
+    (tmp_path / "cgroup").write_text(groups + "\n", "utf-8")
     (tmp_path / "mountinfo").write_text(
-        f"22 1 8:1 / / rw - ext4 /dev/sda1 rw\n30 22 0:26 {root} {escaped} ro shared:4 - {system}\n"
+        f"22 1 8:1 / / rw - ext4 /dev/sda1 rw\n"
+        f"30 22 0:26 {root} {escaped} ro shared:4 - {system}\n",
+        "utf-8",
     )
     assert cpu_quota(str(tmp_path)) == expected
 

@@ -24,7 +24,7 @@ def run(script, **environment):
     """The script's output. The time limit is there only to end a deadlock."""
     command = [sys.executable, "-c", PRELUDE + textwrap.dedent(script)]
     done = subprocess.run(
-        command, capture_output=True, text=True, env=os.environ | environment, timeout=300
+        command, capture_output=True, encoding="utf-8", env=os.environ | environment, timeout=300
     )
     assert done.returncode == 0, done.stderr
     return done.stdout.strip(), done.stderr
@@ -72,7 +72,7 @@ def test_one_factorisation_serves_several_threads(field):
         assert [A @ solution.x for solution in pool.map(factors.solve, sides)] == sides
 
 
-@pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
+@pytest.mark.skipif(sys.platform != "linux", reason="Windows has no fork, and macOS no safe one")
 @pytest.mark.parametrize(("field", "size"), [("GF(65521)", 300), ("QQ", 150)])
 def test_fork_while_another_thread_is_eliminating(field, size):
     script = f"""

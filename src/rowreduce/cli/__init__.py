@@ -1,7 +1,6 @@
 """The `rowreduce` command: arguments in, rendered results out."""
 
 import errno
-import os
 import sys
 from collections.abc import Sequence
 
@@ -10,6 +9,7 @@ from rowreduce.cli.commands import answer
 from rowreduce.cli.messages import notes_shown, say, with_flags
 from rowreduce.cli.output import Destination
 from rowreduce.cli.progress import progress_shown
+from rowreduce.cli.streams import flush_output
 from rowreduce.formats.options import imaginary_unit
 from rowreduce.support.errors import InputError, RowReduceError, SingularMatrixError
 
@@ -17,7 +17,8 @@ __all__ = ["main"]
 
 _ANSWER, _NO_ANSWER, _BAD_INPUT = 0, 1, 2
 # As in sysexits.h and the shells, so that no script takes a failure for "there is no inverse".
-_FAULT, INTERRUPTED, _PIPE_CLOSED = 70, 130, 141
+_FAULT, _INTERRUPTED, _PIPE_CLOSED = 70, 130, 141
+_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.ENOMEM)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -26,14 +27,14 @@ def main(argv: Sequence[str] | None = None) -> int:
         try:
             _run(sys.argv[1:] if argv is None else argv)
         finally:
-            _flush_output()
+            flush_output()
     except SystemExit as stop:  # argparse has printed help, the version or a usage error
         return _BAD_INPUT if stop.code else _ANSWER
     except BrokenPipeError:
         return _PIPE_CLOSED
     except KeyboardInterrupt:
         say("interrupted")
-        return INTERRUPTED
+        return _INTERRUPTED
     except Exception as error:
         status, message = _diagnosis(error)
         say(f"error: {message}")
@@ -60,25 +61,15 @@ def _run(argv: Sequence[str]) -> None:
 
 
 def _diagnosis(error: Exception) -> tuple[int, str]:
+    is_full = any(getattr(each, "errno", None) in _NO_ROOM for each in (error, error.__cause__))
     match error:
         case InputError():
-            return _BAD_INPUT, with_flags(str(error))
+            return _NO_ANSWER if is_full else _BAD_INPUT, with_flags(str(error))
         case RowReduceError():
             return _NO_ANSWER, with_flags(str(error))
         case MemoryError():
             return _NO_ANSWER, "the machine ran out of memory"
         case OSError():
-            is_full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.ENOMEM)
             where = f"{error.filename}: " if error.filename else ""
             return _NO_ANSWER if is_full else _BAD_INPUT, f"{where}{error.strerror or error}"
     return _FAULT, f"a fault in rowreduce, please report it: {type(error).__name__}: {error}"
-
-
-def _flush_output() -> None:
-    try:
-        if sys.stdout is not None:
-            sys.stdout.flush()
-    except OSError:
-        # Python flushes once more as it exits, and would complain of the same failure.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        raise

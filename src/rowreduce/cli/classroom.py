@@ -8,7 +8,7 @@ from typing import Any
 
 import rowreduce as rr
 from rowreduce.cli.messages import note
-from rowreduce.cli.operands import read_matrix
+from rowreduce.cli.operands import are_equations, read_matrix
 from rowreduce.cli.output import Destination
 from rowreduce.linalg.inputs import pivot_width
 from rowreduce.render import Answer
@@ -47,7 +47,7 @@ def exercise(options: Namespace) -> list[Any]:
 
 def practice(options: Namespace) -> list[Any]:
     operands = options.operands
-    if all(word.count("=") == 1 and not os.path.exists(word) for word in operands):
+    if are_equations(operands) and all(word.count("=") == 1 for word in operands):
         operands = ["\n".join(operands)]  # one system, an equation to an operand
     problems = []
     for number, operand in enumerate(operands, 1):
@@ -78,7 +78,11 @@ def _size(operands: list[str], goal: str) -> tuple[int, int]:
 def _key_destination(options: Namespace) -> Destination | None:
     if options.key is None:
         return None
-    if os.path.realpath(options.key) == os.path.realpath(options.output or "-"):
+    # On Windows and macOS, names that differ only in case are one file.
+    key, sheet = (
+        os.path.realpath(name).casefold() for name in (options.key, options.output or "-")
+    )
+    if key == sheet:
         raise rr.InputError("--key needs a file of its own; without it, the key follows the sheet")
     has_extension = bool(os.path.splitext(options.key)[1])
     own = {"output": options.key, "format": None if has_extension else options.format}

@@ -1,16 +1,16 @@
 """What each command asks of the library."""
 
+import sys
 import warnings
 from argparse import Namespace
 from functools import partial
 from typing import Any, TypeAlias
 
 import rowreduce as rr
-from rowreduce.cli import computing
 from rowreduce.cli.case_search import CaseSearch, with_case_options
-from rowreduce.cli.echo import as_read
 from rowreduce.cli.messages import note
-from rowreduce.cli.operands import located, read_matrix, read_system, standard_input
+from rowreduce.cli.operands import column_order, located, read_matrix, read_system
+from rowreduce.cli.streams import is_terminal, standard_input
 from rowreduce.formats.expressions.values import parse_scalar
 from rowreduce.formats.messages import listed, quoted
 from rowreduce.render import Answer
@@ -37,11 +37,11 @@ def answer(options: Namespace) -> Parts:
             return [rr.check_work(located(options.operands[0]), **_given(options, *_ARITHMETIC))]
         case "solve" | "lstsq":
             matrix, sides = read_system(options)
-            return [*as_read(options, matrix), *_system(options, matrix, sides)]
+            return [*_as_read(options, matrix), *_system(options, matrix, sides)]
         case "rref" | "ref":
             return _echelon(options, read_matrix(options))
         case "eigenspace":
-            return _eigenspace(options, *computing.read_matrix_and_value(options))
+            return _eigenspace(options)
         case "hermite" | "smith":
             matrix, own = read_matrix(options), _given(options, "transform")
             form = getattr(rr, options.command)
@@ -63,7 +63,7 @@ def _echelon(options: Namespace, matrix: rr.Matrix) -> Parts:
         return work
     if options.command == "ref":
         return [rr.ref(matrix, **_given(options, "pivoting", *own, *_ARITHMETIC))]
-    order = computing.column_order(options, matrix, options.augmented or 0)
+    order = column_order(options, matrix, options.augmented or 0)
     return [rr.rref(matrix, **order, **_given(options, *own, *_ARITHMETIC))]
 
 
@@ -87,18 +87,32 @@ def _derived(options: Namespace, matrix: rr.Matrix) -> Parts:
         return [rr.lu(matrix, **_given(options, *_ARITHMETIC))]
     if work and goal == name and not options.primitive:
         return work
-    own = _given(options, "primitive") | computing.column_order(options, matrix)
+    own = _given(options, "primitive") | column_order(options, matrix)
     return [*work, _answer_of(name, options, matrix, **own)]
 
 
-def _eigenspace(options: Namespace, matrix: rr.Matrix, value: str) -> Parts:
+def _eigenspace(options: Namespace) -> Parts:
+    from rowreduce.cli.eigenvalue import explain_empty, read_matrix_and_value, shifted_matrix
+
+    matrix, value = read_matrix_and_value(options)
     own = _given(options, "left", "primitive")
     found = _answer_of("eigenspace", options, matrix, value=value, **own)
     if not len(found.value):
-        computing.explain_empty(options, matrix, value)
+        explain_empty(options, matrix, value)
     if not options.steps:
         return [found]
-    return [*_steps(options, computing.shifted_matrix(options, matrix, value), "nullspace"), found]
+    return [*_steps(options, shifted_matrix(options, matrix, value), "nullspace"), found]
+
+
+def _as_read(options: Namespace, matrix: rr.Matrix) -> Parts:
+    """Typed equations again, for a person at a terminal: a pipe or a file gets the answer alone."""
+    is_screen = options.output in (None, "-") and is_terminal(sys.stdout)
+    if not is_screen or options.format not in (None, "text", "txt"):
+        return []
+    from rowreduce.cli.echo import SystemAsRead
+    from rowreduce.formats.expressions.systems.augmented import is_system
+
+    return [SystemAsRead(matrix)] if is_system(matrix) else []
 
 
 def _system(options: Namespace, matrix: rr.Matrix, sides: rr.Matrix | rr.Vector | None) -> Parts:
@@ -108,7 +122,7 @@ def _system(options: Namespace, matrix: rr.Matrix, sides: rr.Matrix | rr.Vector 
         return [_answer_of("lstsq", options, matrix, **system)]
     work = _steps(options, matrix, "solve", **system)
     carried = (matrix._right_hand_sides or 1) if sides is None else 0
-    order = computing.column_order(options, matrix, carried)
+    order = column_order(options, matrix, carried)
     generic = work or [rr.solve(matrix, **system, **order, **_given(options, *_ARITHMETIC))]
     is_plain = options.cases is None and options.tol is None and not order
     if options.cases or (has_parameters and is_plain):
@@ -120,9 +134,12 @@ def _system(options: Namespace, matrix: rr.Matrix, sides: rr.Matrix | rr.Vector 
 def _factor(options: Namespace) -> Parts:
     from rowreduce.cli.factor_page import Factorization
     from rowreduce.factoring.splitting import factor_with_splits
+    from rowreduce.formats.files.decoding import decoded
 
     [text] = options.operands
-    n = parse_scalar(standard_input().decode(errors="replace").strip() if text == "-" else text)
+    if text == "-":
+        text = decoded(standard_input(), None).lstrip("\ufeff").strip()
+    n = parse_scalar(text)
     if getattr(n, "denominator", None) != 1:
         raise rr.InputError(f"only an integer can be factored, not {quoted(text)}")
     primes, splits = factor_with_splits(int(n))

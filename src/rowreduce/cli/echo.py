@@ -1,7 +1,5 @@
 """Typed equations, shown as they were read, so that a person sees a misreading at once."""
 
-import sys
-from argparse import Namespace
 from collections import defaultdict
 from typing import Any, NamedTuple
 
@@ -31,13 +29,3 @@ class SystemAsRead(NamedTuple):
         count = len(self.system)
         title = "Read as:" if count == len(shown) else f"The first of {count} equations, read as:"
         return [Paragraph([title]), Equations(sides)]
-
-
-def as_read(options: Namespace, matrix: Matrix) -> list[SystemAsRead]:
-    """Only for a person at a terminal: a pipe or a file gets the answer alone."""
-    is_screen = options.output in (None, "-") and sys.stdout is not None and sys.stdout.isatty()
-    if not is_screen or options.format not in (None, "text", "txt"):
-        return []
-    from rowreduce.formats.expressions.systems.augmented import is_system
-
-    return [SystemAsRead(matrix)] if is_system(matrix) else []

@@ -5,19 +5,16 @@ import sys
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from typing import TextIO
 
+from rowreduce.cli.streams import encodable
 from rowreduce.support.notify import warn
 
-_ASCII_SIGNS = str.maketrans(
-    {"×": "x", "−": "-", "·": "*", "≠": "!=", "≤": "<=", "≥": ">=", "←": "<-", "↔": "<->"}
-)
-_KEYWORD = re.compile(
+_KEYWORD = (
     r"(?<![\w'])(?P<name>field|tol|format|unknowns|variable|sheet|decimal|encoding|header|labels"
     r"|rows_first|imaginary|real|pivoting|augmented|max_cases|timeout)="
     r"(?P<value>\"[^\"]*\"|[\w.+-]*\w)?(?: \((?P<flag>--[^)]+)\))?"
 )
-_LIMIT = re.compile(r"rowreduce\.limits\.(\w+)(?: or ROWREDUCE_MAX_\w+)?")
+_LIMIT = r"rowreduce\.limits\.(\w+)(?: or ROWREDUCE_MAX_\w+)?"
 
 
 def say(message: str) -> None:
@@ -60,13 +57,6 @@ def with_flags(message: str) -> str:
             return f"--{name}" if value == "True" else f"--no-{name}"
         return f"--{name} " + re.sub(r'^"(\w+)"$', r"\1", value)
 
-    return _LIMIT.sub(lambda m: f"ROWREDUCE_MAX_{m[1].upper()}", _KEYWORD.sub(flag, message))
-
-
-def encodable(text: str, stream: TextIO) -> str:
-    """The text itself for a UTF-8 stream, and ASCII for any other."""
-    if text.isascii():
-        return text
-    if (stream.encoding or "utf8").lower().replace("-", "") == "utf8":
-        return text.encode(errors="backslashreplace").decode()
-    return text.translate(_ASCII_SIGNS).encode("ascii", "backslashreplace").decode()
+    return re.sub(
+        _LIMIT, lambda m: f"ROWREDUCE_MAX_{m[1].upper()}", re.sub(_KEYWORD, flag, message)
+    )

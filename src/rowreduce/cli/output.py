@@ -1,26 +1,25 @@
 """Where a result goes, and in which format."""
 
 import os
-import re
 import sys
 import threading
 from argparse import Namespace
 from contextlib import suppress
-from pathlib import Path
 from typing import Any
 
 import rowreduce as rr
 from rowreduce import render
 from rowreduce.cli.case_search import CaseSearch, Remark
-from rowreduce.cli.messages import encodable, note, say
+from rowreduce.cli.messages import note, say
 from rowreduce.cli.progress import progress_hidden
+from rowreduce.cli.streams import encodable, is_terminal, write_output
 from rowreduce.render import Answer
 
 _MATRIX_FORMATS = ("csv", "tsv", "mtx", "sms", "alist", "npy")
 _FORMATS = (*render.FORMATS, "json", *_MATRIX_FORMATS)
 _OTHER_NAMES = {"txt": "text", "md": "markdown", "tex": "latex", "htm": "html"}
 _TEXT_EXTENSIONS = ("", "out", "log")
-_ELLIPSIS = re.compile(r"[⋯⋮]|\.\.\.| : |not shown")
+_ELLIPSES = ("⋯", "⋮", "...", " : ", "not shown")
 _KEYS_OF_WORK = ("goal", "start", "steps", "steps_assume")
 _PATIENCE_SECONDS = 2.0
 _CASES_MISSING = "This is the generic answer; the special cases are missing."
@@ -30,12 +29,12 @@ class Destination:
     """Made before the work starts, so that a mistake in -o or --format costs no waiting."""
 
     def __init__(self, options: Namespace) -> None:
-        self._path = None if options.output in (None, "-") else Path(options.output)
+        self._path: str | None = None if options.output == "-" else options.output
         is_practice = options.command == "practice" or getattr(options, "practice", False)
         self._format = _chosen_format(options.format, self._path, "html" if is_practice else "text")
         self._failure: BaseException | None = None
         self._has_shown_generic = False
-        self._is_screen = self._path is None and sys.stdout is not None and sys.stdout.isatty()
+        self._is_screen = self._path is None and is_terminal(sys.stdout)
         if self._path is not None:
             _require_writable(self._path)
         if is_practice and self._format != "html":
@@ -63,7 +62,7 @@ class Destination:
             return _json(parts)
         if not self.is_page:
             return _matrix_file(_as_matrix(parts[-1], self._format), self._format)
-        if self._path and self._format in ("text", "latex") and _is_bare_matrix(parts[0]):
+        if self._path and self._format in ("text", "latex") and _is_bare_matrix(*parts):
             # A saved matrix has to read back, so it gets no heading.
             return _matrix_file(_as_matrix(parts[0], self._format), self._format)
         abbreviate = self._is_screen and self._format == "text"
@@ -81,7 +80,7 @@ class Destination:
         page = render.write(
             blocks, self._format, style=style, abbreviate=abbreviate, standalone=standalone
         )
-        if abbreviate and _ELLIPSIS.search(page):
+        if abbreviate and any(sign in page for sign in _ELLIPSES):
             note("this is abbreviated for the screen; -o FILE or a pipe gets all of it")
         return page + "\n"
 
@@ -93,7 +92,9 @@ class Destination:
 
     def _after_search(self, work: list[Any], search: CaseSearch) -> str | bytes:
         """The cases. The generic answer goes ahead if they are slow, and stays if they fail."""
-        is_stream = self._path is None or (self._path.exists() and not self._path.is_file())
+        is_stream = self._path is None or (
+            os.path.exists(self._path) and not os.path.isfile(self._path)
+        )
         can_follow = self._path is None and self._format in ("text", "markdown")
         timer = threading.Timer(_PATIENCE_SECONDS, self._show_generic, [search.generic])
         if self.is_page and (can_follow or not is_stream):
@@ -141,21 +142,12 @@ class Destination:
         elif sys.stdout is None:
             raise rr.InputError("standard output is closed")
         elif self._format == "text" and isinstance(content, str):
-            _write_out(encodable(content, sys.stdout))
-        else:  # the other formats are files, and are UTF-8 whatever the stream is set to
-            _write_out(content)
+            write_output(encodable(content, sys.stdout))
+        else:  # the other formats are files
+            write_output(content)
 
 
-def _write_out(content: str | bytes) -> None:
-    if isinstance(content, str) and not hasattr(sys.stdout, "buffer"):
-        sys.stdout.write(content)
-        return
-    rest = memoryview(content.encode(errors="replace") if isinstance(content, str) else content)
-    while rest:  # an unbuffered stream takes what fits, and fails only at the next write
-        rest = rest[sys.stdout.buffer.write(rest) :]
-
-
-def _chosen_format(asked: str | None, path: Path | None, default: str) -> str:
+def _chosen_format(asked: str | None, path: str | None, default: str) -> str:
     choices = f"the formats are {', '.join(_FORMATS)}"
     if asked is not None:
         if (format := _OTHER_NAMES.get(asked.lower(), asked.lower())) not in _FORMATS:
@@ -165,21 +157,23 @@ def _chosen_format(asked: str | None, path: Path | None, default: str) -> str:
         return default
     from rowreduce.formats.files.paths import format_of_name
 
-    extension = path.suffix[1:].lower()
-    format = format_of_name(path.name) or _OTHER_NAMES.get(extension, extension)
+    suffix = os.path.splitext(path)[1]
+    extension = suffix[1:].lower()
+    format = format_of_name(os.path.basename(path)) or _OTHER_NAMES.get(extension, extension)
     if format not in (*_FORMATS, *_TEXT_EXTENSIONS):
         raise rr.InputError(
-            f"cannot write a {path.suffix} file; {choices}, named by the extension or by --format"
+            f"cannot write a {suffix} file; {choices}, named by the extension or by --format"
         )
     return format if format in _FORMATS else default
 
 
-def _require_writable(path: Path) -> None:
-    if os.path.isdir(path):
+def _require_writable(path: str) -> None:
+    folder = os.path.dirname(path) or os.curdir
+    if os.path.isdir(path or folder):
         raise rr.InputError(f"cannot write {path}: it is a folder")
-    if not os.path.isdir(path.parent):
-        raise rr.InputError(f"cannot write {path}: there is no folder {path.parent}")
-    if not os.access(path if os.path.exists(path) else path.parent, os.W_OK):
+    if not os.path.isdir(folder):
+        raise rr.InputError(f"cannot write {path}: there is no folder {folder}")
+    if not os.access(path if os.path.exists(path) else folder, os.W_OK):
         raise rr.InputError(f"cannot write {path}: permission denied")
 
 
@@ -192,7 +186,9 @@ def _more_than_a_matrix(options: Namespace) -> str | None:
     return next(flags, None)
 
 
-def _is_bare_matrix(result: Any) -> bool:
+def _is_bare_matrix(result: Any, *more: Any) -> bool:
+    if more:
+        return False
     if isinstance(result, rr.Echelon):
         return result.transform is None
     if isinstance(result, rr.Smith):

@@ -7,6 +7,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
+from rowreduce.cli.streams import is_terminal
 from rowreduce.support.notify import listening
 
 _QUIET_SECONDS = 1.0
@@ -55,7 +56,7 @@ def progress_hidden() -> Iterator[None]:
 
 @contextmanager
 def progress_shown(*, wanted: bool) -> Iterator[None]:
-    if not (wanted and sys.stderr and sys.stderr.isatty()) or os.environ.get("TERM") == "dumb":
+    if not (wanted and is_terminal(sys.stderr)) or os.environ.get("TERM") == "dumb":
         yield
         return
     line = _ProgressLine()

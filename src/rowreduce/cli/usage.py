@@ -8,7 +8,7 @@ _YES_OR_NO = {"action": BooleanOptionalAction}
 
 OPTIONS: dict[str, dict[str, Any]] = {
     "field": {
-        "help": "QQ, RR, CC, 'GF(7)', 'GF(2^8)', symbolic, ZZ or Z/26; by default the one the "
+        "help": 'QQ, RR, CC, "GF(7)", "GF(2^8)", symbolic, ZZ or Z/26; by default the one the '
         "input carries, and typed numbers are exact"
     },
     "tol": {"type": float, "help": "work in floating point; entries up to this size count as 0"},

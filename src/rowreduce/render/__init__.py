@@ -6,12 +6,12 @@ A result is first described as blocks (`page`), the same for every format; a wri
 from collections.abc import Sequence
 from typing import Any
 
-from rowreduce.core.results import Case
-from rowreduce.core.steps import Step, Steps, WorkReport
+from rowreduce.core.matrix import Matrix, Vector
+from rowreduce.core.results import LU, Case, Echelon, Solution
 from rowreduce.render.cases import case_blocks, one_case_blocks
-from rowreduce.render.formulas import operation
 from rowreduce.render.page import Block, Paragraph, Stage, flattened
 from rowreduce.render.results import Answer, result_blocks
+from rowreduce.render.rings import smith_blocks
 from rowreduce.render.text import STYLES, TextWriter, style_for
 from rowreduce.support.errors import InputError
 
@@ -47,23 +47,35 @@ def render(
 
 def blocks_of(value: Any, *, abbreviate: bool = False) -> list[Block]:
     match value:
-        case Steps():
-            from rowreduce.render.work import steps_blocks
-
-            return steps_blocks(value, abbreviate)
-        case Step():
-            return [Paragraph([operation(value)])]
-        case WorkReport():
-            from rowreduce.render.reports import report_blocks
-
-            return report_blocks(value, abbreviate)
         case Case():
             return one_case_blocks(value, abbreviate)
         case list() | tuple():
             return case_blocks(value, abbreviate)
         case Answer(value=list() | tuple() as cases):
             return case_blocks(cases, abbreviate, ranks_only=value.name == "rank")
-    return result_blocks(value, abbreviate)
+        case Matrix() | Vector() | Echelon() | Solution() | LU() | Answer():
+            return result_blocks(value, abbreviate)
+    return _rarer_blocks(value, abbreviate)
+
+
+def _rarer_blocks(value: Any, abbreviate: bool) -> list[Block]:
+    """Their classes are imported late, to keep the command's start-up short."""
+    from rowreduce.core.smith import Smith
+    from rowreduce.core.steps import Step, Steps, WorkReport
+    from rowreduce.render.operations import operation
+    from rowreduce.render.reports import report_blocks
+    from rowreduce.render.work import steps_blocks
+
+    match value:
+        case Smith():
+            return smith_blocks(value, abbreviate)
+        case Steps():
+            return steps_blocks(value, abbreviate)
+        case Step():
+            return [Paragraph([operation(value)])]
+        case WorkReport():
+            return report_blocks(value, abbreviate)
+    raise TypeError(f"cannot render {type(value).__name__}")
 
 
 def write(
@@ -77,7 +89,6 @@ def write(
     if style not in STYLES:
         raise InputError(f"style must be one of {', '.join(STYLES)}, not {style!r}")
     digits = _digits(blocks, abbreviate)
-    # The other writers are imported late, to keep the command's start-up short.
     match format:
         case "text":
             return TextWriter(style, digits, abbreviate).page(blocks)

@@ -1,4 +1,4 @@
-"""Formulas as people write them: sums of multiples, row operations, conditions."""
+"""Formulas as people write them: sums of multiples, conditions, lists."""
 
 from collections.abc import Hashable, Iterable, Sequence
 from fractions import Fraction
@@ -6,7 +6,6 @@ from typing import Any
 
 from rowreduce.core.fields.base import Ring, Scalar
 from rowreduce.core.fields.finite import ExtensionField
-from rowreduce.core.steps import Combination, Step
 from rowreduce.formats.expressions.names import is_name
 from rowreduce.render.page import Factor, Formula, Label, Line, Name, Token
 
@@ -52,22 +51,6 @@ def is_negative(value: Scalar) -> bool:
     if isinstance(value, complex):
         return (value.real, value.imag) < (0, 0)
     return not value.is_Add and bool(value.could_extract_minus_sign())
-
-
-def row_sum(terms: Iterable[tuple[Scalar, int]]) -> Formula:
-    return linear_sum((factor, row_name(row)) for factor, row in terms)
-
-
-def assignment(change: Combination) -> Formula:
-    return (*row_name(change.row), " <- ", *row_sum(change.terms))
-
-
-def operation(step: Step) -> Formula:
-    if step.other is None:
-        return assignment(Combination(step.row, ((step.factor, step.row),)))
-    if step.kind == "swap":
-        return (*row_name(step.row), " <-> ", *row_name(step.other))
-    return assignment(Combination(step.row, ((1, step.row), (step.factor, step.other))))
 
 
 def condition(expression: Any, sign: str) -> Formula:

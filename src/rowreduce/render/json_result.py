@@ -12,9 +12,9 @@ from rowreduce.core.steps import Step, Steps, WorkReport
 from rowreduce.formats.expressions.scalars import scalar_text
 from rowreduce.formats.files.json_format import matrix_document
 from rowreduce.formats.files.label_codes import encoded_label
-from rowreduce.render.formulas import operation
 from rowreduce.render.grids import as_row
 from rowreduce.render.notation import Notation
+from rowreduce.render.operations import operation
 from rowreduce.render.results import Answer
 
 Document = dict[str, Any]

@@ -12,28 +12,29 @@ PART, SECTION, MINOR = 1, 2, 3
 """Levels of headings. A part starts a new page; a section is the work on one case or problem."""
 
 
-@dataclass(frozen=True)
+# None of these is ever compared, and each method that a dataclass generates slows every start.
+@dataclass(eq=False, repr=False)
 class Name:
     """An unknown, a row or a matrix: x, R2, M."""
 
     text: str
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False, repr=False)
 class Label:
     """A user's label, which stays text whatever it holds."""
 
     value: Hashable
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False, repr=False)
 class Factor:
     """A number that multiplies what follows, in brackets where the notation needs them."""
 
     value: Scalar
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False, repr=False)
 class Exponent:
     value: int
 
@@ -45,7 +46,7 @@ Line: TypeAlias = Sequence[str | Formula]
 """Words and formulas. Words are escaped for each format; users' text goes in a Label."""
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False, repr=False)
 class Grid:
     """The entries of a matrix that are shown. Places count shown rows and columns."""
 
@@ -61,7 +62,6 @@ class Grid:
         return len(self.entries[0]) if self.entries else 0
 
 
-# Blocks are never compared, and each method that a dataclass generates slows every start.
 @dataclass(eq=False, repr=False)
 class Heading:
     """The first line of a result, or of a part of it."""

@@ -1,8 +1,9 @@
 """The verdict on a person's own row reduction."""
 
 from rowreduce.core.steps import WorkReport
-from rowreduce.render.formulas import assignment, listed, over
+from rowreduce.render.formulas import listed, over
 from rowreduce.render.grids import grid_of
+from rowreduce.render.operations import assignment
 from rowreduce.render.page import Block, Figure, Heading, Line, Paragraph
 
 

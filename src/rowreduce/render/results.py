@@ -9,7 +9,6 @@ import numpy as np
 from rowreduce.core.fields.base import Ring
 from rowreduce.core.matrix import Matrix, Vector
 from rowreduce.core.results import LU, Echelon, Solution
-from rowreduce.core.smith import Smith
 from rowreduce.core.storage.base import ALL
 from rowreduce.render.decimals import approximation
 from rowreduce.render.formulas import conditions, label_token, linear_sum, over
@@ -24,7 +23,7 @@ from rowreduce.render.page import (
     Name,
     Paragraph,
 )
-from rowreduce.render.rings import basis_line, form_name, smith_blocks
+from rowreduce.render.rings import basis_line, form_name
 from rowreduce.render.solutions import general_solution, nonzero_entries, solution_blocks, verdict
 
 _LARGEST_RANK_EXAMINED = 512
@@ -38,7 +37,7 @@ _SUBSPACES = {
 }
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False, repr=False)
 class Answer:
     """The result of the function `name`, where it has no class of its own to say what it is."""
 
@@ -48,7 +47,9 @@ class Answer:
     assumes: tuple[Any, ...] = ()
 
 
-def result_blocks(value: Any, abbreviate: bool) -> list[Block]:
+def result_blocks(
+    value: Matrix | Vector | Answer | Echelon | Solution | LU, abbreviate: bool
+) -> list[Block]:
     match value:
         case Matrix():
             size = (value.shape[0], " x ", value.shape[1])
@@ -58,8 +59,6 @@ def result_blocks(value: Any, abbreviate: bool) -> list[Block]:
             return [heading, *_figure(as_row(value), abbreviate)]
         case Answer():
             blocks = _answer_blocks(value, abbreviate)
-        case Smith():
-            return smith_blocks(value, abbreviate)
         case Echelon():
             form = "Reduced row echelon form" if _is_seen_reduced(value) else "Row echelon form"
             form = form if value.field.is_field else form_name(value.field)
@@ -73,8 +72,6 @@ def result_blocks(value: Any, abbreviate: bool) -> list[Block]:
             blocks = [Heading([product, f" {over(value.field)}"])]
             for name, factor in zip("PLU", value, strict=True):
                 blocks.append(Figure(grid_of(factor, abbreviate), (Name(name),)))
-        case _:
-            raise TypeError(f"cannot render {type(value).__name__}")
     return blocks + assumption_blocks("This assumes ", value.assumes)
 
 

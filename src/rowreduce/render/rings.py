@@ -1,11 +1,11 @@
 """What is said about results over ZZ and Z/n."""
 
 from itertools import groupby
+from typing import TYPE_CHECKING
 
 from rowreduce.core.fields.base import Ring
 from rowreduce.core.matrix import Matrix, Vector
 from rowreduce.core.results import Solution
-from rowreduce.core.smith import Smith
 from rowreduce.render.formulas import counted, linear_sum, listed, over, subscripted
 from rowreduce.render.grids import MOST_ON_SCREEN, grid_of, shown_places
 from rowreduce.render.page import (
@@ -18,6 +18,9 @@ from rowreduce.render.page import (
     Name,
     Paragraph,
 )
+
+if TYPE_CHECKING:
+    from rowreduce.core.smith import Smith
 
 _LARGEST_COUNT_WRITTEN = 10**20
 _SHORTEST_RUN_COUNTED = 4
@@ -37,7 +40,7 @@ def basis_line(title: str, basis: Matrix) -> Line:
     ]
 
 
-def smith_blocks(form: Smith, abbreviate: bool) -> list[Block]:
+def smith_blocks(form: "Smith", abbreviate: bool) -> list[Block]:
     blocks: list[Block] = [Heading([f"Smith form {over(form.field)}: rank {form.rank}"])]
     if form.factors:
         blocks.append(Paragraph(["Invariant factors: ", *_factor_line(form, abbreviate), "."]))
@@ -53,7 +56,7 @@ def smith_blocks(form: Smith, abbreviate: bool) -> list[Block]:
     ]
 
 
-def _factor_line(form: Smith, abbreviate: bool) -> Line:
+def _factor_line(form: "Smith", abbreviate: bool) -> Line:
     items: list[Line] = []
     for factor, run in groupby(form.factors):
         times = len(list(run))

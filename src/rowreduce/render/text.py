@@ -1,6 +1,7 @@
 """Pages as aligned text for a terminal or a file."""
 
 import os
+import sys
 from collections.abc import Iterator, Sequence
 from typing import IO, Any
 
@@ -21,13 +22,21 @@ from rowreduce.render.page import (
 STYLES = ("plain", "unicode", "color")
 _INDENT = "  "
 _BOLD, _FAINT, _PIVOT, _OPERATION = "1", "2", "1;31", "36"
+_SET_BY_TERMINALS = ("WT_SESSION", "TERM_PROGRAM", "TERM")
+
+
+def is_utf8(stream: IO[Any]) -> bool:
+    return (getattr(stream, "encoding", None) or "").lower().replace("-", "") == "utf8"
 
 
 def style_for(stream: IO[Any]) -> str:
     """Colour and proper signs on a UTF-8 terminal that wants them; plain anywhere else."""
-    encoding = (getattr(stream, "encoding", None) or "").lower().replace("-", "")
-    refused = os.environ.get("NO_COLOR") or os.environ.get("TERM") == "dumb"
-    return "color" if stream.isatty() and encoding == "utf8" and not refused else "plain"
+    is_refused = os.environ.get("NO_COLOR") or os.environ.get("TERM") == "dumb"
+    # Windows' own console passes for UTF-8, but prints escape codes and lacks the tall brackets.
+    is_able = sys.platform != "win32" or any(map(os.environ.get, _SET_BY_TERMINALS))
+    return (
+        "color" if stream.isatty() and is_utf8(stream) and is_able and not is_refused else "plain"
+    )
 
 
 class TextWriter:

@@ -6,14 +6,9 @@ from rowreduce.core.matrix import Matrix, Vector
 from rowreduce.core.results import Solution
 from rowreduce.core.steps import LOWER_DEGREE, CaseSplit, Step, Steps
 from rowreduce.render.decimals import approximation
-from rowreduce.render.formulas import (
-    conditions,
-    linear_sum,
-    listed,
-    operation,
-    over,
-)
+from rowreduce.render.formulas import conditions, linear_sum, listed, over
 from rowreduce.render.grids import grid_of, shown_places
+from rowreduce.render.operations import operation
 from rowreduce.render.page import (
     SECTION,
     Block,

@@ -33,6 +33,7 @@ FIELDS = [
     f"GF({2**64 + 13})",
 ]
 WORKER_BYTES = 400 * 2**20
+SIGKILL = getattr(signal, "SIGKILL", signal.SIGTERM)  # on Windows, that kills as well
 
 
 @contextmanager
@@ -308,7 +309,7 @@ def kill_fullest_worker(client):
     holdings = client.has_what()
     address = max(holdings, key=lambda worker: len(holdings[worker]))
     assert holdings[address]
-    os.kill(client.run(os.getpid, workers=[address])[address], signal.SIGKILL)
+    os.kill(client.run(os.getpid, workers=[address])[address], SIGKILL)
     return address
 
 

@@ -1,38 +1,13 @@
-"""What the command `eigenspace` and the option `--column-order` need beyond the library."""
+"""What the command `eigenspace` needs beyond the library."""
 
 import os
 import re
 from argparse import Namespace
-from typing import Any
 
 import rowreduce as rr
 from rowreduce.cli.messages import note
 from rowreduce.cli.operands import read_matrix
 from rowreduce.linalg.eigenspace import last_place, read_eigenproblem, rounding_hint, shifted
-
-
-def column_order(options: Namespace, matrix: rr.Matrix, sides: int = 0) -> dict[str, Any]:
-    """Labels, or numbers from 1 as they are printed. The last `sides` columns are not counted."""
-    if options.column_order is None:
-        return {}
-    words, width = options.column_order, matrix.shape[1] - sides
-    is_renamed = options.command == "solve" and options.unknowns
-    labels = (options.unknowns if is_renamed else matrix.columns) or range(width)
-    by_name = {} if isinstance(labels, range) else {str(label): label for label in labels}
-    # All of 0..n − 1, as an argsort prints it, can be read in only one way.
-    first = 0 if not by_name.keys() & set(words) and {*words} == {*map(str, range(width))} else 1
-    by_word = {str(first + j): label for j, label in enumerate(labels[:width])} | by_name
-    order: dict[Any, None] = {}
-    for word in words:
-        if word not in by_word:
-            raise rr.InputError(
-                f"--column-order: there is no column {word}; "
-                f"give labels, or numbers from 1 to {width}"
-            )
-        if by_word[word] in order:
-            raise rr.InputError(f"--column-order: column {word} appears more than once")
-        order[by_word[word]] = None
-    return {"column_order": list(order)}
 
 
 def read_matrix_and_value(options: Namespace) -> tuple[rr.Matrix, str]:
