@@ -12,6 +12,7 @@ import sympy
 
 import rowreduce as rr
 from rowreduce.formats.files.reading import read_bytes
+from rowreduce.formats.saving import dumps
 from rowreduce.formats.tables import delimited
 from rowreduce.formats.tables.numeric import numeric_matrix
 
@@ -208,6 +209,19 @@ def test_xlsx(tmp_path):
     ]
     A = rr.read(workbook(tmp_path / "misnamed.csv", rows))
     assert whole(A) == ("QQ", ("water",), ("uptake", "growth"), [[F(1, 10), F(1, 3)]])
+
+
+def test_a_decimal_comma_leaves_the_numbers_of_a_sheet_alone(tmp_path):
+    path = workbook(tmp_path / "a.xlsx", [["1,5", 4.125], [1e-7, 2.5e-9]])
+    assert rr.read(path, decimal=",") == rr.matrix("1.5 4.125; 1e-7 2.5e-9")
+
+
+def test_comments_survive_a_spreadsheet(tmp_path):
+    A = rr.matrix([[0, 1, 2], [3, 4, 5]], field=rr.GF(256, modulus=0x11B))
+    rows = [line.split(",") for line in dumps(A, "csv").splitlines()]
+    padded = "".join(",".join([*row, "", ""][:3]) + "\r\n" for row in rows)
+    for again in (csv(padded), rr.read(workbook(tmp_path / "a.xlsx", rows))):
+        assert whole(again) == whole(A)
 
 
 def test_xlsx_sheets(tmp_path):

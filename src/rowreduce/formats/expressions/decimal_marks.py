@@ -109,8 +109,8 @@ def _chosen(fitting: list[str], number: str, place: str, separator: str | None) 
     if len(fitting) == 2:
         if separator != ";":
             raise InputError(
-                f"{place}: the comma in {quoted(number)} could mark decimals or thousands; pass "
-                f"{_option(',')} for decimals or {_option('.')} for thousands"
+                f"{place}: the comma in {quoted(number)} could mark decimals or thousands; in "
+                f"matrix or read, pass {_option(',')} for decimals or {_option('.')} for thousands"
             )
         note(f"{place}: {number} was read with a decimal comma; for thousands, pass {_option('.')}")
     elif fitting == [","] and separator is None:

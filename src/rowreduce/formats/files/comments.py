@@ -30,7 +30,7 @@ _MARKERS = ("#", "%", "/", "`", "~")
 _KEYED = re.compile(r"\s*([A-Za-z ]{1,20}):\s*(.*)")
 _FIELD = re.compile(r"GF\([^()]*\)|Z/[0-9][-+^0-9]*|(?:QQ|RR|CC|ZZ|symbolic)\b")
 _POLYNOMIAL = re.compile(r"PrimitiveP\(x\):\s*(\S+)")
-_EPSILON = re.compile(r"(0\.[0-9]+|[1-9](?:\.[0-9]+)?e-[0-9]+)[,;\s]*")  # spreadsheets pad a row
+_EPSILON = re.compile(r"0\.[0-9]+|[1-9](?:\.[0-9]+)?e-[0-9]+")
 _SHAPE = re.compile(r"([0-9]{1,18}) x ([0-9]{1,18})")
 _LIKE_A_ROW = re.compile(
     r"(?:[^\s,;][^,;\t]*)?(?:[,;\t][-+.]*+[0-9][-+0-9./eE]*+)+|(?:\t[^\t]+){2,}"
@@ -68,7 +68,7 @@ class Comments:
 
     def _keep(self, comment: re.Match[str]) -> str:
         if keyed := _KEYED.match(comment[1]):
-            self._values[keyed[1].lower()].append(keyed[2].strip())
+            self._values[keyed[1].lower()].append(keyed[2].rstrip(",; \t"))  # a sheet pads rows
         elif _LIKE_A_ROW.fullmatch(comment[1]):
             self._like_rows.append(comment[0])
         return ""
@@ -121,7 +121,7 @@ class Comments:
         rows = self._labels("row", A.shape[0]) or A.rows
         columns = self._labels("column", A.shape[1]) or A.columns
         stated = filter(None, map(_EPSILON.fullmatch, self._values["epsilon"]))
-        epsilon = max((float(number[1]) for number in stated), default=0.0)
+        epsilon = max((float(number[0]) for number in stated), default=0.0)
         return self._respelled(A._with(with_epsilon(A._storage, epsilon), rows, columns))
 
     def _labels(self, axis: str, count: int) -> Labels:

@@ -5,10 +5,11 @@ import io
 import re
 import zipfile
 from collections.abc import Callable, Iterator
-from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from rowreduce.core.matrix import Matrix
+from rowreduce.formats.files.comments import Comments
 from rowreduce.formats.files.decoding import require_unpacked_fits, unpacking
 from rowreduce.formats.messages import listed, note, quoted
 from rowreduce.formats.options import Options
@@ -38,16 +39,17 @@ def read_xlsx(data: bytes, options: Options) -> Matrix:
             for data_only in (True, False)
         )
         sheet = _chosen_sheet(formulas.worksheets, options.sheet)
-        records = _records(values[sheet.title], _text)
+        text_of = partial(_text, decimal=options.decimal or ".")
+        records, comments = _records(values[sheet.title], text_of)
         _require_values(sheet, values[sheet.title], awaits_calculation)
         has_dates = any(_ISO_DATE.fullmatch(cell) for record in records for cell in record.cells)
-        as_shown = _records(values[sheet.title], _shown) if has_dates else []
+        as_shown = _records(values[sheet.title], _shown)[0] if has_dates else []
     if not records:
         raise InputError(f"there is no matrix in it: the sheet {quoted(sheet.title)} is empty")
-    options = replace(options, from_file=True)
+    options = comments.options(options)
     if as_shown:
         _refuse_fractions_as_dates(as_shown, find_layout(records, options, "row", True), options)
-    return read_table(records, options, "row", is_sheet=True, separator="\t")
+    return comments.applied(read_table(records, options, "row", is_sheet=True, separator="\t"))
 
 
 def _refuse_fractions_as_dates(shown: list[Record], layout: Layout, options: Options) -> None:
@@ -89,24 +91,27 @@ def _has_numbers(sheet: Any) -> bool:
     return any(isinstance(value, int | float) for _, row in _rows(sheet) for value in row)
 
 
-def _records(sheet: Any, text_of: Callable[[Any], str]) -> list[Record]:
-    """The rows that hold anything, padded to one width."""
+def _records(sheet: Any, text_of: Callable[[Any], str]) -> tuple[list[Record], Comments]:
+    """The rows that hold anything, padded to one width, and the comments of a former CSV file."""
     sheet.reset_dimensions()
-    rows = {}
+    rows, comments = {}, ""
     for line, row in enumerate(sheet.iter_rows(), 1):
         cells = list(map(text_of, row))
-        if any(cells) and not cells[0].startswith("# "):
+        if cells and cells[0].startswith("# "):
+            comments += ", ".join(filter(None, cells)) + "\n"
+        elif any(cells):
             rows[line] = cells[: extent(cells)]
     width = max(map(len, rows.values()), default=0)
     require_dense_fits((len(rows), width), 8)
-    return [Record(line, cells + [""] * (width - len(cells))) for line, cells in rows.items()]
+    records = [Record(line, cells + [""] * (width - len(cells))) for line, cells in rows.items()]
+    return records, Comments(comments)
 
 
-def _text(cell: Any) -> str:
+def _text(cell: Any, decimal: str = ".") -> str:
     if isinstance(value := cell.value, datetime.datetime):
         return value.isoformat(" ").removesuffix(" 00:00:00")
     if isinstance(value, float):
-        return repr(value).removesuffix(".0")
+        return repr(value).removesuffix(".0").replace(".", decimal)
     return "" if value is None else " ".join(str(value).split())
 
 

@@ -16,7 +16,7 @@ from rowreduce.core.storage.base import Shape, Storage
 from rowreduce.core.storage.sparse import SparseStorage
 from rowreduce.formats.expressions.scalars import parse_integer, scalar_text
 from rowreduce.formats.files.label_codes import decoded_label, encoded_label
-from rowreduce.formats.messages import note, quoted
+from rowreduce.formats.messages import listed, note, quoted
 from rowreduce.formats.numbers.conversion import with_epsilon
 from rowreduce.formats.objects.containers import object_matrix
 from rowreduce.formats.objects.coordinates import first_repeat, sparse_matrix
@@ -111,6 +111,8 @@ def _matrix(data: Any, options: Options) -> Matrix:
         if data.get("format") == FORMAT or _is_table(data.get("matrix")):
             return _from_document(data, options.field)
         if _is_table(data.get("data")):  # pandas, with orient="split"
+            if others := [key for key in data if key not in ("data", "index", "columns")]:
+                note(f"{listed(map(quoted, others))} in the JSON had no effect")
             plain = {
                 "matrix": data["data"],
                 "rows": data.get("index"),

@@ -23,8 +23,11 @@ _BEGIN = regex(
 )
 _REPEAT = regex(r"\*\{?([0-9]{1,4})\}?\{?([lcr])\}?")
 _ROW_END = regex(ROW_END)
+# Markdown, shells and Python's strings all halve a double backslash.
+_LOST_ROW_END = regex(r"[^\s&\\]\s*+\\\s++(?!&|\\\s|\Z)|&[^&\n]*[^\s&] *\n\s*+[^\s&][^&\n]*&")
 _RULES = regex(
     r"\\(?:hline|hdashline|(?:top|mid|bottom)rule)\b|\$|\\rule(?:\[.*?\])?\{.*?\}\{.*?\}"
+    r"|(?:\\\s++){1,20}+(?=&|\Z)"  # spaces that end a cell
 )
 _LABEL = regex(r"(?=.*\\text\{).*|\\?[a-zA-Z]+(?:_\{?\w+\}?)?")
 _BAR_CELL = regex(r"(?:\\[bB]igg?m? ?)?(?:\||\\vert|\\mid|\\vline|\\vrule)")
@@ -89,6 +92,8 @@ def _cells(body: str) -> Cells:
         raise InputError("the LaTeX holds matrices within a matrix; give one at a time")
     body = re.sub(r"(?<=[0-9])(?: +(?=[ij]\b)|\{(,)\}(?=[0-9]))", r"\1", body)  # 3 i is set as 3i
     rows = _ROW_END.split(body)
+    if len(rows) == 1 and _LOST_ROW_END.search(body):
+        note("the matrix was read as one row; a row ends in \\\\, of which a backslash may be lost")
     return [[" ".join(cell.split()) for cell in _RULES.sub(" ", row).split("&")] for row in rows]
 
 

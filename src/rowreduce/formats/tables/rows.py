@@ -25,6 +25,7 @@ _NUMPY_SCALAR = regex(r"\b(?:np|numpy)\.(?:u?int|float|complex)[0-9]+\(([^()]*)\
 _PADDED_COMPLEX = regex(r"(?<=[0-9.]) +(?=[-+] *[0-9.]+(?:e[-+][0-9]+)?j)")
 _CONTINUATION = regex(r"(?<=[ ,;])\.\.\. *\n")
 _TALL_BRACKETS = regex("[⎛-⎭┌┐└┘]")
+_SPACER = regex(r"\n *[\[⎢] +[\]⎥] *(?=\n)")
 _COMMON_FACTOR = regex(r"\s*(1\.0e[-+][0-9]+) \* *\n")
 _OTHER_COMMA = regex(r"(?<![0-9]),|,(?![0-9])")
 _THOUSANDS = regex(r"[0-9],0[0-9]{2}(?![0-9])")  # no entry is written 000
@@ -36,6 +37,7 @@ _QUICK_FROM = 1000  # characters; below this the general way is as quick
 
 
 def read_rows(text: str, options: Options) -> Matrix:
+    text = _without_spacers(text)
     text = _TALL_BRACKETS.sub(" ", plain_characters(text)) if not text.isascii() else text
     refuse_common_factor(text)
     text, options = unwrapped(text, options)
@@ -48,6 +50,18 @@ def read_rows(text: str, options: Options) -> Matrix:
     elif options.from_file:
         return _read_cells(text.split("\n"), options, "line")
     return _read_cells([row for row in re.split("[;\n]", text) if row.strip()], options, "row")
+
+
+def _without_spacers(text: str) -> str:
+    """SymPy and Maxima draw an empty line between rows, since a row may take several."""
+    if not text[:100].lstrip().startswith(("[", "⎡")):
+        return text
+    rows = [row.strip() for row in _SPACER.split(text)]
+    if len(rows) == 1 or not all(rows):
+        return text
+    if any("\n" in row for row in rows):
+        raise InputError("powers or fractions are drawn over several lines; print them on one")
+    return "\n".join(rows)
 
 
 def refuse_common_factor(text: str) -> None:

@@ -53,7 +53,7 @@ def read_sympy_equations(
     ]
     constraints = Constraints()
     for factors in chain.from_iterable(equations):
-        groups = []
+        groups: list[set[str]] = []
         for factor in factors:
             # A variable is linear in itself, but u(t) is not in t, nor x² in x.
             own = {_name(factor)} if isinstance(factor, _VARIABLES) else set()
