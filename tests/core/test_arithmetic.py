@@ -198,10 +198,72 @@ def test_other_libraries_operands_stay_in_the_field(kind):
     for step in (1,) if kind == "masked" else (1, -1):
         assert operator.eq(*(A, row)[::step]) is operator.ne(*(2 * A, row)[::step]) is True
         assert operator.ne(*(A, row)[::step]) is operator.eq(*(2 * A, row)[::step]) is False
-    if kind != "text":
+    if kind in ("list", "pandas", "fmpz_mat", "nmod_mat", "dask"):  # the others have their own *
         for operands in [(A, row), (row, A), (A, A)]:
             with pytest.raises(TypeError, match="A @ B"):
                 operator.mul(*operands)
+
+
+@pytest.mark.parametrize("field", ["QQ", "RR"])
+@pytest.mark.parametrize("name", ["add", "sub", "mul", "truediv", "pow", "floordiv", "mod"])
+def test_an_array_on_the_right_keeps_its_own_operators(field, name):
+    v, operation = rr.matrix([[1, 2]], field=field)[0], getattr(operator, name)
+    for other in [
+        *(np.float64(2.5), np.array(2.5), np.array([3, 5]), np.array([[3.0], [5.0]])),
+        *(np.array([3, 5], np.uint8), np.ma.array([3, 5]), pandas.Series([3, 5])),
+    ]:
+        result, expected = operation(v, other), operation(np.asarray(v), other)
+        assert (type(result), result.tolist()) == (type(expected), expected.tolist())
+
+
+def test_a_star_keeps_the_meaning_of_the_other_library():
+    A, rows = rr.matrix([[1, 2], [3, 4]]), [[0, 1], [2, 0]]
+    assert sympy.Matrix(rows) * A == sympy.Matrix([[3, 4], [2, 4]])
+    assert A - sympy.Matrix(rows) == sympy.Matrix([[1, 1], [1, 4]])
+    assert (scipy.sparse.csr_array(rows) * A).toarray().tolist() == [[0, 2], [6, 0]]
+    assert (scipy.sparse.csr_matrix(rows) * A[0]).tolist() == [2, 2]
+
+
+def test_numpy_never_wraps_rounds_or_leaves_the_ring():
+    v = rr.matrix([[2**61, 3]])[0]
+    assert (v * np.int64(8)).tolist() == (v * np.array([8, 8])).tolist() == [2**64, 24]
+    assert (v + np.array([2**63 - 1, 0])).tolist() == [2**63 - 1 + 2**61, 3]
+    assert (v + np.array([1, 0], np.uint64)).tolist() == [2**61 + 1, 3]
+    assert (v ** np.int64(2)).tolist() == [2**122, 9]
+    assert (v / np.int64(3))[0] == Fraction(2**61, 3)
+    assert rr.matrix("1 1; 0 1") ** np.int64(2) == [[1, 2], [0, 1]]
+    w, bytes_ = rr.matrix([[200, 1]], field="GF(251)")[0], np.array([200, 2], np.uint8)
+    assert (w * bytes_).tolist() == [40000, 2]
+    assert (w * np.array([0.5, 2])).sum() == 102
+    assert (w * np.int64(2)).tolist() == [149, 2]
+    assert ((w + bytes_) % 251).tolist() == (w + bytes_).tolist() == [149, 3]
+    for refused in (lambda: w / bytes_, lambda: w % 2, lambda: w + np.int64(1)):
+        with pytest.raises(TypeError):
+            refused()
+
+
+def test_a_series_in_another_order_is_matched_by_label():
+    v = rr.matrix([[1, 2]], columns="xy")[0]
+    assert (v + pandas.Series({"y": 10, "x": 20})).to_dict() == {"x": 21, "y": 12}
+    column, frame = pandas.Series([1, 2]), pandas.DataFrame([[3], [4]]).iloc[::-1]
+    assert rr.hstack([frame, column]).tolist() == [[4, 2], [3, 1]]
+
+
+def test_a_list_is_extended_in_place():
+    A, rows = rr.matrix("1 2; 3 4"), [[1, 1], [1, 1]]
+    assert rows + A == [[2, 3], [4, 5]]
+    rows += A
+    assert rows == [[1, 1], [1, 1], [1, 2], [3, 4]]
+
+
+@pytest.mark.parametrize("form", [lambda A: A, sparse])
+def test_a_product_keeps_the_poles_that_cancel(form):
+    left, right = form(rr.matrix("1/(k-1) 0; 0 1")), rr.matrix("k-1 0; 0 1")
+    k = sympy.Symbol("k")
+    for product in (left @ right, right @ left, (left @ right) ** 2):
+        assert product == rr.identity(2)
+        assert rr.rref(product).assumes == (k - 1,)
+    assert rr.rref((left @ right)[1:, 1:]).assumes == ()
 
 
 def test_pandas_product_over_the_rationals_does_not_wrap():

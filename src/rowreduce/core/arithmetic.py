@@ -95,12 +95,16 @@ def product(left: Storage, right: Storage) -> Storage:
     try:
         # Only a left factor is never made dense or gathered.
         if (right.is_distributed, right.is_sparse) > (left.is_distributed, left.is_sparse):
-            return right.transposed().product(left.transposed()).transposed()
-        return left.product(right)
+            result = right.transposed().product(left.transposed()).transposed()
+        else:
+            result = left.product(right)
     except InputError:
         if left.field.is_exact:
             raise
         raise _overflow("an entry", left.field) from None  # met as SciPy's product was read
+    if result.field.has_parameters:
+        return cast(Storage, cast(Any, result.field).with_poles_of_factors(result, left, right))
+    return result
 
 
 def power(matrix: Storage, exponent: int) -> Storage:

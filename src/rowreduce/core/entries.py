@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import operator
 import sys
 from collections.abc import Callable
+from functools import wraps
 from numbers import Number
 from typing import Any, Self, cast
 
@@ -18,6 +20,23 @@ from rowreduce.support.errors import InputError
 
 _OPERANDS = ("the left operand", "the right operand")
 _PRODUCT_ADVICE = "* takes a scalar; for the matrix product write A @ B"
+
+
+def unless_foreign(
+    operation: dispatch.Operator, *, is_left: bool = True
+) -> Callable[[dispatch.Operator], dispatch.Operator]:
+    """Lets an operator give way to that of another library, where `dispatch` says so."""
+
+    def decorate(method: dispatch.Operator) -> dispatch.Operator:
+        @wraps(method)
+        def either(self: Entries, other: Any) -> Any:
+            if dispatch.is_foreign(operation, self, other, is_left=is_left):
+                return dispatch.foreign_result(operation, self, other, is_left=is_left)
+            return method(self, other)
+
+        return either
+
+    return decorate
 
 
 class Entries(Displayed):
@@ -100,40 +119,57 @@ class Entries(Displayed):
         left = self._operand(other)
         return NotImplemented if left is None else _product(left, self)
 
+    @unless_foreign(operator.add)
     def __add__(self, other: Any) -> Any:
-        if dispatch.is_numpy_sum(other, self.field, self.shape):
-            return np.asarray(self) + other
         return self._entrywise(arithmetic.total, "add", other, is_left=True)
 
-    def __radd__(self, other: Any) -> Self:
+    @unless_foreign(operator.add, is_left=False)
+    def __radd__(self, other: Any) -> Any:
         if type(other) is int and other == 0:  # what `sum` starts from
             return self
+        if dispatch.extends_list(other, sys._getframe(1).f_back):
+            return NotImplemented
         return self._entrywise(arithmetic.total, "add", other, is_left=False)
 
+    @unless_foreign(operator.sub)
     def __sub__(self, other: Any) -> Any:
-        if dispatch.is_numpy_sum(other, self.field, self.shape):
-            return np.asarray(self) - other
         return self._entrywise(arithmetic.difference, "subtract", other, is_left=True)
 
-    def __rsub__(self, other: Any) -> Self:
+    @unless_foreign(operator.sub, is_left=False)
+    def __rsub__(self, other: Any) -> Any:
         return self._entrywise(arithmetic.difference, "subtract", other, is_left=False)
 
     def __neg__(self) -> Self:
         return self._like(self._storage.negated(), *self._label_axes())
 
+    @unless_foreign(operator.mul)
     def __mul__(self, other: Any) -> Any:
-        if dispatch.is_numpy_product(other, self.field):
-            return np.asarray(self) * other
         return self._by_scalar(arithmetic.multiple, other, _PRODUCT_ADVICE)
 
-    def __rmul__(self, other: Any) -> Self:
+    @unless_foreign(operator.mul, is_left=False)
+    def __rmul__(self, other: Any) -> Any:
         return self._by_scalar(arithmetic.multiple, other, _PRODUCT_ADVICE)
 
+    @unless_foreign(operator.truediv)
     def __truediv__(self, other: Any) -> Any:
-        if dispatch.is_numpy_product(other, self.field):
-            return np.asarray(self) / other
         advice = "/ takes a scalar; to undo a matrix write A @ inv(B), or call solve"
         return self._by_scalar(arithmetic.quotient, other, advice)
+
+    @unless_foreign(operator.pow)
+    def __pow__(self, exponent: Any) -> Any:
+        return NotImplemented
+
+    @unless_foreign(operator.floordiv)
+    def __floordiv__(self, other: Any) -> Any:
+        return NotImplemented
+
+    @unless_foreign(operator.mod)
+    def __mod__(self, other: Any) -> Any:
+        """`(v + noise) % p` gives the residues, as it would if the sum were an array."""
+        modulus = self.field.characteristic
+        if type(other) is int and other == modulus == getattr(self.field, "order", None):
+            return np.array(self, np.int64 if modulus < 2**63 else object)
+        return NotImplemented
 
     def _by_scalar(
         self, operation: Callable[[Storage, Storage], Storage], value: Any, advice: str

@@ -18,7 +18,12 @@ from rowreduce.support.lazy import cached_property
 
 
 class Matrix(Entries):
-    """An immutable matrix over one field. Make one with `rowreduce.matrix` or `rowreduce.read`."""
+    """An immutable matrix over one field. Make one with `rowreduce.matrix` or `rowreduce.read`.
+
+    >>> A = rr.matrix([[1, 2], [3, 4]], field="GF(5)", columns=["x", "y"])
+    >>> A[1, "y"], (A @ A.T).tolist()
+    (4, [[0, 1], [1, 0]])
+    """
 
     def __init__(
         self,
@@ -98,10 +103,12 @@ class Matrix(Entries):
             'convert it with rowreduce.matrix(A, field="GF(2)")'
         )
 
-    def __pow__(self, exponent: int) -> Matrix:
+    def __pow__(self, exponent: Any) -> Any:
         try:
             exponent = operator.index(exponent)
         except TypeError:
+            if (entrywise := super().__pow__(exponent)) is not NotImplemented:
+                return entrywise
             raise TypeError(f"a matrix has only integer powers, not {exponent!r}") from None
         if self.shape[0] != self.shape[1]:
             raise InputError(f"only a square matrix has powers, not {self._description()}")
@@ -135,7 +142,8 @@ class Matrix(Entries):
             return self._row(rows)._at(columns)
         if isinstance(columns, int):
             column = self._storage.take(rows, slice(columns, columns + 1))
-            return Vector(column.transposed(), selected(self._rows, rows))
+            labels = selected(self._rows, rows)
+            return Vector(column.transposed(), labels, typed_decimals=self._typed_decimals)
         return self._part(rows, columns)
 
     def _row(self, i: int) -> Vector:
@@ -182,7 +190,12 @@ class Matrix(Entries):
 
 
 class Vector(Entries):
-    """An immutable vector over one field, indexed by position or label."""
+    """An immutable vector over one field, indexed by position or label.
+
+    >>> v = rr.solve("x + y = 3; x - y = 1", field="GF(5)").x
+    >>> v["x"], v[1], (3 * v).to_dict()
+    (2, 1, {'x': 1, 'y': 3})
+    """
 
     def __init__(
         self, row: Storage, labels: Labels = None, *, typed_decimals: bool = False

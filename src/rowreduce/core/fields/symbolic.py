@@ -75,6 +75,20 @@ class SymbolicField(Field):
             return left, right
         return _holding(left, bound[: len(first)]), _holding(right, bound[len(first) :])
 
+    def with_poles_of_factors(self, product: Storage, left: Storage, right: Storage) -> Storage:
+        """Entry (i, j) is undefined wherever row i of `left` or column j of `right` is."""
+        by_row, by_column = (
+            [with_poles_of(self.one, *line) for line in factor.rows()]
+            for factor in (left, right.transposed())
+        )
+        if not any(x.poles for x in by_row + by_column):
+            return product
+        rows = [
+            [with_poles_of(x, row, column) for x, column in zip(line, by_column, strict=True)]
+            for line, row in zip(product.rows(), by_row, strict=True)
+        ]
+        return self.store(rows, product.shape)
+
     def hidden_state(self, matrix: Storage) -> dict[str, Any]:
         """For a pickle: what the expressions of a dense matrix do not show."""
         entries = _stored_entries(matrix)
