@@ -2,6 +2,7 @@
 
 import doctest
 import importlib
+import inspect
 import pkgutil
 import re
 from pathlib import Path
@@ -14,6 +15,15 @@ import rowreduce as rr
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PUBLIC = {
+    name: value
+    for name, value in [
+        *((name, getattr(rr, name)) for name in rr.__all__),
+        *((f"batch.{name}", getattr(rr.batch, name)) for name in rr.batch.__all__),
+        ("factoring.factor", rr.factoring.factor),
+    ]
+    if inspect.isfunction(value) or (inspect.isclass(value) and not issubclass(value, Exception))
+}
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -44,4 +54,13 @@ def test_docstring_examples(tmp_path, monkeypatch):
             )
             assert not results.failed, module.name
             attempted += results.attempted
-    assert attempted > 15
+    assert attempted > len(PUBLIC)
+
+
+@pytest.mark.parametrize("name", PUBLIC)
+def test_everything_public_has_an_example(name):
+    """The test above runs it, since it finds every docstring of the module."""
+    value = PUBLIC[name]
+    found = doctest.DocTestFinder().find(inspect.getmodule(value))
+    [own] = [test for test in found if test.name == f"{value.__module__}.{value.__name__}"]
+    assert any(example.want for example in own.examples)

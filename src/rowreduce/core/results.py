@@ -17,7 +17,12 @@ _COMPARED = ("status", "x", "free", "assumes")
 
 @dataclass(frozen=True, repr=False, init=False)
 class Echelon(Displayed):
-    """An echelon form. It unpacks as `R, pivots`."""
+    """An echelon form. It unpacks as `R, pivots`.
+
+    >>> form = rr.rref([[2, 4], [1, 2]], transform=True)
+    >>> form.pivots, form.transform @ [[2, 4], [1, 2]] == form.matrix
+    ((0,), True)
+    """
 
     matrix: Matrix
     pivots: tuple[int, ...]
@@ -79,7 +84,12 @@ class CompactNullspace(ABC):
 
 @dataclass(frozen=True, repr=False, init=False, eq=False)
 class Solution(Displayed):
-    """Every solution of A x = b: `x` plus any combination of the rows of `nullspace`."""
+    """Every solution of A x = b: `x` plus any combination of the rows of `nullspace`.
+
+    >>> solution = rr.solve([[1, 2]], [3], field="GF(5)")
+    >>> solution.x.tolist(), solution.nullspace.tolist(), solution.count
+    ([3, 0], [[3, 1]], 5)
+    """
 
     status: Literal["unique", "many", "none"]
     x: Vector | Matrix | None
@@ -158,7 +168,12 @@ class Solution(Displayed):
 
 @dataclass(frozen=True, repr=False, eq=False)
 class LU(Displayed):
-    """A = P L U: a permutation, a unit lower triangle and an echelon form of A's shape."""
+    """A = P L U: a permutation, a unit lower triangle and an echelon form of A's shape.
+
+    >>> P, L, U = rr.lu([[2, 1], [4, 5]])
+    >>> L == [[1, 0], [2, 1]], U == [[2, 1], [0, 3]]
+    (True, True)
+    """
 
     p: Matrix
     l: Matrix
@@ -180,7 +195,12 @@ class LU(Displayed):
 
 @dataclass(frozen=True, repr=False)
 class Case(Displayed):
-    """The answer wherever all of `zero` vanish and none of `nonzero` does."""
+    """The answer wherever all of `zero` vanish and none of `nonzero` does.
+
+    >>> special, generic = rr.rref_cases("1 1; 1 k")
+    >>> special.zero, special.result.rank, generic.nonzero, generic.result.rank
+    ((k - 1,), 1, (k - 1,), 2)
+    """
 
     zero: tuple[Any, ...]
     nonzero: tuple[Any, ...]

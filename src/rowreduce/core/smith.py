@@ -16,7 +16,12 @@ _MOST_ENTRIES_HELD_DENSELY = 2**16
 
 @dataclass(frozen=True, repr=False, init=False)
 class Smith(Displayed):
-    """A Smith normal form: `left` · A · `right` = `matrix`."""
+    """A Smith normal form: `left` · A · `right` = `matrix`.
+
+    >>> form = rr.smith([[2, 0], [0, 3]])
+    >>> form.factors, form.matrix.tolist()
+    ((1, 6), [[1, 0], [0, 6]])
+    """
 
     factors: tuple[int, ...]
     """The invariant factors that are not zero. Each divides the next, and over Z/n divides n."""

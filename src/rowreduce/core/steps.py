@@ -17,7 +17,12 @@ LOWER_DEGREE = "simplify the column first, so as not to divide by a parameter"
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Step(Displayed):
-    """swap: `row` ↔ `other`; scale: `row` times `factor`; add: `row` + `factor` · `other`."""
+    """swap: `row` ↔ `other`; scale: `row` times `factor`; add: `row` + `factor` · `other`.
+
+    >>> step = rr.steps("1 2; 3 4")[0]
+    >>> step.kind, step.row, step.other, step.factor, step.matrix == [[1, 2], [0, -2]]
+    ('add', 1, 0, Fraction(-3, 1), True)
+    """
 
     kind: Literal["swap", "scale", "add"]
     row: int
@@ -39,7 +44,12 @@ class Step(Displayed):
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Steps(Displayed, Sequence[Step]):
-    """The row operations that lead from `start` to `result`."""
+    """The row operations that lead from `start` to `result`.
+
+    >>> work = rr.steps("1 2; 3 4", goal="det")
+    >>> list(work), work.result
+    ([R2 <- R2 - 3*R1], Fraction(-2, 1))
+    """
 
     goal: str
     start: Matrix
@@ -133,7 +143,12 @@ class Combination(NamedTuple):
 
 @dataclass(frozen=True, repr=False, eq=False)
 class WorkReport(Displayed):
-    """Whether each of `matrices` follows from the one before by row operations."""
+    """Whether each of `matrices` follows from the one before by row operations.
+
+    >>> report = rr.check_work(["1 2 3; 2 5 7", "1 2 3; 0 1 1"])
+    >>> report.first_error, report.is_echelon, report.is_reduced
+    (None, True, False)
+    """
 
     matrices: tuple[Matrix, ...]
     is_echelon: bool
