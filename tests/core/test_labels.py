@@ -88,3 +88,11 @@ def test_a_label_stays_text():
 def test_a_label_cannot_steer_the_terminal_or_break_a_line():
     for result in results_labelled("a\x1b[2J\nb"):
         assert r"a\x1b[2J\nb" in render(result)
+
+
+def test_a_mask_of_the_wrong_length_is_not_taken_for_positions():
+    A = rr.matrix("1 2; 3 4")
+    for mask in ([True], [True, False, True]):
+        with pytest.raises(IndexError, match=f"row mask has length {len(mask)}, not 2"):
+            A[mask]
+    assert rr.matrix(A, rows=[True, False])[[False]] == [[3, 4]]

@@ -92,8 +92,13 @@ class Axis:
         if isinstance(key, slice):
             return key if key.step in (None, 1) else positions(key, self._length)
         if isinstance(key, list | range) or (isinstance(key, np.ndarray) and key.ndim):
-            if len(key) == self._length and all(isinstance(k, bool | np.bool_) for k in key):
-                return np.flatnonzero(key)
+            if len(key) and all(isinstance(k, bool | np.bool_) for k in key):
+                if len(key) == self._length:
+                    return np.flatnonzero(key)
+                if not any(isinstance(label, bool) for label in self._places):
+                    raise IndexError(
+                        f"the {self._name} mask has length {len(key)}, not {self._length}"
+                    )
             return self.positions(key)
         return self._position(key)
 

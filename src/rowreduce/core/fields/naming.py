@@ -2,6 +2,7 @@
 
 import operator
 import re
+from fractions import Fraction
 from functools import lru_cache
 from typing import Any, TypeAlias
 
@@ -156,6 +157,8 @@ def _ascending_coefficients(modulus: Any, prime: int, degree: int) -> list[int]:
         elif hasattr(modulus, "coeffs"):  # a method in python-flint, an array in galois
             modulus = modulus.coeffs()[::-1] if callable(modulus.coeffs) else modulus.coeffs
         if hasattr(modulus, "__len__"):
+            if any(isinstance(c, float | Fraction) and c % 1 for c in modulus):
+                raise ValueError
             return [int(c) for c in reversed(modulus)]
         digits, rest = [], abs(operator.index(modulus))
     except (TypeError, ValueError):
@@ -167,10 +170,11 @@ def _ascending_coefficients(modulus: Any, prime: int, degree: int) -> list[int]:
 
 
 def _parsed_polynomial(text: str, prime: int, degree: int) -> list[int]:
-    coefficients = [0] * (degree + 1)
+    coefficients, letters = [0] * (degree + 1), set[str]()
     for term in filter(None, re.split(r"(?=[-+])", "".join(text.split()).replace("**", "^"))):
         match = _TERM.fullmatch(term)
-        if not match or not (match[2] or match[3]):
+        letters |= {match[3]} if match and match[3] else set()
+        if not match or not (match[2] or match[3]) or len(letters) > 1:
             raise InputError(f"cannot read the term {term!r} of the modulus; write it like x^2+x+1")
         power = int(match[4] or 1) if match[3] else 0
         if power > degree:
