@@ -75,9 +75,8 @@ def solve(
     is_vector = sides.ndim in (1, matrices.ndim - 1)
     columns = sides[..., None] if is_vector else sides
     batch = _batch(SOLUTION, "solve", matrices, columns, field or _carried(A, b), tol)
-    return batch.shaped(batch.results[..., 0] if is_vector else batch.results), batch.shaped(
-        batch.ok
-    )
+    solutions = batch.results[..., 0] if is_vector else batch.results
+    return batch.shaped(solutions), batch.shaped(batch.ok)
 
 
 def _batch(
@@ -112,13 +111,13 @@ def _array(data: Any, name: str) -> Array:
 
 
 def _carried(*operands: Any) -> Ring | None:
-    """The field that a Matrix or a galois array, or a list of them, belongs to."""
+    """The field of a Matrix, a galois array or a list of them, unless its entries tell it."""
     found: set[Ring] = set()
     for operand in operands:
         for part in operand if isinstance(operand, list | tuple) else [operand]:
             own = getattr(part, "_storage", None)
             field = carried_ring(part) if own is None else own.field
-            if field is not None and not field.is_inferred:
+            if field is not None and (field.has_parameters or not field.is_inferred):
                 found.add(field)
     if len(found) > 1:
         names = " and ".join(sorted(map(str, found)))

@@ -44,6 +44,12 @@ def _converted_values(storage: SparseStorage, field: Ring) -> Storage:
         raise
 
 
+def ring_of_system(coefficients: Ring, sides: Ring) -> Ring:
+    """Where A x = b is solved. Naming ZZ asks for whole solutions, so b does not widen it."""
+    is_kept = not coefficients.is_field and sides.is_inferred
+    return coefficients if is_kept else common_field(coefficients, sides)
+
+
 def common_field(first: Ring, second: Ring) -> Ring:
     """The field in which operands from these two meet."""
     if first == second or first.converts_from(second):

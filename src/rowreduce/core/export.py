@@ -1,5 +1,6 @@
 """Stored matrices as the objects of NumPy, SciPy, SymPy and pandas."""
 
+import math
 from fractions import Fraction
 from typing import Any, cast
 
@@ -81,6 +82,8 @@ def to_scipy(storage: Storage) -> Any:
 
     rows, columns, entries = nonzero_entries(storage)
     values = in_own_precision(entries, np.float32)[0]
+    if values.dtype.hasobject and getattr(storage.field, "order", math.inf) <= 2**64:
+        values = values.astype(np.uint64)
     if values.dtype.hasobject:
         raise InputError(
             f"SciPy has no type that holds these entries over {storage.field} exactly; "

@@ -24,6 +24,7 @@ from rowreduce.formats.objects.containers import (
     read_object,
 )
 from rowreduce.formats.objects.systems import expressions_of, read_system
+from rowreduce.formats.options import Options, chosen_decimal_mark
 from rowreduce.support.errors import InputError, RowReduceError
 
 _SHORT = 500  # characters
@@ -128,7 +129,7 @@ def _read(
     if isinstance(data, os.PathLike):
         from rowreduce.formats.files.reading import read
 
-        return read(data, field=field, unknowns=unknowns)
+        return read(data, field=field, unknowns=unknowns, decimal=chosen_decimal_mark.get())
     if foreign.is_dask(data):
         if foreign.is_instance(data, "dask.array", "Array") and data.ndim == 2:  # it stays there
             from rowreduce.formats.objects.dask_arrays import from_dask
@@ -154,6 +155,5 @@ def read_text(text: str, field: Ring | None, unknowns: Sequence[Any] | None = No
                 "pass a pathlib.Path, or call rowreduce.read"
             )
     from rowreduce.formats.files.recognition import read_any_text
-    from rowreduce.formats.options import Options
 
     return read_any_text(text, Options(field, unknowns))

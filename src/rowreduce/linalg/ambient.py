@@ -11,6 +11,7 @@ import numpy as np
 from rowreduce.core.convert import converted
 from rowreduce.core.fields.base import Ring
 from rowreduce.core.fields.finite import FiniteField
+from rowreduce.core.fields.integers import require_field
 from rowreduce.core.fields.naming import FieldLike, as_field
 from rowreduce.core.fields.rational import QQ
 from rowreduce.core.labels import Axis, Labels, alignment
@@ -76,8 +77,11 @@ class Space(NamedTuple):
         self, rows: Matrix, names: tuple[str, str] = ("the span", "the vector")
     ) -> tuple[Space, Matrix]:
         """The space that holds these rows too, and the rows as vectors of it."""
-        if rows.shape == (0, 0):  # as `[]` is read
-            return self, Matrix(self.field.assemble((0, self.length or 0)))
+        if rows.shape == (0, 0):  # as `[]` is read: it tells no length
+            space = self
+            if self.field_is == "open" and rows.field != self.field:
+                space = self._replace(field=_required_field(rows.field), field_is="inferred")
+            return space, Matrix(space.field.assemble((0, self.length or 0)))
         length = rows.shape[1]
         order = alignment(rows._index(1, self.labels), self.labels, "entry", names)
         if self.length not in (None, length):
@@ -158,12 +162,8 @@ class Space(NamedTuple):
 
 
 def _required_field(ring: Ring) -> Ring:
-    if not ring.is_field:
-        other = "" if ring.characteristic else ', or pass field="QQ"'
-        raise InputError(
-            f"a Span needs a field, not {ring}; use rowspace or hermite for the module that the "
-            f"rows generate, and solve for membership{other}"
-        )
+    advice = "use rowspace or hermite for the module that the rows generate, solve for membership"
+    require_field(ring, "a Span", advice)
     return ring
 
 

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from rowreduce.core.fields.integers import require_field
 from rowreduce.core.matrix import Matrix
 from rowreduce.core.results import Echelon
 from rowreduce.core.storage.base import ALL, Array, Block, Shape, Storage, complement
@@ -40,8 +41,7 @@ def eliminate_in_order(
 
 def column_positions(source: Matrix, column_order: Iterable[Any], width: int) -> Array:
     """Every column: those that are named, and then the rest from the left."""
-    if not source.field.is_field:
-        raise InputError(f'column_order needs a field, not {source.field}; pass field="QQ"')
+    require_field(source.field, "column_order", "reorder the columns, as in A[:, order]")
     if isinstance(column_order, str):
         column_order = column_order.replace(",", " ").split()
     if not isinstance(column_order, Iterable) or (

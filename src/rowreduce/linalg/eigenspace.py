@@ -1,7 +1,6 @@
 """eigenspace."""
 
 import math
-import warnings
 from decimal import Decimal
 from typing import Any
 
@@ -12,6 +11,7 @@ from rowreduce.core.convert import common_field, converted, converted_scalar
 from rowreduce.core.entries import read_scalar
 from rowreduce.core.fields.base import Ring
 from rowreduce.core.fields.floating import CC, RR
+from rowreduce.core.fields.integers import require_field
 from rowreduce.core.fields.naming import FieldLike, as_field
 from rowreduce.core.forking import turn
 from rowreduce.core.matrix import Matrix
@@ -23,7 +23,7 @@ from rowreduce.formats.sources import is_readable
 from rowreduce.linalg.inputs import in_field, read_matrix, require_square
 from rowreduce.linalg.subspaces import nullspace
 from rowreduce.support.errors import InputError, RankWarning
-from rowreduce.support.notify import warn
+from rowreduce.support.notify import collecting_warnings, warn
 
 _LARGEST_EXAMINED = 500
 
@@ -71,12 +71,8 @@ def read_eigenproblem(
     """The matrix whose right eigenvectors are sought, and the value as 1×1, over one field."""
     require_square(source, "eigenvalues")
     square = (source.T if left else source)._as_operator()
-    if not source.field.is_field:
-        advice = "" if source.field.characteristic else ', or pass field="QQ"'
-        raise InputError(
-            f"eigenspace needs a field, not {source.field}; "
-            f"call nullspace(A - value * identity(n, field=A.field)){advice}"
-        )
+    advice = "call nullspace(A - value * identity(n, field=A.field))"
+    require_field(source.field, "eigenspace", advice)
     if is_readable(value) and not isinstance(value, str):
         raise InputError(f"the eigenvalue is one scalar, not a {type(value).__name__}")
     try:
@@ -156,7 +152,6 @@ def _rounding_norm(entries: Array) -> float:
 def _tolerance_for(square: Matrix, value: Any, distance: float) -> float | None:
     """The least power of ten near the distance that is found to give an eigenvector."""
     start = math.ceil(math.log10(distance))
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", RankWarning)
+    with collecting_warnings():
         trials = (10.0**exponent for exponent in range(start, start + 4))
         return next((tol for tol in trials if len(eigenspace(square, value, tol=tol))), None)

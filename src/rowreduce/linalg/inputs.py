@@ -8,7 +8,7 @@ from typing import Any, cast
 
 import numpy as np
 
-from rowreduce.core.convert import common_field, converted
+from rowreduce.core.convert import converted, ring_of_system
 from rowreduce.core.fields.base import Ring
 from rowreduce.core.fields.floating import RR
 from rowreduce.core.fields.naming import FieldLike, as_field
@@ -17,7 +17,8 @@ from rowreduce.core.labels import Labels, checked_labels, reordering
 from rowreduce.core.matrix import Matrix, Vector
 from rowreduce.core.storage.base import ALL, Block
 from rowreduce.formats.machine_numbers import machine_storage
-from rowreduce.formats.options import imaginary_unit
+from rowreduce.formats.messages import counted
+from rowreduce.formats.options import decimal_mark, imaginary_unit
 from rowreduce.formats.sources import to_matrix, to_matrix_or_vector, to_operand, to_system
 from rowreduce.support.errors import InputError
 
@@ -28,16 +29,20 @@ def matrix(
     field: FieldLike = None,
     rows: Iterable[Hashable] | None = None,
     columns: Iterable[Hashable] | None = None,
+    decimal: str | None = None,
     imaginary: str | None = None,
 ) -> Matrix:
     """A Matrix from any supported input; `rows` and `columns` are labels.
 
+    `decimal`, "." or ",", is the decimal mark of rows or equations given as text or in a file.
+    Entries given one by one always have a point.
+
     >>> matrix("1 1/2; 3 4", field="GF(7)").tolist()
     [[1, 4], [3, 4]]
     """
-    if rows is None and columns is None:
+    if rows is None and columns is None and decimal is None:
         return read_matrix(data, field, None, imaginary)
-    with imaginary_unit(imaginary):
+    with imaginary_unit(imaginary), decimal_mark(decimal):
         return _as_meant(to_matrix(data, as_field(field), rows=rows, columns=columns), field, None)
 
 
@@ -92,9 +97,7 @@ def read_system(
     if names is not None:
         coefficients = _named(coefficients, names)
     if coefficients._storage.field is not sides._storage.field:
-        shared = common_field(coefficients.field, sides.field)
-        if not coefficients.field.is_field and sides.field.is_inferred:
-            shared = coefficients.field  # ZZ was asked for, and QQ only inferred
+        shared = ring_of_system(coefficients.field, sides.field)
         coefficients, sides = in_field(coefficients, shared), in_field(sides, shared)
     if field is not None or tol is not None:
         coefficients, sides = _as_meant(coefficients, field, tol), _as_meant(sides, field, tol)
@@ -114,29 +117,13 @@ def right_hand_sides(coefficients: Matrix, right: Matrix | Vector) -> tuple[Matr
         sides = Matrix(column, right._labels, typed_decimals=right._typed_decimals)
     labels, height = coefficients._rows, coefficients._storage.shape[0]
     if labels != sides._rows:
-        sides = _aligned(
-            sides,
-            _row_labels(right, sides._rows, labels),
-            _row_labels(coefficients, labels, sides._rows),
-        )
+        sides = _aligned(sides, right._index(0, labels), coefficients._index(0, sides._rows))
     if sides._storage.shape[0] != height:
+        given = counted(len(sides), "entry", "entries") if is_vector else counted(len(sides), "row")
         raise InputError(
-            f"the matrix has {_counted(height, 'row', 'rows')} but the right-hand side has "
-            + (
-                _counted(len(sides), "entry", "entries")
-                if is_vector
-                else _counted(len(sides), "row", "rows")
-            )
+            f"the matrix has {counted(height, 'row')} but the right-hand side has {given}"
         )
     return sides, is_vector
-
-
-def _row_labels(owner: Matrix | Vector, own: Labels, others: Labels) -> Labels:
-    """pandas' default index counts as labels beside the same index in another order."""
-    if own is None and getattr(owner, "_is_numbered", False):
-        counted = tuple(range(len(owner)))
-        return counted if reordering(others, counted) is not None else None
-    return own
 
 
 def _aligned(sides: Matrix, given: Labels, wanted: Labels) -> Matrix:
@@ -229,7 +216,7 @@ def _as_meant(source: Matrix, asked: FieldLike, tol: float | None) -> Matrix:
         return source
     try:
         valid = math.isfinite(tol) and tol >= 0
-    except TypeError:
+    except (TypeError, OverflowError):
         valid = False
     if not valid:
         raise InputError(f"tol must be a finite number that is 0 or more, not {tol!r}")
@@ -250,6 +237,8 @@ def _split(augmented: Matrix) -> tuple[Matrix, Matrix]:
 def _unknown_names(unknowns: Iterable[Any]) -> list[Any]:
     if isinstance(unknowns, str):
         return unknowns.replace(",", " ").split()
+    if not isinstance(unknowns, Iterable):
+        raise InputError(f"unknowns is a sequence of names, not {unknowns!r}")
     return [name.name if getattr(name, "is_Symbol", False) else name for name in unknowns]
 
 
@@ -258,15 +247,10 @@ def _named(coefficients: Matrix, names: list[Any]) -> Matrix:
     width = coefficients.shape[1]
     if len(names) != width:
         raise InputError(
-            f"the system has {_counted(width, 'unknown', 'unknowns')} "
-            f"but {len(names)} names were given for them"
+            f"the system has {counted(width, 'unknown')} but {len(names)} names were given for them"
         )
     labels = checked_labels(names, width, "column")
     if coefficients.columns is not None and set(coefficients.columns) == set(names):
         order = reordering(coefficients.columns, labels)
         return coefficients if order is None else coefficients._part(ALL, order)
     return coefficients._with(coefficients._storage, coefficients.rows, labels)
-
-
-def _counted(count: int, one: str, many: str) -> str:
-    return f"{count} {one if count == 1 else many}"

@@ -43,11 +43,11 @@ class BinaryFloat(NamedTuple):
         size = math.ceil(self.magnitude * _DIGITS_PER_BIT)
         require_within("exponent", abs(size), "the exponent of the entry")
         value = abs(self.mantissa) * Fraction(2) ** self.exponent
-        above = Fraction(2) ** (self.magnitude - self.precision - 1)
-        below = above / 2 if self.mantissa.bit_count() == 1 else above
+        half_ulp = Fraction(2) ** (self.magnitude - self.precision - 1)
+        lowest = -half_ulp / 2 if self.mantissa.bit_count() == 1 else -half_ulp  # a power of two
 
         def rounds_back(places: int) -> bool:
-            return -below < round(value, places) - value < above
+            return lowest < round(value, places) - value < half_ulp
 
         places = range(-size, math.ceil(self.precision * _DIGITS_PER_BIT) + 3 - size)
         decimal = round(value, places[bisect_left(places, True, key=rounds_back)])

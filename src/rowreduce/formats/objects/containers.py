@@ -58,7 +58,9 @@ def is_mapping(data: Any) -> bool:
 def as_matrix(source: Matrix | Vector) -> Matrix:
     if isinstance(source, Matrix):
         return source
-    return Matrix(source._storage, None, source.labels, typed_decimals=source._typed_decimals)
+    row = Matrix(source._storage, None, source.labels, typed_decimals=source._typed_decimals)
+    row._is_numbered = source._is_numbered
+    return row
 
 
 def as_vector(row: Matrix) -> Vector:
@@ -73,12 +75,10 @@ def read_object(
 ) -> Matrix | Vector:
     if type(data) in _SEQUENCES:
         return _from_sequence(data, field, unknowns, columns)
-    if isinstance(data, Matrix):
+    if isinstance(data, Matrix | Vector):
         if field is None or field == data.field:
             return data
-        return data._with(converted(data._storage, field), data.rows, data.columns)
-    if isinstance(data, Vector):
-        return Vector(converted(data._storage, field or data.field), data.labels)
+        return data._like(converted(data._storage, field), *data._label_axes())
     if isinstance(data, np.ndarray):
         return _from_array(data, field, unknowns)
     if is_equation(data):
