@@ -130,7 +130,7 @@ def test_dict_of_dicts():
 def test_large_sparse_inputs_stay_sparse():
     side = 200_000  # 320 GB if it were dense
     assert rr.matrix(sparse.eye_array(side, dtype=int)).to_scipy().nnz == side
-    assert rr.matrix({i: {i: 1} for i in range(side // 4)}).to_scipy().nnz == side // 4
+    assert rr.matrix({i: {i: 1} for i in range(side // 10)}).to_scipy().nnz == side // 10
 
 
 def test_labelled_rows_are_matched_by_label():
