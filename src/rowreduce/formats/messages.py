@@ -56,5 +56,13 @@ def ragged(row: str, length: int, other_row: str, other_length: int) -> InputErr
     )
 
 
+def misplaced_bracket(
+    text: str, position: int, bracket: str, fault: str = "has no partner"
+) -> InputError:
+    line = text.count("\n", 0, position) + 1
+    column = position - text.rfind("\n", 0, position)
+    return InputError(f"line {line}, character {column}: the bracket {bracket} {fault}")
+
+
 def cannot_hold(format: str, what: str) -> InputError:
     return InputError(f"{format} cannot hold {what}; write JSON instead")

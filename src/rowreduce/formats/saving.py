@@ -81,7 +81,7 @@ def dumps(A: Matrix, format: str) -> str:
 
 
 def write_atomically(path: PathLike, data: bytes | str) -> None:
-    """Write beside the file and rename, packing the data if the name ends in .gz, .bz2 or .xz."""
+    """Write beside the file and rename, compressed if the name ends in .gz, .bz2 or .xz."""
     file = checked_path(path)
     content = data.encode(errors="backslashreplace") if isinstance(data, str) else data
     if compressor := COMPRESSORS.get(file.suffix.lower()):

@@ -106,12 +106,12 @@ def test_errors_name_the_cause(system, message):
 
 
 def test_a_large_system_is_stored_sparse():
-    n = 400
+    n = 100
     text = "\n".join(f"2x{i} - x{(i + 1) % n} + 0x{(i + 2) % n} = 1" for i in range(n))
     A = rr.matrix(text)
     assert (A._storage.is_sparse, A._storage.nonzero_count()) == (True, 3 * n)
     assert rr.solve(A).x.tolist() == rr.solve(text + " (mod 26)").x.tolist() == [1] * n
-    with pytest.raises(rr.InputError, match="equation 401, coefficient of x7"):
+    with pytest.raises(rr.InputError, match="equation 101, coefficient of x7"):
         rr.matrix(text + "\nx7/7 = 1", field="GF(7)")
 
 

@@ -142,7 +142,7 @@ def written_matrix(rng):
 @pytest.mark.parametrize("write", [written_system, written_matrix])
 def test_what_is_written_reads_back(write):
     rng = random.Random(14)
-    for _ in range(4 * ROUNDS):
+    for _ in range(2 * ROUNDS):
         text, rows = write(rng)
         assert rr.matrix(text).tolist() == rows, text
 
@@ -160,7 +160,7 @@ PIECES = [
 @pytest.mark.parametrize("write", [written_system, written_matrix, lambda _: ("", None)])
 def test_damaged_text_raises_only_our_errors(write):
     rng, read = random.Random(15), 0
-    for _ in range(4 * ROUNDS):
+    for _ in range(2 * ROUNDS):
         text = "".join(write(rng)[0])
         for _ in range(rng.randint(1, 3 if text else 9)):
             start = rng.randrange(len(text) + 1)

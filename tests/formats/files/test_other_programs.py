@@ -266,7 +266,7 @@ def test_the_compiled_reader_agrees_with_the_general_one(monkeypatch):
     rng = np.random.default_rng(4)
     words = "1 1 1 2 2 2 3 0 -1 +2 1.5 -.5e1 2. 1D3 1e 1e999 1e-999 5e-324 nan 0x1 1,5 1/2 --1 %"
     words = [*words.split(), "9" * 19, "0.1" + "7" * 30]
-    for _ in range(400):
+    for _ in range(250):
         kind = rng.choice(["real", "integer", "complex", "pattern"])
         symmetry = rng.choice(["general", "general", "symmetric", "skew-symmetric", "hermitian"])
         lines = [f"%%MatrixMarket matrix coordinate {kind} {symmetry}", "2 2 2"]

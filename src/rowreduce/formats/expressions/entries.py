@@ -119,7 +119,7 @@ def _converted(
 def _uniform(
     rows: Sequence[Sequence[Any]], shape: Shape, kinds: set[type], field: Ring | None
 ) -> Storage | None:
-    """Quick ways for entries that are all machine numbers of one sort."""
+    """Fast paths for entries that are all machine numbers of one sort."""
     if kinds <= {int}:
         integers = integer_array(chain.from_iterable(rows), shape)
         if field is None or field is QQ:

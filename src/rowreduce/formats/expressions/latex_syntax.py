@@ -3,6 +3,7 @@
 import re
 
 from rowreduce.formats.expressions.patterns import regex
+from rowreduce.formats.messages import misplaced_bracket
 from rowreduce.support.errors import InputError
 
 TAB = 8
@@ -70,7 +71,7 @@ def argument(text: str, start: int, end: int) -> tuple[int, int, int]:
         depth += {"{": 1, "}": -1}.get(brace[0], 0)
         if not depth:
             return first.end(), brace.start(), brace.end()
-    raise InputError(f"line {text.count(chr(10), 0, start) + 1}: the bracket {{ has no partner")
+    raise misplaced_bracket(text, first.start(1), "{")
 
 
 def environment_arguments(name: str, text: str, start: int, end: int) -> tuple[str, int]:

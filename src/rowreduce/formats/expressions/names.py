@@ -30,7 +30,7 @@ QUOTIENTS = ("Fraction", "Rational")
 PI = ("pi", "Pi", "π")
 
 NAME = regex(r"[^\W\d_]\w*")
-_SUBSCRIPTS = str.maketrans("₀₁₂₃₄₅₆₇₈₉", "0123456789")
+SUBSCRIPTS = str.maketrans("₀₁₂₃₄₅₆₇₈₉", "0123456789")
 _STEM_AND_INDEX = regex(
     r"([^\W\d_]+)(?:_?([0-9]+)|_(\w+)|\[([0-9]+)\])?('*(?:[(\[][-+\w,]+[)\]])*)"
 )
@@ -40,7 +40,7 @@ _LONG_WORD = regex(r"[^\W\d_]{3,}")
 @lru_cache(maxsize=2**12)
 def stem_and_index(name: str) -> tuple[str, str]:
     """x1, x_1, x₁ and x[1] all give ("x", "1"); λ gives ("lambda", ""), and u(t) ("u", "(t)")."""
-    match = _STEM_AND_INDEX.fullmatch(name.translate(_SUBSCRIPTS))
+    match = _STEM_AND_INDEX.fullmatch(name.translate(SUBSCRIPTS))
     if not match:
         return name, ""
     return GREEK.get(match[1], match[1]), "".join(match.groups("")[1:])

@@ -1,4 +1,4 @@
-"""One module a file format. Pickles name these errors here."""
+"""One module for each file format. The errors stay here because pickles name their module."""
 
 from rowreduce.support.errors import InputError
 

@@ -1,4 +1,4 @@
-"""From the bytes of a file to what they pack, and to text."""
+"""Decompression, and the decoding of text."""
 
 import codecs
 import io
@@ -23,7 +23,7 @@ _PIECE = 2**22
 
 
 @contextmanager
-def unpacking(kind: str) -> Iterator[None]:
+def reporting_damage(kind: str) -> Iterator[None]:
     """Other libraries' readers raise errors of every type on a damaged file."""
     try:
         yield
@@ -34,8 +34,8 @@ def unpacking(kind: str) -> Iterator[None]:
         raise InputError(f"the {kind} file is damaged or cut short: {reason}") from error
 
 
-def require_unpacked_fits(size: int) -> None:
-    require_within("decompressed_bytes", size, "the size of the unpacked file in bytes")
+def require_decompressed_fits(size: int) -> None:
+    require_within("decompressed_bytes", size, "the size of the decompressed file in bytes")
 
 
 def decompressed(data: bytes) -> bytes:
@@ -43,14 +43,14 @@ def decompressed(data: bytes) -> bytes:
     if name is None:
         return data
     module = import_module(name)
-    with unpacking(name):
+    with reporting_damage(name):
         # What could pass the limit is measured first, so that it is refused before it fills
-        # the memory. gzip packs no tighter than 1032 to 1.
+        # the memory. gzip compresses by at most 1032 to 1.
         if name != "gzip" or 1032 * len(data) > limits.decompressed_bytes:
             size = 0
             for piece in _pieces(module, data):
                 size += len(piece)
-                require_unpacked_fits(size)
+                require_decompressed_fits(size)
         return b"".join(_pieces(module, data))
 
 

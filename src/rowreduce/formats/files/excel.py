@@ -10,7 +10,7 @@ from typing import Any
 
 from rowreduce.core.matrix import Matrix
 from rowreduce.formats.files.comments import Comments
-from rowreduce.formats.files.decoding import require_unpacked_fits, unpacking
+from rowreduce.formats.files.decoding import reporting_damage, require_decompressed_fits
 from rowreduce.formats.messages import listed, note, quoted
 from rowreduce.formats.options import Options
 from rowreduce.formats.tables.cells import read_table, refuse_dates_as_labels
@@ -30,9 +30,9 @@ def read_xlsx(data: bytes, options: Options) -> Matrix:
         from openpyxl import load_workbook
     except ImportError:
         raise InputError('reading xlsx needs openpyxl: pip install "rowreduce[excel]"') from None
-    with unpacking("xlsx"):
+    with reporting_damage("xlsx"):
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            require_unpacked_fits(sum(member.file_size for member in archive.infolist()))
+            require_decompressed_fits(sum(member.file_size for member in archive.infolist()))
             awaits_calculation = _awaits_calculation(archive)
         values, formulas = (
             load_workbook(io.BytesIO(data), read_only=True, data_only=data_only)

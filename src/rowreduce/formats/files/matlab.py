@@ -11,7 +11,7 @@ import numpy as np
 
 from rowreduce.core.labels import Labels
 from rowreduce.core.matrix import Matrix
-from rowreduce.formats.files.decoding import require_unpacked_fits, unpacking
+from rowreduce.formats.files.decoding import reporting_damage, require_decompressed_fits
 from rowreduce.formats.files.numpy_files import require_sound
 from rowreduce.formats.files.variables import chosen_variable
 from rowreduce.formats.objects.containers import object_matrix
@@ -32,7 +32,7 @@ def read_mat(data: bytes, options: Options) -> Matrix:
 
     if data.startswith((b"MATLAB 7.3", b"\x89HDF")):
         raise InputError("a version 7.3 (HDF5) file cannot be read; save it with the option -v7")
-    with unpacking("MATLAB"):
+    with reporting_damage("MATLAB"):
         if 0 not in data[:4]:  # version 4 has no tags
             order = "<" if data[_HEADER_BYTES - 2 : _HEADER_BYTES] == b"IM" else ">"
             _Checker(order).check(memoryview(data)[_HEADER_BYTES:], 0)
@@ -53,7 +53,7 @@ def read_mat(data: bytes, options: Options) -> Matrix:
     name = chosen_variable(shapes, options.variable or _customary(list(shapes), parts))
     value = parts[name]
     if getattr(value, "format", None) == "csc":
-        with unpacking("MATLAB"):
+        with reporting_damage("MATLAB"):
             require_sound(value)
     result = object_matrix(value, options.field)
     if name.rpartition(".")[2] != "S":
@@ -90,11 +90,11 @@ def _labels(cells: Any, count: int) -> Labels:
 
 
 class _Checker:
-    """Walks the tags first, since SciPy crashes on wrong ones and unpacks without a limit."""
+    """Walks the tags first, since SciPy crashes on wrong ones and inflates without a limit."""
 
     def __init__(self, order: str) -> None:
         self._order = order
-        self._unpacked = 0
+        self._decompressed = 0
 
     def check(self, data: memoryview, depth: int) -> list[tuple[int, memoryview]]:
         require_within("nesting", depth, "the nesting of the variables")
@@ -139,10 +139,10 @@ class _Checker:
         if not is_sound:
             raise ValueError("an array does not hold what its header says")
 
-    def _inflated(self, packed: memoryview) -> memoryview:
+    def _inflated(self, compressed: memoryview) -> memoryview:
         inflater = zlib.decompressobj()
-        tag = inflater.decompress(packed, 8)
+        tag = inflater.decompress(compressed, 8)
         size = struct.unpack(self._order + "II", tag)[1]
-        self._unpacked += size
-        require_unpacked_fits(self._unpacked)
+        self._decompressed += size
+        require_decompressed_fits(self._decompressed)
         return memoryview(tag + inflater.decompress(inflater.unconsumed_tail, size or 1))

@@ -13,7 +13,7 @@ from rowreduce.core.export import in_own_precision, unstated_epsilon
 from rowreduce.core.matrix import Matrix
 from rowreduce.core.storage.base import Array
 from rowreduce.formats.files.comments import Comments, comment_lines
-from rowreduce.formats.files.decoding import require_unpacked_fits, unpacking
+from rowreduce.formats.files.decoding import reporting_damage, require_decompressed_fits
 from rowreduce.formats.files.variables import chosen_variable
 from rowreduce.formats.messages import cannot_hold
 from rowreduce.formats.objects.containers import object_matrix
@@ -29,8 +29,8 @@ def read_npy(data: bytes, options: Options) -> Matrix:
 
 
 def read_npz(data: bytes, options: Options) -> Matrix:
-    with unpacking("npz"), zipfile.ZipFile(io.BytesIO(data)) as archive:
-        require_unpacked_fits(sum(member.file_size for member in archive.infolist()))
+    with reporting_damage("npz"), zipfile.ZipFile(io.BytesIO(data)) as archive:
+        require_decompressed_fits(sum(member.file_size for member in archive.infolist()))
         members = {
             name.removesuffix(".npy"): archive.read(name)
             for name in archive.namelist()
@@ -48,7 +48,7 @@ def read_npz(data: bytes, options: Options) -> Matrix:
 
 def _header(data: bytes) -> tuple[tuple[int, ...], bool, np.dtype[np.generic], int]:
     stream = io.BytesIO(data)
-    with unpacking("npy"):
+    with reporting_damage("npy"):
         is_first_version = np.lib.format.read_magic(stream) == (1, 0)
         reader = np.lib.format.read_array_header_2_0
         header = (np.lib.format.read_array_header_1_0 if is_first_version else reader)(stream)
@@ -69,7 +69,7 @@ def _array(data: bytes) -> tuple[Array, int]:
     end = start + count * dtype.itemsize
     if end > len(data):
         raise InputError(f"the file is cut short: an array of shape {shape} needs {end} bytes")
-    with unpacking("npy"):
+    with reporting_damage("npy"):
         flat = np.frombuffer(data, dtype, count, start)
         return flat.reshape(shape, order="F" if is_fortran else "C"), end
 
@@ -77,7 +77,7 @@ def _array(data: bytes) -> tuple[Array, int]:
 def _sparse(arrays: dict[str, Array], options: Options) -> Matrix:
     from scipy import sparse
 
-    with unpacking("sparse npz"):
+    with reporting_damage("sparse npz"):
         layout, shape = str(arrays["format"].astype(str)), tuple(arrays["shape"].tolist())
         require_sparse_fits((shape[0], shape[-1]))
         if layout == "coo":
@@ -104,7 +104,7 @@ def npy_bytes(A: Matrix) -> bytes:
     if A.field.has_parameters:
         raise cannot_hold("npy", "symbolic entries")
     if array.dtype.hasobject:
-        array = _words(array)
+        array = _machine_integers(array)
     stream = io.BytesIO()
     np.save(stream, array, allow_pickle=False)
     # NumPy reads no further than the end of the array.
@@ -115,7 +115,7 @@ def npy_bytes(A: Matrix) -> bytes:
     return stream.getvalue()
 
 
-def _words(entries: Array) -> Array:
+def _machine_integers(entries: Array) -> Array:
     if all(isinstance(x, int | Fraction) and x.denominator == 1 for x in entries.flat):
         for kind in (np.int64, np.uint64):
             with suppress(OverflowError):

@@ -117,16 +117,12 @@ def _matrix(variable: _Variable, shape: Shape, field: Ring | None) -> Matrix:
     if "sparse" in kinds:
         count = variable.integers([variable.keys.get("nnz", "")])[0]
         _require_count(variable, words, 3 * count)
-        places, words = (
-            np.array([variable.integers(words[k::3]) for k in (0, 1)], np.int64),
-            words[2::3],
-        )
+        places = np.array([variable.integers(words[k::3]) for k in (0, 1)], np.int64)
+        words = words[2::3]
     elif "permutation" in kinds:
         _require_count(variable, words, count := shape[0])
-        places, words = (
-            np.array([variable.integers(words), range(1, count + 1)], np.int64),
-            ["1"] * count,
-        )
+        places = np.array([variable.integers(words), range(1, count + 1)], np.int64)
+        words = ["1"] * count
         places = places[::-1] if variable.keys.get("orient") == "r" else places
     elif "diagonal" in kinds:
         _require_count(variable, words, count := min(shape))

@@ -1,4 +1,4 @@
-"""From a file to a matrix: its bytes are unpacked, and their content chooses the reader."""
+"""From a file to a matrix: its content, once decompressed, chooses the reader."""
 
 import re
 from collections.abc import Iterable

@@ -37,7 +37,7 @@ _OCTAVE = re.compile(r"\s*+(?:(?:```|[#%]).*+\n\s*+)*?^[#%] name: .*+\n[#%] type
 def read_any_text(
     text: str, options: Options, *, format: str | None = None, hint: str | None = None
 ) -> Matrix:
-    """`format` is the caller's word and is obeyed; `hint` is only what the extension suggests."""
+    """`format` is obeyed; `hint` is only what the file's extension suggests."""
     if not options.from_file:
         refuse_escaped_commands(text)
     text = tidied(text)

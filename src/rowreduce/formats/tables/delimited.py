@@ -1,4 +1,4 @@
-"""CSV, TSV and their cousin with semicolons."""
+"""Values separated by commas, tabs or semicolons."""
 
 import re
 from collections import Counter
@@ -72,7 +72,7 @@ def _separator(text: str, options: Options, is_named_csv: bool) -> str | None:
 def _separates_cells(
     separator: str, lines: list[str], count: int, options: Options, is_csv: bool, has_quotes: bool
 ) -> bool:
-    """Whether this sign, which these lines have, is what separates their cells."""
+    """Whether this character, which these lines have, is what separates their cells."""
     later_cells = lines[-1].split(separator)[1:]
     is_spaced = any(NUMBERS_APART.search(cell) or "|" in cell for cell in later_cells)
     if separator == "\t":

@@ -12,7 +12,7 @@ _BARE = regex(r"[0-9\s,;|]*")
 
 
 def may_have_digit_strings(text: str, field: Ring | None) -> bool:
-    """A quick test, for the readers of plain numbers to stand back."""
+    """If so, the fast path for plain numbers does not apply."""
     if field is None or not 0 < getattr(field, "order", 0) <= 10:
         return False
     return bool(re.search("[0-9]{2}", text) and _BARE.fullmatch(text))

@@ -1,6 +1,6 @@
-"""The quick way through text that holds nothing but plain numbers.
+"""The fast path for text that holds nothing but plain numbers.
 
-NumPy parses it a piece at a time. Whatever is in doubt gives None, and the caller's general way
+NumPy parses it a piece at a time. Whatever is in doubt gives None, and the general reader
 then reads the text or says what is wrong with it.
 """
 

@@ -8,7 +8,7 @@ from rowreduce.core.matrix import Matrix
 from rowreduce.formats.expressions.characters import plain_characters, split_outside_brackets
 from rowreduce.formats.expressions.patterns import regex
 from rowreduce.formats.expressions.tokens import CLOSING
-from rowreduce.formats.messages import note
+from rowreduce.formats.messages import misplaced_bracket, note
 from rowreduce.formats.options import Options
 from rowreduce.formats.tables.calls import unwrapped
 from rowreduce.formats.tables.cells import read_table
@@ -33,7 +33,7 @@ _SEPARATING_COMMA = r"(?<![0-9]),|,(?![0-9]{3}(?![0-9]))"
 _TIGHT_SEPARATOR = r"[0-9],(?![0-9]{3}(?![0-9]))[-0-9]"
 _DOTTED_BAR = regex(r"(?<=\s)[⋮:](?=\s)")
 _DETACHED_SIGN = regex(r"(?<=[^-+*/^\s])((?: {2,}|\t+)[-+]) (?=[\w.])")
-_QUICK_FROM = 1000  # characters; below this the general way is as quick
+_QUICK_FROM = 1000  # characters; below this the general reader is as fast
 
 
 def read_rows(text: str, options: Options) -> Matrix:
@@ -198,18 +198,10 @@ def outer_brackets(text: str) -> Iterator[tuple[int, int]]:
             opened.append(match.start())
             require_within("nesting", len(opened), "the nesting of brackets")
         elif not opened or CLOSING[text[opened[-1]]] != match[0]:
-            raise _unmatched(text, match.start())
+            raise misplaced_bracket(text, match.start(), match[0])
         elif len(opened) == 1:
             yield opened.pop(), match.start()
         else:
             opened.pop()
     if opened:
-        raise _unmatched(text, opened[-1])
-
-
-def _unmatched(text: str, position: int) -> InputError:
-    line = text.count("\n", 0, position) + 1
-    column = position - text.rfind("\n", 0, position)
-    return InputError(
-        f"line {line}, character {column}: the bracket {text[position]} has no partner"
-    )
+        raise misplaced_bracket(text, opened[-1], text[opened[-1]])

@@ -5,6 +5,7 @@ from flint import fmpq
 from rowreduce.core.fields.base import Ring
 from rowreduce.core.fields.naming import Zmod, as_field
 from rowreduce.formats.expressions.grammar import Doubts, parse
+from rowreduce.formats.expressions.names import SUBSCRIPTS
 from rowreduce.formats.expressions.patterns import regex
 from rowreduce.formats.expressions.tokens import CLOSING, Token, source, tokenize
 from rowreduce.formats.expressions.values import Reader, evaluating
@@ -15,7 +16,6 @@ Tokens = list[Token]
 
 _NAMED = regex(r"(GF|[Fℤ𝔽Z])(?:_|/|\(|(?=[0-9]))\(?([0-9]+(?:\^[0-9]+)?)\)?[Zℤ]?")
 _IN_SQUARE_BRACKETS = regex(r"\[([0-9]+)\]")  # the French x ≡ 3 [7]
-_SUBSCRIPTS = str.maketrans("₀₁₂₃₄₅₆₇₈₉", "0123456789")
 
 
 def with_ring_tokens(text: str, tokens: Tokens) -> Tokens:
@@ -34,22 +34,17 @@ def with_ring_tokens(text: str, tokens: Tokens) -> Tokens:
                 token, stop = result.pop(), stop + 1
             token = token._replace(kind="ring", text=name, end=tokens[stop - 1].end)
         elif lacks_mod and (french := _IN_SQUARE_BRACKETS.match(text, token.start)):
-            token, stop = (
-                token._replace(kind="ring", text=f"mod {french[1]}", end=french.end()),
-                k + 3,
-            )
+            token = token._replace(kind="ring", text=f"mod {french[1]}", end=french.end())
+            stop = k + 3
         elif token.text in ("in", "over"):
             start = stop + _math_at(tokens, stop)
             for end in range(min(start + 6, len(tokens)), start, -1):
-                spelling = "".join(t.text for t in tokens[start:end]).translate(_SUBSCRIPTS)
-                if (ring := _NAMED.fullmatch(spelling)) and spelling.count("(") == spelling.count(
-                    ")"
-                ):
+                spelling = "".join(t.text for t in tokens[start:end]).translate(SUBSCRIPTS)
+                is_balanced = spelling.count("(") == spelling.count(")")
+                if is_balanced and (ring := _NAMED.fullmatch(spelling)):
                     name = f"mod {ring[2]}" if ring[1] in "Zℤ" else f"GF({ring[2]})"
-                    token, stop = (
-                        token._replace(kind="ring", text=name, end=tokens[end - 1].end),
-                        end,
-                    )
+                    token = token._replace(kind="ring", text=name, end=tokens[end - 1].end)
+                    stop = end
                     break
         result.append(token)
         k = stop

@@ -1,4 +1,4 @@
-"""The labels that number equations: (1), [2], (3.1), (ii), 4., b) and their kin.
+"""The labels that number equations: (1), [2], (3.1), (ii), 4., b) and the like.
 
 Some can only be labels. One that could also be a factor is a label if the equations are
 numbered in order; otherwise the likelier reading is taken, with a note.
@@ -183,14 +183,13 @@ def _position(label: str) -> tuple[int, ...]:
     parts = re.findall(
         "[0-9]+|[a-z]+", re.sub(r"eq[a-z]*|(?<![a-z0-9])[a-z][_.]?(?=[0-9])", "", label.lower())
     )
-    return tuple(
-        int(part)
-        if part.isdigit()
-        else _ROMAN.index(part) + 1
-        if part in _ROMAN
-        else ord(part[0]) - 96
-        for part in parts
-    ) or (0,)
+    return tuple(map(_ordinal, parts)) or (0,)
+
+
+def _ordinal(numeral: str) -> int:
+    if numeral.isdigit():
+        return int(numeral)
+    return 1 + (_ROMAN.index(numeral) if numeral in _ROMAN else ord(numeral[0]) - ord("a"))
 
 
 def _are_in_order(labels: list[_Label]) -> bool:

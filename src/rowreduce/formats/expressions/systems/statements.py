@@ -14,8 +14,7 @@ from rowreduce.formats.expressions.systems.congruences import with_ring_tokens
 from rowreduce.formats.expressions.systems.numbering import is_label_alone
 from rowreduce.formats.expressions.systems.side_by_side import separated, top_level
 from rowreduce.formats.expressions.tokens import CLOSING, Token, source
-from rowreduce.formats.messages import quoted
-from rowreduce.support.errors import InputError
+from rowreduce.formats.messages import misplaced_bracket, quoted
 
 Tokens = list[Token]
 
@@ -114,22 +113,16 @@ def _without_outer_brackets(text: str, tokens: Tokens) -> Tokens:
             outer.append(k)
     for k in opened:
         if result[k].text != "{":  # a system is often set behind one large brace
-            raise _misplaced(text, result[k], "has no partner")
+            raise misplaced_bracket(text, result[k].start, result[k].text)
         outer.append(k)
     for k in sorted(set(outer)):
         token, before = result[k], result[max(k - 2, 0) : k]
         if token.text in CLOSING and _awaits_more(before):
             if before[0].kind != "name" or before[-1].text != "=":
-                raise _misplaced(text, token, "holds an equals sign")
+                raise misplaced_bracket(text, token.start, token.text, "holds an equals sign")
             result[k - 1] = before[-1]._replace(kind="sign", text=":=")  # eqns = [...]
         result[k] = token._replace(kind="list", text=";")
     return result
-
-
-def _misplaced(text: str, bracket: Token, fault: str) -> InputError:
-    line = text.count("\n", 0, bracket.start) + 1
-    column = bracket.start - text.rfind("\n", 0, bracket.start)
-    return InputError(f"line {line}, character {column}: the bracket {bracket.text} {fault}")
 
 
 def _lines(tokens: Tokens) -> Iterator[Tokens]:
