@@ -28,6 +28,10 @@ from rowreduce.formats.options import Options, chosen_decimal_mark
 from rowreduce.support.errors import InputError, RowReduceError
 
 _SHORT = 500  # characters
+_FILE_NAME = (
+    r"[^\s;,]*[^\W\d]\w*\.[a-zA-Z]{2,5}|[a-zA-Z]:[\\/][^{&=]*"
+    r"|[^;,=#%]*\.(?i:[ct]sv|txt|xlsx|json|mtx|np[yz]|mat|gz|bz2|xz)"
+)
 _NESTED_TEXT = re.compile(r"[\[{]\s*[\[{]")
 
 
@@ -149,7 +153,7 @@ def read_text(text: str, field: Ring | None, unknowns: Sequence[Any] | None = No
             rows = [list(map(int, row.split())) for row in text.removesuffix(";").split(";")]
             if len(set(map(len, rows))) == 1:
                 return matrix_of_entries(rows, len(rows[0]), field)
-        elif re.fullmatch(r"[^\s;,]*[^\W\d]\w*\.[a-zA-Z]{2,5}", text.strip()):
+        elif re.fullmatch(_FILE_NAME, text.strip()):
             raise InputError(
                 f"{quoted(text)} looks like the name of a file, but a str is read as a matrix; "
                 "pass a pathlib.Path, or call rowreduce.read"

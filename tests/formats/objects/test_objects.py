@@ -262,3 +262,9 @@ def test_pickling(field, data):
         assert again.tolist() == A.tolist()
     vector = pickle.loads(pickle.dumps(A["r"]))
     assert vector.to_dict() == A["r"].to_dict()
+
+
+@pytest.mark.parametrize("name", ["2024.xlsx", "data/1.csv", r"C:\Users\My Name\a.csv"])
+def test_no_kind_of_file_name_is_read_as_an_expression(name):
+    with pytest.raises(rr.InputError, match="looks like the name of a file"):
+        rr.matrix(name)
