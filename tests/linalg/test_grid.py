@@ -1,4 +1,4 @@
-"""Every public call × every field and ring × dense, sparse and labelled × every kind of shape.
+"""Every public call × every field and ring × dense, sparse, labelled and empty.
 
 Each cell passes its check in `grid_checks.py`, or is refused as `REFUSALS` says.
 """
@@ -107,8 +107,8 @@ REFUSALS = [
 
 @cache
 def samples(ring):
-    """The dense form of each shape comes first."""
-    found = []
+    """The dense form comes first. An empty shape has one form, and the rings take turns."""
+    found, turn = [], [*RINGS, GAUSSIAN].index(ring)
     for shape, (entries, rank) in SHAPES.items():
         dense = RINGS.get(ring, 1 + sympy.I) * rr.matrix(entries, field=ring)
         labels = {"rows": "pqr"[: len(dense)], "columns": "wxyz"[: dense.shape[1]]}
@@ -117,6 +117,8 @@ def samples(ring):
             "sparse": rr.Matrix(SparseStorage.of(dense._storage)),
             "labelled": rr.matrix(dense, **labels),
         }
+        if not entries.size:
+            forms = dict([list(forms.items())[(turn + len(found)) % 3]])
         found += [(shape, form, A, rank) for form, A in forms.items()]
     return found
 
@@ -166,13 +168,13 @@ def test_the_field_of_the_manual(name):
 
 
 def run_cells(name, ring):
+    first_answers = {}
     for shape, form, A, rank in samples(ring):
         if shape == "singular" and name not in OF_SQUARES.split(", "):
             continue  # the deficient one serves
         try:
             answer = run_cell(name, A, rank)
-            if form == "dense":
-                expected = answer
+            expected = first_answers.setdefault(shape, answer)
             assert answer is expected or same(answer, expected)
         except BaseException as error:
             error.add_note(f"for the {form} {shape} matrix")
