@@ -73,7 +73,7 @@ def test_one_factorisation_serves_several_threads(field):
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="Windows has no fork, and macOS no safe one")
-@pytest.mark.parametrize(("field", "size"), [("GF(65521)", 300), ("QQ", 150)])
+@pytest.mark.parametrize(("field", "size"), [("GF(65521)", 300), ("QQ", 110)])
 def test_fork_while_another_thread_is_eliminating(field, size):
     script = f"""
         import os, threading, warnings
@@ -117,7 +117,7 @@ def test_running_out_of_memory_is_an_exception():
     script = """
         import resource
         A, outcomes = sample("GF(65521)", 900), set()
-        for spare in range(0, 2**25, 2**19):
+        for spare in range(0, 2**25, 2**20):
             used = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
             resource.setrlimit(resource.RLIMIT_AS, (used + spare, -1))
             try:

@@ -175,6 +175,19 @@ def test_zero_rows_may_be_dropped_but_columns_may_not():
     assert "2 columns" in rr.check_work(["1 2 3", "1 2"]).reason
 
 
+def test_labelled_columns_may_change_places():
+    assert rr.check_work([[{"p": 1, "q": 2}], [{"q": 4, "p": 2}]]).first_error is None
+    assert rr.check_work([[{"p": 1, "q": 2}], [{"q": 1, "p": 2}]]).first_error == 1
+    work = ["cats + 2 dogs = 5; cats - dogs = 2", "2 dogs + cats = 5; -3 dogs = -3"]
+    assert "follows: R2 <- R2 - R1" in str(rr.check_work(work))
+
+
+def test_the_imaginary_unit_holds_for_every_text():
+    assert rr.replay("1 j", "R1 <- j R1", imaginary="j").result == [[sympy.I, -1]]
+    assert rr.check_work(["1 j", "j -1"], imaginary="j").first_error is None
+    assert rr.steps("j", goal="solve", b="j", imaginary="j").start == [[sympy.I, sympy.I]]
+
+
 def test_a_zero_row_is_explained():
     assert "R2 <- R2 - 2*R1" in str(rr.check_work(["1 2; 2 4", "1 2; 0 0"]))
 

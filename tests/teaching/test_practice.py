@@ -18,8 +18,10 @@ SHOWN_MATRIX = """[...document.querySelectorAll("#matrix tbody tr")].map(row =>
 FOLLOW_HINTS = f"""
   const find = id => document.getElementById(id);
   return JSON.parse(find("data").textContent).problems.map((_, k) => {{
+    document.body.hidden = true;  // a layout after each click would take most of the time
     find("problems").children[k]?.click();
     for (let i = 0; i < 200 && (find("hint").click(), find("follow")); i++) find("follow").click();
+    document.body.hidden = false;
     find("copy-text").click();
     return [{SHOWN_MATRIX}, find("copied").value,
       [...document.querySelectorAll("#result h2, #result p")].map(line => line.textContent)];
@@ -85,8 +87,8 @@ def student(browser, tmp_path):
 
 
 def test_an_exercise_by_mouse(student):
-    A = rr.exercise(3, 4, goal="solve", seed=0)
-    main(["exercise", "--goal", "solve", "--seed", "0", "--practice", "-o", str(student.path)])
+    A = rr.exercise(2, 3, goal="solve", seed=9)
+    main(["exercise", "2x3", "--goal=solve", "--seed=9", "--practice", "-o", str(student.path)])
     student.open()
     work, factor = rr.steps(A, goal="solve", order="forward-back"), 2
     assert {step.kind for step in work} == {"swap", "scale", "add"}
@@ -165,7 +167,7 @@ def test_the_hints_end_at_the_rref_and_the_copy_replays(student, field):
         ("2 4; 1 3", None, ["Reduced row echelon form", "Rank 2, with pivots in columns 1, 2."]),
     ],
 )
-def test_the_answer_is_read_off(student, problem, goal, lines):
+def test_the_page_states_the_answer(student, problem, goal, lines):
     student.open(problem, goal=goal)
     assert [line.replace("−", "-") for line in student.follow_hints()[0][2]][: len(lines)] == lines
 

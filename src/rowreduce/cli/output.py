@@ -30,7 +30,7 @@ class Destination:
 
     def __init__(self, options: Namespace) -> None:
         self._path: str | None = None if options.output == "-" else options.output
-        is_practice = options.command == "practice" or getattr(options, "practice", False)
+        is_practice = options.command == "practice" or options.practice
         self._format = _chosen_format(options.format, self._path, "html" if is_practice else "text")
         self._failure: BaseException | None = None
         self._has_shown_generic = False
@@ -180,7 +180,7 @@ def _require_writable(path: str) -> None:
 def _more_than_a_matrix(options: Namespace) -> str | None:
     if options.command in ("lu", "check", "factor"):
         return str(options.command)
-    if (getattr(options, "count", None) or 1) > 1:
+    if (options.count or 1) > 1:
         return "--count"
     flags = (f"--{name}" for name in ("steps", "transform", "cases") if getattr(options, name))
     return next(flags, None)

@@ -26,7 +26,7 @@ def case_blocks(cases: Sequence[Case], abbreviate: bool, ranks_only: bool = Fals
     title = f"{counted(len(by_answer), 'case')} {over(cases[0].result.field)}"
     blocks: list[Block] = [Heading([title], SECTION)]
     for group in sorted(by_answer.values(), key=lambda group: group is otherwise):
-        summary, inner = _told(group[0].result, ranks_only, abbreviate)
+        summary, inner = _summary(group[0].result, ranks_only, abbreviate)
         if group is not otherwise:
             line = [*_alternatives(group), ": ", *summary]
         elif len(by_answer) == 1:
@@ -57,12 +57,14 @@ def _written(entries: object) -> object:
     return tuple(map(_written, entries)) if isinstance(entries, list) else entries
 
 
-def _told(result: Echelon | Solution, ranks_only: bool, short: bool) -> tuple[Line, list[Block]]:
+def _summary(
+    result: Echelon | Solution, ranks_only: bool, abbreviate: bool
+) -> tuple[Line, list[Block]]:
     if isinstance(result, Solution):
-        return [verdict(result)], [] if result.x is None else solution_blocks(result, short)
+        return [verdict(result)], [] if result.x is None else solution_blocks(result, abbreviate)
     if ranks_only:
         return [f"rank {result.rank}"], []
-    return rank_line(result, short), echelon_blocks(result, short)
+    return rank_line(result, abbreviate), echelon_blocks(result, abbreviate)
 
 
 def _alternatives(group: Sequence[Case]) -> Line:

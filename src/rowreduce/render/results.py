@@ -60,7 +60,7 @@ def result_blocks(
         case Answer():
             blocks = _answer_blocks(value, abbreviate)
         case Echelon():
-            form = "Reduced row echelon form" if _is_seen_reduced(value) else "Row echelon form"
+            form = "Reduced row echelon form" if _is_reduced(value) else "Row echelon form"
             form = form if value.field.is_field else form_name(value.field)
             heading = Heading([f"{form} {over(value.field)}: ", *rank_line(value, abbreviate)])
             blocks = [heading, *echelon_blocks(value, abbreviate)]
@@ -103,7 +103,7 @@ def echelon_blocks(form: Echelon, abbreviate: bool) -> list[Block]:
     return blocks
 
 
-def _is_seen_reduced(form: Echelon) -> bool:
+def _is_reduced(form: Echelon) -> bool:
     """A very large form is not looked through just to name it."""
     if form._is_known_reduced or form.rank > _LARGEST_RANK_EXAMINED:
         return form._is_known_reduced

@@ -92,10 +92,10 @@ def _why_cases(split: CaseSplit) -> list[Block]:
     count, formulas = len(split.entries), []
     for entry in split.entries:
         factors = entry.factor()
-        is_telling = entry.is_Add and (
+        shows_zeros = entry.is_Add and (
             factors.is_Pow or sum(not x.is_number for x in factors.as_ordered_factors()) > 1
         )
-        formulas.append((entry, " = ", factors) if is_telling else (entry,))
+        formulas.append((entry, " = ", factors) if shows_zeros else (entry,))
     if split.is_consistency:
         verb = {1: " is 0.", 2: " are both 0."}.get(count, " are all 0.")
         line = ["There is a solution only if ", *listed(formulas), verb]
@@ -109,15 +109,17 @@ def _stages(steps: Steps, part: Sequence[Step], abbreviate: bool) -> list[Block]
     remarks = _determinant_remarks(steps) if steps.goal == "det" else {}
     places = shown_places(len(runs), abbreviate and len(runs) > _MOST_STAGES_ON_SCREEN)
     blocks: list[Block] = []
-    told = None
+    last_title = None
     for place in places:
         if place is None:
             left_out = len(runs) - len(places) + 1
             blocks.append(Paragraph([f"({left_out} matrices are not shown here.)"]))
         else:
             run, title = runs[place], _title(runs[place][0], place)
-            blocks.append(_stage(steps, run, "" if title == told else title, remarks, abbreviate))
-            told = title
+            blocks.append(
+                _stage(steps, run, "" if title == last_title else title, remarks, abbreviate)
+            )
+            last_title = title
     return blocks
 
 
@@ -139,8 +141,10 @@ def _purpose(step: Step) -> object:
     return step._pivot, step.kind, step.reason.replace("entry above", "entry below")
 
 
-def _grid(steps: Steps, matrix: Matrix, marked: Iterable[tuple[int, int]], short: bool) -> Grid:
-    return grid_of(matrix, short, marked=marked, bars=steps._bars, headings=steps._headings)
+def _grid(
+    steps: Steps, matrix: Matrix, marked: Iterable[tuple[int, int]], abbreviate: bool
+) -> Grid:
+    return grid_of(matrix, abbreviate, marked=marked, bars=steps._bars, headings=steps._headings)
 
 
 def _stage(
@@ -230,11 +234,11 @@ def _solved(steps: Steps, solution: Solution, abbreviate: bool) -> list[Block]:
     if solution.status == "none" and (left_over := list(nonzero_entries(Matrix(below)))):
         # A row with a parameter on the right may be true for some values, but not all rows are.
         numbers = [x for x in left_over if not getattr(x[2], "free_symbols", None)]
-        told = numbers[:1] or left_over
-        claims = listed([(0, " = ", value) for _, _, value in told])
-        rows = listed([*dict.fromkeys(str(rank + row + 1) for row, _, _ in told)])
+        shown = numbers[:1] or left_over
+        claims = listed([(0, " = ", value) for _, _, value in shown])
+        rows = listed([*dict.fromkeys(str(rank + row + 1) for row, _, _ in shown)])
         words: Line = ["Row ", *rows, " says "] if len(rows) == 1 else ["Rows ", *rows, " say "]
-        ending = {1: "is impossible", 2: "cannot both hold"}.get(len(told), "cannot all hold")
+        ending = {1: "is impossible", 2: "cannot both hold"}.get(len(shown), "cannot all hold")
         return [*blocks, Paragraph([*words, *claims, f", which {ending}."])]
     return blocks + solution_blocks(solution, abbreviate)
 

@@ -5,18 +5,21 @@ the same space: each new row is a combination of the old ones, and the rank has 
 """
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import replace
 from functools import reduce
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from rowreduce.core.convert import common_field
 from rowreduce.core.fields.integers import require_field
 from rowreduce.core.fields.naming import FieldLike
 from rowreduce.core.matrix import Matrix
 from rowreduce.core.steps import Combination, Step, Steps, WorkReport
+from rowreduce.core.storage.base import ALL
 from rowreduce.formats.files.decoding import decoded, decompressed
 from rowreduce.formats.files.reading import file_content
 from rowreduce.formats.options import imaginary_unit
@@ -93,7 +96,16 @@ def _read_all(matrices: Any, field: FieldLike, tol: float | None) -> list[Matrix
     if not work:
         raise InputError("there is no matrix to check")
     shared = reduce(common_field, (matrix.field for matrix in work))
-    return [in_field(matrix, shared) for matrix in work]
+    return [_in_order(in_field(matrix, shared), work[0].columns) for matrix in work]
+
+
+def _in_order(matrix: Matrix, labels: Sequence[Hashable] | None) -> Matrix:
+    """Columns with the same labels are the same columns, in whatever order they come."""
+    own = matrix.columns
+    if labels is None or own is None or own == labels or set(own) != set(labels):
+        return matrix
+    order = np.array([own.index(label) for label in labels])
+    return matrix._with(matrix._storage.take(ALL, order), matrix.rows, tuple(labels))
 
 
 def _paragraphs(text: str) -> list[str]:

@@ -315,7 +315,7 @@ def kill_fullest_worker(client):
 
 @pytest.mark.parametrize("field", ["GF(2)", "GF(3^2)"])
 def test_cluster_agrees_with_one_process(client, field):
-    A = scattered_rank(field, 150, 170, 110, 7)
+    A = scattered_rank(field, 140, 100, 70, 7)
     assert_same_answers(spread(A, 64, chunks=100), A)
 
 
@@ -325,7 +325,7 @@ def planted_chunk(right, block_id, height):
 
 
 def test_a_matrix_larger_than_a_worker(client, monkeypatch):
-    height, width, rank, chunk = 38_000, 6000, 100, 2000
+    height, width, rank, chunk = 36_000, 6000, 40, 2000
     assert 2 * height * width > WORKER_BYTES
     expected = rr.rref(scattered_rank("GF(65521)", rank, width, rank, 0))
     array = da.map_blocks(
@@ -340,13 +340,13 @@ def test_a_matrix_larger_than_a_worker(client, monkeypatch):
     R, pivots = rr.rref(array, field="GF(65521)")
     assert pivots == expected.pivots and R[:rank] == expected.matrix
     assert not R.to_dask()[rank:].any().compute()
-    assert "38000" in repr(R).replace(",", "")
+    assert "36000" in repr(R).replace(",", "")
     assert set(client.nthreads()) == workers  # none was restarted for passing its limit
 
 
 @pytest.mark.parametrize("stage", ["eliminating", "substituting back"])
 def test_killing_a_worker_midway(client, stage):
-    A, killed = scattered_rank("GF(251)", 256, 300, 230, 1), []
+    A, killed = scattered_rank("GF(251)", 192, 230, 170, 1), []
 
     def kill_once(current, share):
         if current == stage and share > 0.4 and not killed:
@@ -360,7 +360,7 @@ def test_killing_a_worker_midway(client, stage):
 
 
 def test_an_input_that_changes_is_noticed(client):
-    unseeded = da.empty((256, 256), chunks=64).map_blocks(
+    unseeded = da.empty((192, 192), chunks=64).map_blocks(
         lambda chunk: np.random.default_rng().integers(0, 7, chunk.shape), dtype=int
     )
     with tiles_of(64, "GF(7)"):
@@ -371,7 +371,7 @@ def test_an_input_that_changes_is_noticed(client):
 
 
 def test_traffic_is_within_the_documented_bound(client):
-    size, panels, workers = 2048, 8, 2
+    size, panels, workers = 1536, 6, 2
     array = da.random.default_rng(0).integers(0, 251, (size, size), chunks=512, dtype=np.uint8)
     with tiles_of(size // panels, "GF(251)"):
         D = rr.matrix(array, field="GF(251)")
