@@ -15,7 +15,7 @@ from sympy.core.function import AppliedUndef
 from sympy.core.logic import fuzzy_and
 
 from rowreduce.algebra.polynomials import Polynomial
-from rowreduce.algebra.symbols import allowed_value, has_assumptions, is_plain
+from rowreduce.algebra.symbols import first_allowed, has_assumptions, is_plain, numbers_from
 
 Ball: TypeAlias = Any
 Expression: TypeAlias = Any
@@ -23,6 +23,7 @@ Expression: TypeAlias = Any
 PRECISIONS = (64, 512, 4096)
 SAMPLE_POINTS = 12
 
+_POSITIVE = sympy.Dummy(positive=True)
 _SAME_NAME = "exp log sin cos tan cot sec csc sinh cosh tanh coth sech csch asin acos atan asinh"
 _METHODS = {name: name for name in _SAME_NAME.split()} | {
     "acosh": "acosh",
@@ -112,7 +113,11 @@ def excludes_zero(ball: Ball) -> bool:
 
 def enclosure(expression: Expression, point: int = 0) -> Ball:
     """The value at one of the sample points; not finite where it is unknown."""
-    if expression.has(AppliedUndef):
+    if calls := expression.atoms(AppliedUndef):
+        for call in filter(has_assumptions, calls):  # their stand-ins need real arguments
+            is_real = all(enclosure(x, point).imag.is_zero() for x in call.args)
+            if not is_real or _stand_in(call) is sympy.nan:
+                return acb("nan")
         expression = expression.replace(lambda e: isinstance(e, AppliedUndef), _stand_in).doit()
     return _enclosure(expression, point)
 
@@ -166,14 +171,16 @@ def _sample(symbol: Expression, point: int) -> Ball:
     if not has_assumptions(symbol):
         return acb(real, imaginary)
     parts = (sympy.Rational(int(part.p), int(part.q)) for part in (real, imaginary))
-    return _enclosure(allowed_value(symbol, *parts), point)
+    return _enclosure(first_allowed(symbol, numbers_from(*parts)), point)
 
 
 def _stand_in(call: Expression) -> Expression:
     """One particular function for an undefined one: what is not zero for it is not always zero."""
     draw = random.Random(call.func.__name__).randrange
     mixture = sum(sympy.Rational(draw(1, 2**20), 2**20) * x for x in (1, *call.args))
-    return sympy.exp(mixture**2 / 7) + 1 / (mixture + sympy.pi)
+    kinds = (_POSITIVE, -_POSITIVE, sympy.I * _POSITIVE, sympy.ceiling(99 * _POSITIVE))
+    positive = sympy.exp(mixture**2 / 7) + 1 / (mixture**2 + sympy.pi)
+    return first_allowed(call, kinds).xreplace({_POSITIVE: positive})
 
 
 def _root(root: Expression) -> Ball:

@@ -3,14 +3,16 @@
 FLINT has a loop of its own, but it skips no pairs and cannot be interrupted.
 """
 
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from operator import le
 from typing import Any, NamedTuple, TypeAlias
 
-from flint import fmpq_mpoly_ctx, fmpz_mpoly_ctx, fmpz_mpoly_vec
+from flint import fmpq_mpoly, fmpq_mpoly_ctx, fmpz_mpoly_ctx, fmpz_mpoly_vec
 
 from rowreduce.algebra.budget import Budget
-from rowreduce.algebra.polynomials import Polynomial, common_denominator, variables_of
+from rowreduce.algebra.polynomials import Polynomial, Quotient, common_denominator, variables_of
+from rowreduce.support.lazy import cached_property
 
 Monomial: TypeAlias = tuple[int, ...]
 _Weighted: TypeAlias = Any
@@ -31,6 +33,7 @@ class Order:
         self._weights = [_BLOCK_RATIO ** ranks.index(level) for level in levels]
         # The last variable marks the scale of a remainder, which FLINT makes primitive.
         self.graded = fmpz_mpoly_ctx.get(("w", len(levels) + 1), "degrevlex")
+        self._integral = fmpz_mpoly_ctx.get(("w", len(levels)), "lex")
 
     def eliminating(self, variables: Iterable[int]) -> "Order":
         """This order, with these variables above all others."""
@@ -43,8 +46,8 @@ class Order:
         return self.graded.from_dict({(*m, 0): c.p for m, c in terms}).inflate([*self._weights, 1])
 
     def plain(self, polynomial: _Weighted) -> Polynomial:
-        terms = polynomial.deflate([*self._weights, 1]).terms()
-        return self.context.from_dict({m[:-1]: c for m, c in terms})
+        unweighted = polynomial.deflate([*self._weights, 1])
+        return fmpq_mpoly(unweighted.project_to_context(self._integral), self.context)
 
     def rank(self, monomial: Monomial) -> tuple[int, list[int]]:
         """Sorts monomials in this order."""
@@ -72,21 +75,33 @@ class Ideal:
             map(order.weighted, basis), map(order.weighted, generators)
         )
         self._divisors = fmpz_mpoly_vec(members, order.graded)
-        self.leading_monomials = [order.exponents(member.monomial(0)) for member in members]
+        self._members = members
         self.basis = [order.plain(member) for member in members]
         self.is_everything = any(member.is_constant() for member in members)
+        self._remainders: dict[tuple[int, Any], list[Quotient]] = defaultdict(list)
+
+    @cached_property
+    def leading_monomials(self) -> list[Monomial]:
+        return [self.order.exponents(member.monomial(0)) for member in self._members]
 
     def remainder(self, polynomial: Polynomial) -> Polynomial:
         """The normal form."""
-        if not self.basis or polynomial.is_zero():
-            return polynomial
         if self.is_everything:
             return polynomial * 0
+        if not self.basis or polynomial.is_constant():
+            return polynomial
+        # A case split asks for the same few again and again. Polynomials have no hash.
+        known = self._remainders[len(polynomial), polynomial.leading_coefficient().p]
+        for given, found in known:
+            if polynomial == given:
+                return found
         order = self.order
         marker = order.graded.gen(len(order.levels))
         marked = _reduced(order.weighted(polynomial) + marker, self._divisors, self.budget)
         scale, rest = divmod(marked, marker)
-        return order.plain(rest) / (scale.leading_coefficient() * common_denominator(polynomial))
+        found = order.plain(rest) / (scale.leading_coefficient() * common_denominator(polynomial))
+        known.append((polynomial, found))
+        return found
 
     def contains(self, polynomial: Polynomial) -> bool:
         return bool(self.remainder(polynomial).is_zero())

@@ -46,6 +46,8 @@ def _prepared(expression: Expression) -> Expression:
 
 def _leaf(leaf: Expression) -> Expression:
     """Exact decimals, and arguments in lowest terms, so that equals look equal."""
+    if leaf.is_Indexed:
+        leaf = leaf.func(leaf.base, *(index.expand() for index in leaf.indices))
     if leaf.is_symbol:
         return sympy.S.Zero if leaf.is_zero else leaf
     if leaf.is_Float:

@@ -16,7 +16,13 @@ _DISCONTINUOUS = (
 
 
 def has_assumptions(symbol: Symbol) -> bool:
-    return isinstance(symbol, sympy.Symbol) and len(symbol.assumptions0) > 1  # one: commutative
+    """Of a symbol, an indexed one, or a call of an undefined function."""
+    return bool(_facts(symbol).keys() - {"commutative"})
+
+
+def _facts(symbol: Symbol) -> dict[str, bool]:
+    facts = symbol.func.default_assumptions if symbol.is_Function else symbol.assumptions0
+    return {fact: holds for fact, holds in facts.items() if holds is not None}
 
 
 def is_plain(symbol: Symbol) -> bool:
@@ -52,16 +58,17 @@ def may_give_zero_divisors(value: Any) -> bool:
     return value.has(*_DISCONTINUOUS) or any(symbol.is_integer for symbol in restricted)
 
 
-def allowed_value(symbol: Symbol, real: Any, imaginary: Any) -> Any:
-    """A number, made from these two rationals, that meets the symbol's assumptions; or NaN."""
-    facts = symbol.assumptions0.items()
-    for value in _candidates(real, imaginary):
+def first_allowed(symbol: Symbol, values: Iterable[Any]) -> Any:
+    """The first that is seen to meet the symbol's assumptions; or NaN."""
+    facts = _facts(symbol).items()
+    for value in values:
         if all(getattr(value, f"is_{fact}", None) is holds for fact, holds in facts):
             return value
     return sympy.nan
 
 
-def _candidates(real: Any, imaginary: Any) -> Iterator[Any]:
+def numbers_from(real: Any, imaginary: Any) -> Iterator[Any]:
+    """Numbers of many kinds, made from two rationals."""
     yield real + sympy.I * imaginary
     whole = sympy.Integer(real.p % 23 + 2)
     integers = (whole, whole + 1, sympy.Integer(sympy.nextprime(whole)), 2 * whole)

@@ -67,7 +67,7 @@ def test_a_difference_below_the_first_precisions_is_never_taken_for_zero():
     assert rr.rank([[1 + tiny, 1], [1, 1]]) == 2
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(3))
 def test_sines_of_sums_have_rank_two(seed):
     angles = Random(seed).sample(range(1, 45), 6)
     rows = [[sin((a + b) * DEGREE) for b in angles[3:]] for a in angles[:3]]

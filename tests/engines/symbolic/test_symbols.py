@@ -19,6 +19,8 @@ pytestmark = pytest.mark.filterwarnings("ignore::rowreduce.AssumptionWarning")
 m, c = sympy.symbols("m c", positive=True)
 r, n = Symbol("r", real=True), Symbol("n", integer=True)
 k, plain_m = sympy.symbols("k m")
+f, g = (sympy.Function(name, positive=True) for name in "fg")
+whole, P = sympy.Function("whole", integer=True), sympy.IndexedBase("P", positive=True)
 COPIES = [copy.copy, copy.deepcopy, lambda x: pickle.loads(pickle.dumps(x))]
 
 
@@ -53,6 +55,28 @@ def test_assumptions_rule_out_conditions_and_cases():
 )
 def test_what_vanishes_under_the_assumptions_is_no_pivot(rows):
     assert rr.rank(rows) == 1
+
+
+@pytest.mark.parametrize(
+    "zero",
+    [
+        log(f(k) * g(k)) - log(f(k)) - log(g(k)),
+        sqrt(f(k) ** 2 + 2 * f(k) + 1) - f(k) - 1,
+        sympy.floor(whole(k) / 2) + sympy.ceiling(whole(k) / 2) - whole(k),
+        sqrt(P[n] ** 2 + 2 * P[n] + 1) - P[n] - 1,
+        P[n * (n + 1)] - P[n**2 + n],
+    ],
+    ids=str,
+)
+def test_functions_and_indexed_symbols_have_assumptions_too(zero):
+    assert rr.ref([[zero, 1], [1, 0]], pivoting="first").matrix[0].tolist() == [1, 0]
+
+
+@pytest.mark.parametrize("facts", ["real", "positive", "negative", "imaginary", "integer"])
+def test_functions_with_assumptions_can_be_pivots(facts):
+    h = sympy.Function("h", **{facts: True})
+    assert rr.rank([[h(k) - h(k + 1)]]) == rr.rank([[h(0)]]) == 1
+    assert facts == "integer" or rr.rank([[h(k).diff(k)]]) == 1
 
 
 @pytest.mark.parametrize(
