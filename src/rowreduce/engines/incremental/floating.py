@@ -4,19 +4,18 @@ Updating a reduced form would let rounding decide, so the rank rule is applied t
 were given. An orthogonal factorization, which can be updated, settles the plain cases first.
 """
 
-import warnings
 from typing import NamedTuple, cast
 
 import numpy as np
 
-from rowreduce.core import arithmetic
 from rowreduce.core.fields.base import Ring
-from rowreduce.core.forking import turn
+from rowreduce.core.forking import blas_product, turn
 from rowreduce.core.storage.base import ALL, Array, Storage
 from rowreduce.core.storage.floating import FloatStorage
 from rowreduce.engines.choose import eliminate
+from rowreduce.engines.floating.elimination import FloatElimination
 from rowreduce.engines.incremental.base import Basis, stacked
-from rowreduce.support.errors import RankWarning
+from rowreduce.support.notify import collecting_warnings
 
 _MARGIN = 100
 _LEAST_SHARE = 1e-8
@@ -86,8 +85,7 @@ class FloatBasis(Basis):
     def _profile(self, both: Storage, rank: int) -> Array:
         """The accepted rows and more, of this rank if they can be; else as row by row."""
         kept = np.arange(self.dimension)
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", RankWarning)  # `rank` has given its own
+        with collecting_warnings():  # `rank` has given its own
             columns = eliminate(both.transposed(), self._tol, any_pivots=True)
             # The first independent rows can be nearly dependent, where others are a sound basis.
             for guess in (columns.leftmost().pivots, columns.pivots):
@@ -114,7 +112,8 @@ class FloatBasis(Basis):
             return None
         if not self.dimension or row.first_nonzero() is None:
             return self.field.assemble((1, self.dimension))
-        relations = self._relations(row).to_numpy()
+        both = eliminate(stacked(self._accepted, row), self._tol, any_pivots=True)
+        relations = both.left_nullspace().to_numpy()
         relation = relations[np.abs(relations[:, -1]).argmax()]
         if abs(relation[-1]) > _LEAST_SHARE * np.abs(relation).max():
             return self.field.from_array(0.0 - relation[None, :-1] / relation[-1])
@@ -122,32 +121,34 @@ class FloatBasis(Basis):
         pivots = self.reduced()[1]
         square, sides = (x.take(ALL, pivots).to_numpy().T for x in (self._accepted, row))
         with turn.lock:
-            solve = np.linalg.solve if len(pivots) == self.dimension else _least_squares
-            return self.field.from_array(solve(square, sides).T)
+            if len(pivots) == self.dimension:
+                return self.field.from_array(np.linalg.solve(square, sides).T)
+            return self.field.from_array(np.linalg.lstsq(square, sides)[0].T)
 
     def intersection(self, rows: Storage) -> Storage:
         """Each relation y G + z H = 0 gives the shared vector y G = −z H."""
-        if not self.dimension or not rows.shape[0]:
-            return self.field.assemble((0, self.length))
-        relations = self._relations(rows)
-        relations = relations.rows_divided(np.abs(relations.to_numpy()).max(axis=1).tolist())
-        sides = [
-            (relations.take(ALL, slice(0, self.dimension)), self._accepted),
-            (relations.take(ALL, slice(self.dimension, None)).negated(), rows),
-        ]
-        first, second = (cast(FloatStorage, arithmetic.product(*side).dense()) for side in sides)
-        # Each entry comes from the side that rounds it less; within that rounding it is a zero.
-        sizes = [np.abs(vectors.to_numpy()).max(axis=0) for _, vectors in sides]
-        shared = np.where(sizes[0] <= sizes[1], first.array, second.array)
-        noise = relations.shape[1] * first.epsilon * np.minimum(*sizes)
-        return first.holding(np.where(np.abs(shared) <= noise, 0.0, shared))
+        both = cast(FloatStorage, stacked(self._accepted, rows).dense())
+        cleared, raw = FloatElimination(both, self._tol), FloatElimination(both, 0)
+        raw.decision = cleared.decision
+        shared, is_accurate = self._shared(cleared)
+        # Exact zeros in an ill-conditioned relation cost it digits, which inclusion needs.
+        is_kept = is_accurate[:, None] | (shared == 0)
+        return both.holding(np.where(is_kept, shared, self._shared(raw)[0]))
+
+    def _shared(self, both: FloatElimination) -> tuple[Array, Array]:
+        """Each entry comes from the side that rounds it less; within that rounding it is a zero."""
+        relations, epsilon = both.left_nullspace().to_numpy(), both.dense.epsilon
+        relations = relations / np.abs(relations).max(axis=1, keepdims=True, initial=0.0)
+        y, z = np.hsplit(relations, [self.dimension])
+        g, h = np.vsplit(both.dense.array, [self.dimension])
+        left, right = blas_product(y, g), blas_product(-z, h)
+        left_terms, right_terms = blas_product(abs(y), abs(g)), blas_product(abs(z), abs(h))
+        shared, noise = np.where(left_terms <= right_terms, left, right), len(relations.T) * epsilon
+        shared[abs(shared) <= noise * np.minimum(left_terms, right_terms)] = 0
+        return shared, (abs(left - right) <= noise * (left_terms + right_terms)).all(axis=1)
 
     def _rank(self, rows: Storage) -> int:
         return eliminate(rows, self._tol, any_pivots=True).rank
-
-    def _relations(self, rows: Storage) -> Storage:
-        both = stacked(self._accepted, rows)
-        return eliminate(both, self._tol, any_pivots=True).left_nullspace().dense()
 
     def _if_plainly_independent(self, both: Storage) -> _Factors | None:
         """The factors with one more row, if no rule could doubt that it raises the rank."""
@@ -163,7 +164,3 @@ class FloatBasis(Basis):
             noise += (self._tol or 0) * both.array.size**0.5
             is_plain = 0 < _MARGIN * noise * np.linalg.norm(factors.inverse) < 1
         return factors if is_plain else None
-
-
-def _least_squares(matrix: Array, sides: Array) -> Array:
-    return np.linalg.lstsq(matrix, sides)[0]
