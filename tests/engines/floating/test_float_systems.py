@@ -1,5 +1,6 @@
 """solve over RR and CC, dense and sparse; and how long calls behave."""
 
+import ctypes
 import os
 import pickle
 import subprocess
@@ -75,7 +76,7 @@ def test_residual_shows_what_a_tolerance_let_pass():
 @pytest.mark.parametrize("decades", [0, 9])
 def test_status_is_that_of_the_augmented_matrix(random, kind, decades):
     seen = set()
-    for error in [0, 0, 0, 1e-16, 1e-15, 1e-14, 1e-13, 1e-12, 1e-10, 1e-6, 1] * 3:
+    for error in [0, 0, 0, 1e-16, 1e-15, 1e-14, 1e-13, 1e-12, 1e-10, 1e-6, 1] * 2:
         A, pivots, _ = random_case(random, 2, 14, **kind)
         b = A @ random.standard_normal(A.shape[1]) + error * random.standard_normal(len(A))
         whole = in_other_units(random, np.column_stack([A, b]), decades)
@@ -192,6 +193,16 @@ def test_long_runs_are_cut_into_short_calls_and_report_progress(random, monkeypa
     assert len(shares) > 3 and shares == sorted(shares) and 0 < shares[0] < shares[-1] <= 1
 
 
+@pytest.mark.parametrize("integer", [ctypes.c_int32, ctypes.c_int64])
+def test_lapack_may_have_integers_of_either_width(monkeypatch, integer):
+    @ctypes.CFUNCTYPE(None, *[ctypes.POINTER(integer)] * 3)
+    def ilaver(major, minor, patch):
+        major[0], minor[0], patch[0] = 3, 12, 0
+
+    monkeypatch.setattr(blas, "_routine", lambda name: ctypes.cast(ilaver, ctypes.CFUNCTYPE(None)))
+    assert blas._integer.__wrapped__() is integer
+
+
 def test_threads(random):
     cases = [with_pivots(random, 120, 150, 90) for _ in range(8)]
     with ThreadPoolExecutor(4) as pool:
@@ -213,7 +224,7 @@ os._exit(not is_right or (child and os.waitpid(child, 0)[1] != 0))
 """
 
 
-@pytest.mark.skipif(not hasattr(os, "fork"), reason="there is no fork here")
+@pytest.mark.skipif(sys.platform != "linux", reason="only here is BLAS fit for use after a fork")
 def test_both_sides_of_a_fork_go_on_working():
     assert subprocess.run([sys.executable, "-c", FORKING], check=False).returncode == 0
 

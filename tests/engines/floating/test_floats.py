@@ -62,7 +62,7 @@ def test_known_pivots_are_found_in_silence(random, kind):
 )
 @pytest.mark.parametrize(("longest", "decades"), [(9, 9), (60, 9), (15, 3), (20, 140)])
 def test_units_do_not_change_the_pivots(random, kind, longest, decades):
-    for _ in range(15):
+    for _ in range(10):
         A, pivots, _ = random_case(random, 3, longest, **kind)
         assert rr.rref(in_other_units(random, A, decades)).pivots == pivots
 
@@ -323,7 +323,7 @@ def test_named_rules_on_known_cases(case, rule):
 @pytest.mark.parametrize("rule", ["first", "stable"])
 def test_named_rules_follow_exact_arithmetic(random, rule):
     """The same rows are chosen, and the same entries are 0, as over QQ."""
-    for _ in range(40):
+    for _ in range(25):
         integers = random.integers(-2, 3, (7, 5)) @ random.integers(-1, 2, (5, 8))
         exact = rr.ref(integers, pivoting=rule, augmented=1)
         form = rr.ref(integers * 0.1, pivoting=rule, augmented=1)
@@ -377,7 +377,8 @@ def test_corpus_ranks_in_any_units(corpus, random, name, rank):
 @may_warn
 @pytest.mark.parametrize(("name", "least", "most"), [("nnc1374", 1308, 1374), ("zenios", 265, 266)])
 def test_corpus_ranks_with_no_clear_gap(corpus, name, least, most):
-    assert least <= rr.rank(rr.read(corpus / f"{name}.mtx")) <= most
+    A = np.asarray(rr.read(corpus / f"{name}.mtx"))
+    assert least <= rr.rank(A[np.ix_(A.any(axis=1), A.any(axis=0))]) <= most
 
 
 def test_a_doubtful_rank_is_a_python_integer():

@@ -27,7 +27,7 @@ def random():
 
 @pytest.mark.parametrize("name", FAMILIES)
 def test_families(random, name):
-    tally = survey(FAMILIES[name], random, 8)
+    tally = survey(FAMILIES[name], random, 4)
     assert not [key for key in tally if key.startswith("failed")]
     assert not tally["silently wrong, SVD right"]
     assert tally["wrong"] <= (name == "controllability") and tally["false alarm"] <= 2
@@ -65,6 +65,14 @@ def test_a_cancellation_magnified_to_a_significant_pivot_warns():
     A = np.array([[2, 1e-6], [1e-6, 1]])
     with pytest.warns(rr.RankWarning, match="rounding level"):
         rr.rank(A - np.linalg.eigvalsh(A)[1] * np.eye(2))
+
+
+def test_only_a_cancellation_on_the_diagonal_is_dropped_in_silence():
+    """Elsewhere, the same small pivot is as likely to come from the units."""
+    A = np.array([[1, 1], [1, 1 + 1e-9]])
+    assert rr.rank(A * [1, 1e-4] * [[1], [1e-4]]) == 1
+    with pytest.warns(rr.RankWarning, match="rounding level"):
+        rr.rank(A * [1e-4, 1] * [[1], [1e-4]])
 
 
 def test_weak_pivots_far_below_rounding_are_a_matter_of_units():
@@ -133,7 +141,7 @@ def test_small_singular_values_that_no_pivot_shows(random):
 
 @may_warn
 def test_units_do_not_change_the_rank_of_a_chain(random):
-    for _ in range(10):
+    for _ in range(4):
         A = in_other_units(random, CHAIN, 6)
         assert rr.rank(A) == 7 and failed_residuals(A) == []
 

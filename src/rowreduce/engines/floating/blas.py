@@ -6,6 +6,7 @@ of its own, whose threads would compete with these, so the engine never uses `@`
 """
 
 import ctypes
+import math
 from collections.abc import Iterator
 from functools import cache
 from typing import Any
@@ -37,26 +38,28 @@ def chunks(length: int, cost_of_one: int, budget: int = _CACHED_ENTRIES) -> Iter
 
 def work(target: Array, *sizes: int) -> int:
     """The real multiplications in a product of these sizes, for entries like `target`'s."""
-    count = 4 if target.dtype.kind == "c" else 1
-    for size in sizes:
-        count *= size
-    return count
+    return math.prod(sizes, start=4 if target.dtype.kind == "c" else 1)
 
 
 @cache
-def _routine(name: str) -> tuple[Any, Any]:
-    """The function, and the type of its integers."""
+def _routine(name: str) -> Any:
     from scipy.linalg import cython_blas, cython_lapack
 
     capsule = cython_blas.__pyx_capi__.get(name) or cython_lapack.__pyx_capi__[name]
-    signature = _capsule_name(capsule)
-    integer = ctypes.c_int if b" int *" in signature else ctypes.c_int64
-    return ctypes.CFUNCTYPE(None)(_capsule_pointer(capsule, signature)), integer
+    return ctypes.CFUNCTYPE(None)(_capsule_pointer(capsule, _capsule_name(capsule)))
+
+
+@cache
+def _integer() -> Any:
+    """SciPy may be built with integers of either width, so see how many bytes LAPACK writes."""
+    version = [ctypes.c_int64(-1) for _ in range(3)]
+    _routine("ilaver")(*map(ctypes.byref, version))
+    return ctypes.c_int32 if b"\xff" * 4 in bytes(version[0]) else ctypes.c_int64
 
 
 def _call(name: str, like: Array, *arguments: bytes | int | float | Array) -> None:
     """Pass everything by address. A matrix is followed by the distance between its columns."""
-    function, integer = _routine(("z" if like.dtype.kind == "c" else "d") + name)
+    function, integer = _routine(("z" if like.dtype.kind == "c" else "d") + name), _integer()
     passed: list[Any] = []
     for argument in arguments:
         if isinstance(argument, bytes):
@@ -143,7 +146,7 @@ def solve_triangle(triangle: Array, columns: Array, *, lower: bool, unit: bool) 
 
 def row_numbers(count: int) -> Array:
     """Room for LAPACK's record of swaps: step k swaps row k with row `swaps[k]`, from 1."""
-    return np.zeros(count, _routine("dgetrf")[1])
+    return np.zeros(count, _integer())
 
 
 def factor_panel(panel: Array, swaps: Array) -> None:

@@ -45,10 +45,8 @@ def _residuals(array: Array, x: Array, b: Array) -> Array:
 def _pseudoinverse_times(factors: Factorization, b: Array) -> Array:
     """With A = P L U and both factors of full rank, A⁺ = U⁺ L⁺ Pᵀ (Peters and Wilkinson, 1970)."""
     rank, rows = factors.rank, factors.scaling.rows[factors.row_order]
-    lower, y = (
-        restored(factors.lower(), -rows, rows[:rank]),
-        np.asfortranarray(b[factors.row_order]),
-    )
+    lower = restored(factors.lower(), -rows, rows[:rank])
+    y = np.asfortranarray(b[factors.row_order])
     if rank == len(b):
         blas.solve_triangle(lower, y, lower=True, unit=True)
     else:

@@ -132,9 +132,8 @@ class Factorization:
         """The largest entry of U, over what is usual for a scaled matrix of this size."""
         parts = blas.chunks(*self.work.shape[::-1])
         tops = [sizes(self.work[: min(self.rank, p.stop), p]).max(initial=0.0) for p in parts]
-        return float(np.nan_to_num(np.max(tops, initial=0.0), nan=np.inf)) / max(
-            64, *self.work.shape
-        )
+        largest = np.nan_to_num(np.max(tops, initial=0.0), nan=np.inf)
+        return float(largest) / max(64, *self.work.shape)
 
     def lower(self) -> Array:
         lower = np.tril(self.work[:, : self.rank], -1)

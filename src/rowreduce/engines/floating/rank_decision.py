@@ -109,7 +109,7 @@ class Decision:
         is_pivot |= factors.remainders[factors.pivots] > negligible(self.epsilon) * self._norm
         if is_pivot[-1:].all():
             return found
-        factors.truncate(np.flatnonzero(is_pivot).max(initial=-1) + 1)
+        factors.truncate(int(np.flatnonzero(is_pivot).max(initial=-1)) + 1)
         return self._measured(factors)
 
     @cached_property
@@ -171,7 +171,7 @@ class ThresholdDecision(Decision):
         # Not so far down that an entry above the threshold could underflow, unless overflow looms.
         lowest = min(0, -900 - math.frexp(tol)[1]) if tol else 0
         level = -exponents(largest.columns)
-        scaling = Scaling(unscaled(len(array)), np.clip(lowest, level, level + 1000))
+        scaling = Scaling(unscaled(len(array)), level + np.clip(lowest - level, 0, 1000))
         self.tol, thresholds = float(tol), np.ldexp(float(tol), scaling.columns)
         factors = Factorization(array, scaling, thresholds).eliminate_in_order()
         margins = Margins.of((factors.remainders / thresholds)[factors.column_order], factors)
@@ -188,7 +188,7 @@ def _under(array: Array, epsilon: float, scaling: Scaling, largest: Extents) -> 
     if array.size and rows.min() < rows.max():
         norm = max(sizes(scaled(array[p], rows[p], columns)).max() for p in chunks(*array.shape))
     else:
-        norm = np.ldexp(largest.columns, columns + rows[:1].sum()).max(initial=0.0)
+        norm = np.ldexp(largest.columns, columns + rows[:1].sum(dtype=np.int32)).max(initial=0.0)
     return Decision(array, epsilon, scaling, float(norm))
 
 
@@ -255,7 +255,8 @@ def _without_magnified_noise(array: Array, decision: Decision, largest: Extents)
     """Reconsider pivots that, in the given units, have the size of rounding errors.
 
     Two signs mark them as noise: the other pivots stand clear of them, and scaling has not made
-    them significant. With both they are dropped, and with one they are disputed.
+    them significant. With both they are dropped, and with one they are disputed. A change of
+    units can show both signs too, so only a cancellation on the diagonal is dropped in silence.
     """
     if not decision.is_clear and decision.rank - decision.significant_rank > _DECAYING:
         return decision
@@ -275,7 +276,8 @@ def _without_magnified_noise(array: Array, decision: Decision, largest: Extents)
     has_gap = given.revealing.margins.kept > min(_GAP, tol**-0.5)
     is_weak = decision.significant_rank <= given.rank
     if is_weak and (has_gap or not decision.is_clear):
-        given.is_disputed = not has_gap
+        row, column = (np.where(line > 0, line, np.inf).argmin() for line in largest)
+        given.is_disputed = not has_gap or (decision.is_clear and row != column)
         return given
     decision.is_disputed = has_gap or is_weak
     return decision

@@ -13,11 +13,7 @@ from rowreduce.core.storage.sparse import SparseStorage
 from rowreduce.engines.base import Elimination, Outcome
 from rowreduce.engines.floating.elimination import FloatElimination, array_of
 from rowreduce.engines.floating.estimates import inverse_norm, propagated, rescaled
-from rowreduce.engines.floating.noise import (
-    ERROR_MARGIN,
-    is_noise,
-    zero_noise,
-)
+from rowreduce.engines.floating.noise import ERROR_MARGIN, is_noise, zero_noise
 from rowreduce.engines.floating.rank_warnings import describe_noisy_lines
 from rowreduce.engines.floating.refinement import Iterate, refined, relative_residuals
 from rowreduce.engines.floating.scaling import (
