@@ -1,32 +1,25 @@
 cmake_minimum_required(VERSION 3.18...3.31)
-project(rowreduce LANGUAGES CXX)
-
-set(CMAKE_CXX_STANDARD 17)
-set(CMAKE_CXX_STANDARD_REQUIRED ON)
 
 option(ROWREDUCE_SANITIZE "Build with AddressSanitizer and UBSan" OFF)
 option(ROWREDUCE_EMULATE_GFNI "Run the GFNI path on any AVX-512 processor, slowly, for tests" OFF)
+set(ROWREDUCE_ZIG_TARGET "" CACHE STRING "Compile for this target with the ziglang package")
 
-find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module NumPy)
-find_package(nanobind CONFIG REQUIRED)
-find_package(Threads REQUIRED)
-
-file(GLOB sources CONFIGURE_DEPENDS native/*.cpp native/paths/*.cpp native/small/*.cpp)
-nanobind_add_module(_native NOMINSIZE ${sources})
-target_include_directories(_native PRIVATE native)
-target_link_libraries(_native PRIVATE Threads::Threads Python::NumPy)
-# Products of doubles here are exact, so fusing them with sums changes no result.
-target_compile_options(_native PRIVATE -Wall -Wextra -ffp-contract=fast -fno-trapping-math)
-
-if(ROWREDUCE_SANITIZE)
-  set(CMAKE_CXX_FLAGS_RELEASE "")  # optimising nanobind takes longer than it saves
-  target_compile_options(_native PRIVATE -Og -g1 -fsanitize=address,undefined,float-cast-overflow
-                                         -fno-sanitize-recover=all)
-  target_link_options(_native PRIVATE -fsanitize=address,undefined)
-  target_compile_definitions(_native PRIVATE ROWREDUCE_SANITIZE)
+if(ROWREDUCE_ZIG_TARGET)
+  execute_process(COMMAND "${Python_EXECUTABLE}" -c "import ziglang; print(ziglang.__path__[0])"
+                  OUTPUT_VARIABLE folder OUTPUT_STRIP_TRAILING_WHITESPACE)
+  find_program(zig zig PATHS "${folder}" NO_DEFAULT_PATH REQUIRED)
+  set(CMAKE_CXX_COMPILER "${zig}" c++ -target ${ROWREDUCE_ZIG_TARGET})
+  set(CMAKE_CXX_ARCHIVE_CREATE "\"${zig}\" ar qcs <TARGET> <OBJECTS>")
+  set(CMAKE_CXX_ARCHIVE_FINISH "")
 endif()
-if(ROWREDUCE_EMULATE_GFNI)
-  target_compile_definitions(_native PRIVATE ROWREDUCE_EMULATE_GFNI)
+if(NOT CMAKE_OSX_DEPLOYMENT_TARGET AND NOT DEFINED ENV{MACOSX_DEPLOYMENT_TARGET})
+  set(CMAKE_OSX_DEPLOYMENT_TARGET 11.0 CACHE STRING "The oldest macOS to run on" FORCE)
 endif()
 
-install(TARGETS _native LIBRARY DESTINATION rowreduce)
+project(rowreduce LANGUAGES CXX)
+if(MSVC OR NOT CMAKE_SIZEOF_VOID_P EQUAL 8)
+  message(FATAL_ERROR "rowreduce's kernels need GCC or Clang, and a 64-bit system")
+endif()
+
+# The build backend empties the top folder's objects whenever pip makes a new environment.
+add_subdirectory(native)

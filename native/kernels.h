@@ -51,12 +51,17 @@ extern const Kernels kernels;
 namespace avx512 {
 extern const Kernels kernels;
 }
+// These replace some kernels of the set that they build on.
 namespace gfni {
-extern const Kernels kernels;
+Kernels improved(Kernels avx512);
 }
+namespace neon {
+Kernels improved(Kernels portable);
+bool has_dot_product();
+}  // namespace neon
 
 // The sets that this processor can run, slowest first.
-std::vector<const Kernels*> supported_kernels();
+const std::vector<Kernels>& supported_kernels();
 // The set in use.
 const Kernels& active_kernels();
 

@@ -1,6 +1,4 @@
 // The kernels modulo a prime of several words. All of their arithmetic is the path's product.
-#include <nanobind/stl/vector.h>
-
 #include <cstring>
 #include <vector>
 
@@ -76,31 +74,6 @@ class LongPrimeKernels {
                      matrix.part(rank - 1, j + 1, 1, rest));
         }
         return rank - top;
-    }
-
-    // Gauss–Jordan elimination of a whole small matrix, in place. Returns the pivot columns.
-    std::vector<Index> reduce(const Planes& array) const {
-        const LongMatrix matrix = matrix_of(array);
-        std::vector<Index> pivots;
-        for (Index j = 0, rank = 0; j < matrix.columns; ++j) {
-            if (raise_pivot(matrix, rank, j) == matrix.rows) continue;
-            const LongMatrix column = matrix.part(0, j, matrix.rows, 1),
-                             rest = matrix.part(0, j + 1, matrix.rows, matrix.columns - j - 1),
-                             row = rest.part(rank, 0, 1, rest.columns);
-            divide(row, column.part(rank, 0, 1, 1));
-            const auto update = [&](Index top, Index height) {
-                subtract(rest.part(top, 0, height, rest.columns), column.part(top, 0, height, 1),
-                         row);
-            };
-            update(0, rank);
-            update(rank + 1, matrix.rows - rank - 1);
-            for (Index w = 0; w < system_.words; ++w) {
-                for (Index i = 0; i < matrix.rows; ++i) column.at(w, i, 0) = 0;
-            }
-            column.at(0, rank++, 0) = 1;
-            pivots.push_back(j);
-        }
-        return pivots;
     }
 
     void solve_triangle(const ReadPlanes& square, bool upper, const Planes& array) const {
@@ -193,7 +166,6 @@ void bind_long_primes(nb::module_& module) {
              nb::arg(), nb::arg(), WithoutGil())
         .def("factor_panel", &LongPrimeKernels::factor_panel, nb::arg().noconvert(), nb::arg(),
              nb::arg(), nb::arg(), nb::arg().noconvert(), nb::arg().noconvert(), WithoutGil())
-        .def("reduce", &LongPrimeKernels::reduce, nb::arg().noconvert(), WithoutGil())
         .def("solve_triangle", &LongPrimeKernels::solve_triangle, nb::arg(), nb::arg(),
              nb::arg().noconvert(), WithoutGil());
 }

@@ -26,7 +26,7 @@ namespace {
 
 using namespace nb::literals;
 
-std::atomic<const Kernels*> active{supported_kernels().back()};
+std::atomic<const Kernels*> active{&supported_kernels().back()};
 
 // Each kind of field says how wide its cells are, and hands a call its kernels and parameters.
 struct BitKernels {
@@ -186,13 +186,13 @@ void multiply_vector(const Input& matrix, const List<const double>& vector,
 
 std::vector<std::string> simd_paths() {
     std::vector<std::string> names;
-    for (const Kernels* kernels : supported_kernels()) names.push_back(kernels->name);
+    for (const Kernels& kernels : supported_kernels()) names.push_back(kernels.name);
     return names;
 }
 
 void select_simd_path(const std::string& name) {
-    for (const Kernels* kernels : supported_kernels()) {
-        if (kernels->name == name) return active.store(kernels);
+    for (const Kernels& kernels : supported_kernels()) {
+        if (kernels.name == name) return active.store(&kernels);
     }
     throw std::invalid_argument("this processor has no path called " + name);
 }

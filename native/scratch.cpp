@@ -1,7 +1,6 @@
 #include "scratch.h"
 
 #include <atomic>
-#include <cstdlib>
 #include <new>
 
 namespace rowreduce {
@@ -15,6 +14,10 @@ constexpr Index kMostKeptBytes = Index(16) << 20;
 #endif
 std::atomic<char*> kept[2];
 
+constexpr std::align_val_t kAligned{Scratch::kAlignment};
+
+void release(char* memory) { operator delete(memory, kAligned); }
+
 Index& size_of(char* memory) { return *reinterpret_cast<Index*>(memory); }
 
 }  // namespace
@@ -24,12 +27,11 @@ Scratch::Scratch(Index bytes, Index parts) : part_bytes_(round_up(bytes, kAlignm
     for (auto& slot : kept) {
         if ((memory_ = slot.exchange(nullptr))) {
             if (size_of(memory_) >= needed) return;
-            std::free(memory_);
+            release(memory_);
             break;
         }
     }
-    memory_ = static_cast<char*>(std::aligned_alloc(kAlignment, needed));
-    if (!memory_) throw std::bad_alloc();
+    memory_ = static_cast<char*>(operator new(needed, kAligned));
     size_of(memory_) = needed;
 }
 
@@ -39,7 +41,7 @@ Scratch::~Scratch() {
             if (!(memory_ = slot.exchange(memory_))) return;
         }
     }
-    std::free(memory_);
+    release(memory_);
 }
 
 }  // namespace rowreduce

@@ -1,6 +1,8 @@
 #include "threads.h"
 
+#ifndef _WIN32
 #include <pthread.h>
+#endif
 
 #include <algorithm>
 #include <atomic>
@@ -94,7 +96,9 @@ class Pool {
 // Pools are never destroyed: workers may be waiting on one at exit, and after a fork its
 // threads are gone and its locks may be held, so the child starts a new one.
 Pool* pool = [] {
+#ifndef _WIN32
     pthread_atfork(nullptr, nullptr, [] { pool = new Pool; });
+#endif
     return new Pool;
 }();
 

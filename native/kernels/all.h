@@ -44,8 +44,7 @@ namespace {
 
 #ifdef HAS_GFNI_AND_VNNI
 // Only the products gain from these instructions, so most kernels are not compiled again.
-const Kernels kernels = [] {
-    Kernels own = avx512::kernels;
+Kernels improved(Kernels own) {
     own.name = NAME(PATH);
     own.take_bit_columns = take_bit_columns, own.put_bit_columns = put_bit_columns;
     own.transpose_bits = transpose_bits;
@@ -53,9 +52,10 @@ const Kernels kernels = [] {
     own.primes.subtract_product = subtract_prime_product;
     own.bytes.subtract_product = subtract_byte_product;
     return own;
-}();
+}
 #else
-const Kernels kernels = {
+// A constant, since an initialiser would run on every processor, with this path's instructions.
+constexpr Kernels kernels = {
     NAME(PATH),
     {subtract_bit_product, factor_bit_panel, solve_bit_triangle, substitute_bits},
     {subtract_prime_product, factor_prime_panel, solve_prime_triangle, substitute_primes},

@@ -3,7 +3,11 @@
 // A task owns a rectangle of the target. For each slice of the depth it packs its columns of the
 // right factor, which stay in L2, and passes over them with six rows of the left at a time.
 
-constexpr int kStripRows = 6, kStripVectors = VECTOR_BYTES == 64 ? 4 : 2;
+#if VECTOR_BYTES == 64 || defined(HAS_NEON)  // 32 registers
+constexpr int kStripRows = 6, kStripVectors = 4;
+#else
+constexpr int kStripRows = 6, kStripVectors = 2;
+#endif
 constexpr Index kMostSteps = 256;
 constexpr Index kPackedRightBytes = VECTOR_BYTES == 64 ? 512 << 10 : 256 << 10;
 
@@ -153,8 +157,8 @@ void subtract_prime_product(Block target, Block left, Columns columns, Block rig
         PrimeProduct(target, left, columns, right, scheme).subtract();
     };
     const auto narrow = std::uint32_t(p);
-#if VECTOR_BYTES >= 32
-    if (p < ByteScheme::kPrimeLimit) return by(ByteScheme{{narrow}});
+#ifdef HAS_INTEGER_SCHEMES
+    if (p < ByteScheme::kPrimeLimit && ByteScheme::is_available()) return by(ByteScheme{{narrow}});
     if (p < 1 << 8) return by(PairScheme<std::uint8_t>{{narrow}});
     if (p < PairScheme<std::uint16_t>::kPrimeLimit) return by(PairScheme<std::uint16_t>{{narrow}});
     if (p < 1 << 16) return by(SplitPairScheme{{narrow}});

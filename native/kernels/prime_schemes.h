@@ -22,7 +22,8 @@ inline Shorts dot_byte_pairs(Ints a, Ints b) {
 }
 #endif
 
-#if VECTOR_BYTES >= 32
+#if VECTOR_BYTES >= 32 || defined(HAS_NEON)
+#define HAS_INTEGER_SCHEMES
 // Sums in 32-bit lanes, for p < 2^16.
 template <class EntryType>
 struct IntegerScheme {
@@ -38,6 +39,12 @@ struct IntegerScheme {
     static Ints accumulate(Ints sums, Ints left, Ints right) {
 #ifdef HAS_GFNI_AND_VNNI
         return Ints(_mm512_dpwssd_epi32(__m512i(sums), __m512i(left), __m512i(right)));
+#elif defined(HAS_NEON)
+        // Widening products by one lane, of the pairs' first halves and then of their second.
+        const int16x8_t factors = int16x8_t(left), pairs = int16x8_t(right);
+        const int16x8_t halves = __builtin_shufflevector(pairs, pairs, 0, 2, 4, 6, 1, 3, 5, 7);
+        const int32x4_t first = vmlal_laneq_s16(int32x4_t(sums), vget_low_s16(halves), factors, 0);
+        return Ints(vmlal_high_laneq_s16(first, halves, factors, 1));
 #else
         return sums + dot_pairs(left, right);
 #endif
@@ -69,14 +76,28 @@ struct IntegerScheme {
     }
 };
 
-// Four entries a lane: centred on the left, unsigned on the right.
+// Four entries a lane: unsigned on the right, and centred on the left unless NEON wants one sign.
 struct ByteScheme : IntegerScheme<std::uint8_t> {
     static constexpr int kEntries = 4;
+    static bool is_available() { return VECTOR_BYTES >= 32 || neon::has_dot_product(); }
 #ifdef HAS_GFNI_AND_VNNI
     static constexpr Word kPrimeLimit = 256;
     Index most_steps() const { return kRoom / (2 * p * p); }
     static Ints accumulate(Ints sums, Ints left, Ints right) {
         return Ints(_mm512_dpbusd_epi32(__m512i(sums), __m512i(right), __m512i(left)));
+    }
+#elif defined(HAS_NEON)
+    static constexpr Word kPrimeLimit = 256;
+    Index most_steps() const { return kRoom / (4 * p * p); }
+    // In assembly, since older compilers offer the intrinsic only to a whole file.
+    static Ints accumulate(Ints sums, Ints left, Ints right) {
+#ifndef __ARM_FEATURE_DOTPROD
+#define WITH_DOT_PRODUCT ".arch armv8.2-a+dotprod\n"
+#else
+#define WITH_DOT_PRODUCT
+#endif
+        asm(WITH_DOT_PRODUCT "udot %0.4s, %1.16b, %2.16b" : "+w"(sums) : "w"(left), "w"(right));
+        return sums;
     }
 #else
     // The sums are kept in 16 bits, which larger primes would fill too soon.
@@ -90,8 +111,12 @@ struct ByteScheme : IntegerScheme<std::uint8_t> {
 
     void pack_left(const Entry* __restrict entries, Index count, Lane* lanes, Index) const {
         auto* __restrict bytes = reinterpret_cast<std::uint8_t*>(lanes);
+#ifdef HAS_NEON
+        std::memcpy(bytes, entries, count);
+#else
         const std::uint8_t prime = p, half = p / 2;
         for (Index k = 0; k < count; ++k) bytes[k] = entries[k] - (entries[k] > half ? prime : 0);
+#endif
     }
 
     void pack_right(const Entry* const* rows, Index count, int, int, Lane* __restrict lanes) const {

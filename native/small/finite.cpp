@@ -381,6 +381,10 @@ class SmallField {
 }  // namespace
 
 void bind_small_finite(nb::module_& module) {
+    module.def("echelon_of",
+               [](nb::handle source, nb::handle form, nb::handle pivots, nb::handle type) {
+                   return echelon_of(source, form, pivots, type);
+               });
     nb::class_<SmallField>(module, "SmallField")
         .def(nb::init<Word, const std::vector<Word>&>())
         .def("echelon", &SmallField::echelon)

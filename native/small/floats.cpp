@@ -383,8 +383,10 @@ nb::object eliminate_floats(int job, double epsilon, nb::handle matrix, nb::hand
             work.write(array.view);
             result = array.array;
         }
-        return nb::make_tuple(result, tuple_of(work.reduction.pivots, work.reduction.rank),
-                              work.tol, double(float(work.margin / work.tol)), work.residual);
+        // The rank rule's own tolerance, which for single precision is below the one used here.
+        const double tol = std::max(work.tol / epsilon * DBL_EPSILON, 8 * epsilon);
+        return nb::make_tuple(result, tuple_of(work.reduction.pivots, work.reduction.rank), tol,
+                              double(float(work.margin / tol)), work.residual);
     });
 }
 
