@@ -2,9 +2,11 @@ import os
 from pathlib import Path
 
 import pytest
-from samples import without_small_engines
+from samples import PATHS, on_path, without_small_engines
 
-from rowreduce import _native
+from rowreduce.support import machine
+
+machine._owes_a_note = False  # it would fail whichever test came to it first
 
 
 @pytest.fixture(scope="session")
@@ -16,13 +18,11 @@ def corpus():
     return Path(folder)
 
 
-@pytest.fixture(params=_native.simd_paths())
+@pytest.fixture(params=PATHS)
 def simd_path(request):
     """Runs a test on every instruction set that this processor has."""
-    before = _native.simd_path()
-    _native.select_simd_path(request.param)
-    yield request.param
-    _native.select_simd_path(before)
+    with on_path(request.param):
+        yield request.param
 
 
 _OF_GENERAL_ENGINES = {"finite", "rational", "sparse", "distributed", "test_kernels.py"}

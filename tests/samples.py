@@ -2,12 +2,14 @@
 
 import random
 from collections import defaultdict
+from contextlib import contextmanager
 
 import numpy as np
+import pytest
 
 import rowreduce as rr
-from rowreduce import _native
 from rowreduce.engines import choose
+from rowreduce.support.machine import HAS_KERNELS, native
 
 # A prime on each side of every limit at which the kernels change their method.
 PRIMES_AT_LIMITS = [
@@ -17,15 +19,29 @@ PRIMES_AT_LIMITS = [
 ]
 
 
+PATHS = native.simd_paths() if HAS_KERNELS else ["none"]
+needs_kernels = pytest.mark.skipif(not HAS_KERNELS, reason="it tests the compiled kernels")
+
+
+@contextmanager
+def on_path(name):
+    if not HAS_KERNELS:
+        yield
+        return
+    before = native.simd_path()
+    native.select_simd_path(name)
+    try:
+        yield
+    finally:
+        native.select_simd_path(before)
+
+
 def on_every_path(function, *arguments):
     """The result, which has to be the same on each instruction set that this processor has."""
-    before, results = _native.simd_path(), []
-    try:
-        for path in _native.simd_paths():
-            _native.select_simd_path(path)
+    results = []
+    for path in PATHS:
+        with on_path(path):
             results.append(function(*arguments))
-    finally:
-        _native.select_simd_path(before)
     assert results == results[:1] * len(results)
     return results[0]
 

@@ -17,7 +17,7 @@ MODULES = {
 # In each folder, a part may import only those after it. Parts that are not listed are free.
 ORDERS = {
     "": "__main__ cli factoring __init__ teaching batch linalg render formats engines core algebra "
-    "support _native",
+    "support",
     "formats.": "saving sources files objects tables expressions options messages",
     "engines.": "incremental integer choose distributed symbolic floating sparse rational finite "
     "small recorded textbook base",
@@ -44,7 +44,7 @@ def imports_of(path):
             package, *parts = name.split(".")
             if package == "rowreduce":
                 prefixes = (".".join(parts[:end]) for end in range(len(parts), 0, -1))
-                yield next((x for x in prefixes if x in MODULES or x == "_native"), "__init__")
+                yield next((x for x in prefixes if x in MODULES), "__init__")
 
 
 IMPORTS = {name: set(imports_of(path)) - {name} for name, path in MODULES.items()}
@@ -54,10 +54,7 @@ def test_imports_point_down():
     upward = []
     for folder, order in ORDERS.items():
         depth = {folder + part: i for i, part in enumerate(order.split())}
-        part_of = {
-            name: ".".join(name.split(".")[: folder.count(".") + 1])
-            for name in (*MODULES, "_native")
-        }
+        part_of = {name: ".".join(name.split(".")[: folder.count(".") + 1]) for name in MODULES}
         upward += [
             (name, imported)
             for name, names in IMPORTS.items()
@@ -72,7 +69,7 @@ def test_every_top_folder_has_its_place():
 
 
 def test_no_late_import_hides_a_cycle():
-    assert len(list(TopologicalSorter(IMPORTS).static_order())) == len(MODULES) + 1
+    assert len(list(TopologicalSorter(IMPORTS).static_order())) == len(MODULES)
 
 
 def test_no_folder_is_a_heap():

@@ -9,7 +9,7 @@ import pytest
 from samples import PRIMES_AT_LIMITS, on_every_path, random_matrix, scattered_rank
 
 import rowreduce as rr
-from rowreduce import _native
+from rowreduce.support.machine import native
 
 PRODUCT_SHAPES = [(1, 1, 1), (5, 63, 31), (7, 65, 65), (13, 257, 97), (33, 1030, 3), (2, 5, 1100)]
 
@@ -187,12 +187,12 @@ def test_integer_matrix_times_vector(dtype, simd_path):
         bounds = np.iinfo(dtype)
         matrix = rng.integers(bounds.min, bounds.max, (37, width), endpoint=True).astype(dtype)
         vector, product = rng.integers(-1000, 1000, width), np.empty(37)
-        _native.multiply_vector(matrix, vector.astype(float), product)
+        native.multiply_vector(matrix, vector.astype(float), product)
         assert product.astype(np.int64).tolist() == (matrix.astype(np.int64) @ vector).tolist()
 
 
 def test_arguments_that_do_not_fit_are_refused():
-    kernels, cells = _native.PrimeKernels(7), np.zeros((4, 4), np.uint8)
+    kernels, cells = native.PrimeKernels(7), np.zeros((4, 4), np.uint8)
     for left, columns in [(cells[:3], [0, 1, 2, 3]), (cells, [0, 1, 2, 4]), (cells, [1, 0, 2, 3])]:
         with pytest.raises(ValueError, match=r"fit|range|ascend"):
             kernels.subtract_product(cells.copy(), left, np.array(columns), cells)

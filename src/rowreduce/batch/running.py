@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from rowreduce import _native
 from rowreduce.core.fields.base import Ring
 from rowreduce.core.fields.finite import FiniteField
 from rowreduce.core.fields.floating import FloatField
@@ -18,10 +17,12 @@ from rowreduce.formats.messages import located
 from rowreduce.linalg.inputs import in_field, read_matrix
 from rowreduce.support.errors import InputError, RowReduceError
 from rowreduce.support.limits import require_dense_fits
+from rowreduce.support.machine import HAS_KERNELS, native, note_large_work, thread_count
 from rowreduce.support.notify import collecting_warnings, report_progress, warn
 
 _NO_RESULT, _ANSWERED, _DECLINED = range(3)  # as in native/small/jobs.h
 _STEPS_IN_ONE_CALL = 2**25  # a small part of a second, after which Ctrl-C can take effect
+_STEPS_OF_A_PYTHON_CALL = 2**14
 
 
 class Batch:
@@ -45,9 +46,10 @@ class Batch:
         self._statuses = np.full(count, _DECLINED, np.uint8)
 
         most_steps = small_engine(QQ if field.is_rational else field)[1]
-        if 0 < height * width * min(height, width) <= most_steps and tol is None:
+        note_large_work(count * _STEPS_OF_A_PYTHON_CALL)
+        if HAS_KERNELS and 0 < height * width * min(height, width) <= most_steps and tol is None:
             steps = height * (width + shape[1]) * min(height, width) * _cost_of_a_step(field)
-            size = max(_native.thread_count(), int(_STEPS_IN_ONE_CALL / (steps + 200)))
+            size = max(thread_count(), int(_STEPS_IN_ONE_CALL / (steps + 200)))
             for start in range(0, count, size):
                 self._by_kernel(slice(start, start + size))
                 report_progress("eliminating", min(1, (start + size) / count))
@@ -73,7 +75,7 @@ class Batch:
             field.small_kernels.eliminate_batch(job, matrices, right, self.results[piece], *outcome)
         elif not field.is_exact:
             epsilon = max(map(_epsilon, given))
-            _native.eliminate_float_batch(
+            native.eliminate_float_batch(
                 job, epsilon, matrices, right, self.results[piece], *outcome
             )
         elif matrices.dtype == np.int64:
@@ -82,7 +84,7 @@ class Batch:
             words = np.zeros(
                 (len(matrices), 1, 1 if job == RANK else int(bits + 2) // 64 + 1), "u8"
             )
-            _native.eliminate_integer_batch(job, matrices, None, words, *outcome)
+            native.eliminate_integer_batch(job, matrices, None, words, *outcome)
             self._store(piece, _integers(words))
 
     def _one_by_one(self, indices: list[int]) -> None:

@@ -9,6 +9,7 @@ from functools import partial
 import rowreduce as rr
 from rowreduce.cli.operands import are_equations
 from rowreduce.cli.usage import COMMANDS, OPTIONS, OVERVIEW
+from rowreduce.support.machine import kernels_in_use
 
 # Any other word that starts with a minus sign is a matrix, such as -1,2;3,4 or -x+y=1.
 _OPTION = re.compile(r"-|--[a-z][\w-]*(=.*)?|-[a-z]+|-o[^\s;=]+\.[a-z]\w*", re.I | re.S)
@@ -71,7 +72,7 @@ def _wrong_operands(options: argparse.Namespace) -> str | None:
     if count > len(wanted) and not _takes_any_number(options.command):
         return (
             f"{options.command} takes {' and '.join(wanted)}, but got {count} operands; "
-            "put quotes around text with spaces or semicolons"
+            "put double quotes around text with spaces or semicolons"
         )
     return "only one operand can be standard input" if options.operands.count("-") > 1 else None
 
@@ -108,7 +109,8 @@ def _overview_parser() -> argparse.ArgumentParser:
         epilog=OVERVIEW,
         formatter_class=_FORMATTER,
     )
-    parser.add_argument("--version", action="version", version=f"rowreduce {rr.__version__}")
+    version = f"rowreduce {rr.__version__}\n{kernels_in_use()}"
+    parser.add_argument("--version", action="version", version=version)
     return parser
 
 

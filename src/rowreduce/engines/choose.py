@@ -3,7 +3,7 @@
 | matrix | engine | why |
 | --- | --- | --- |
 | small, with entries that fit a word | small | one native call; the others take what it declines |
-| small, modulo a prime past 2^64 | small/long_primes | one call, ours or FLINT's |
+| small, modulo a prime past 2^64 | small/primes | one call to FLINT, in whose type it is kept |
 | on a cluster | distributed | no process can hold it |
 | RR, CC | floating | BLAS, and a rule for what counts as zero |
 | symbolic | symbolic | fraction-free, or a sparse LU where most entries are 0; a sound zero test |
@@ -15,6 +15,9 @@
 | QQ | rational/modular | lifting works in doubles, and stops when the answer is whole |
 | any other field | textbook | it needs only scalar arithmetic |
 
+Without the compiled kernels, FLINT takes the small matrices over every prime field, the general
+engines take all others, products run on BLAS or FLINT, and exact sparse matrices are made dense.
+
 Engines are imported when first needed, which keeps start-up quick.
 """
 
@@ -22,9 +25,8 @@ from collections import defaultdict
 from collections.abc import Callable
 from typing import TypeAlias
 
-from rowreduce import _native
 from rowreduce.core.fields.base import Ring
-from rowreduce.core.fields.finite import FiniteField
+from rowreduce.core.fields.finite import FiniteField, PrimeField
 from rowreduce.core.fields.integers import require_field
 from rowreduce.core.fields.rational import QQ
 from rowreduce.core.matrix import Matrix
@@ -41,6 +43,7 @@ from rowreduce.engines.small.base import SmallElimination
 from rowreduce.engines.small.exact import SmallFinite, SmallRational
 from rowreduce.engines.small.floating import SmallFloat
 from rowreduce.engines.textbook import Worksheet
+from rowreduce.support.machine import HAS_KERNELS, native, note_large_work
 
 _SMALLEST_SPARSE = 2**18  # entries; this spares a small matrix SciPy's import
 
@@ -86,16 +89,18 @@ def small_engine(field: Ring) -> SmallEngine:
 
 def _small_engine(field: Ring) -> SmallEngine:
     """The limits are about where a kernel's rows outgrow the cache, or products overtake it."""
+    if isinstance(field, PrimeField) and (field.order > 2**64 or not HAS_KERNELS):
+        from rowreduce.engines.small.primes import SmallPrime, flint_echelon, most_steps
+
+        return SmallPrime, most_steps(field.order), flint_echelon if HAS_KERNELS else None
+    if not HAS_KERNELS:
+        return NO_SMALL_ENGINE
     if field == QQ:
-        return SmallRational, 100**3, _native.integer_echelon
+        return SmallRational, 100**3, native.integer_echelon
     if not field.is_exact:
         return SmallFloat, 300**3, None
-    if not isinstance(field, FiniteField) or (field.order > 2**64 and field.degree > 1):
+    if not isinstance(field, FiniteField) or field.order > 2**64:
         return NO_SMALL_ENGINE
-    if field.order > 2**64:
-        from rowreduce.engines.small.long_primes import SmallLongPrime, most_steps
-
-        return SmallLongPrime, most_steps(field.order), None
     if field.order == 2:
         side = 600
     elif field.degree == 1:
@@ -123,6 +128,7 @@ def eliminate_generally(
         from rowreduce.engines.symbolic import eliminate_symbolic
 
         return eliminate_symbolic(matrix)
+    note_large_work(matrix.shape[0] * matrix.shape[1] * min(matrix.shape))
     if isinstance(matrix, SparseStorage) and (sparse := _sparse(matrix, any_pivots)):
         return sparse
     if isinstance(matrix.field, FiniteField):
@@ -169,7 +175,7 @@ def _over_finite_field(matrix: Storage, field: FiniteField) -> Elimination:
 
 
 def _sparse(matrix: SparseStorage, any_pivots: bool) -> Elimination | None:
-    if matrix.shape[0] * matrix.shape[1] < _SMALLEST_SPARSE:
+    if matrix.shape[0] * matrix.shape[1] < _SMALLEST_SPARSE or not HAS_KERNELS:
         return None
     from rowreduce.core.kernels.sparse import has_sparse_kernels
     from rowreduce.engines.sparse.finite import SparseElimination, sparse_pays

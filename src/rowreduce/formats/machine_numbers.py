@@ -7,7 +7,6 @@ from typing import Any, cast
 
 import numpy as np
 
-from rowreduce import _native
 from rowreduce.core.fields.base import Ring
 from rowreduce.core.fields.finite import ExtensionField, PrimeField
 from rowreduce.core.fields.floating import CC, RR
@@ -18,6 +17,7 @@ from rowreduce.core.storage.floating import FloatStorage
 from rowreduce.core.storage.rational import RationalStorage
 from rowreduce.core.storage.residues import ResidueStorage
 from rowreduce.support.limits import limits
+from rowreduce.support.machine import HAS_KERNELS, native
 
 _MOST_ENTRIES = 2**16  # beyond, NumPy's own loops are as quick
 _FINITE = (PrimeField, ExtensionField)
@@ -26,9 +26,11 @@ _FIELD_OF_KIND: dict[str, Ring] = {"i": QQ, "f": RR, "c": CC}
 
 def machine_storage(data: Any, field: Any) -> Storage | None:
     """One-dimensional data becomes one row."""
+    if not HAS_KERNELS:
+        return None
     kind = type(data)
     if kind is list or kind is tuple:
-        array = _native.array_of_lists(data, field is None or field is RR)
+        array = native.array_of_lists(data, field is None or field is RR)
         if array is None:
             return None
     elif kind is np.ndarray and data.ndim <= 2 and data.size <= _MOST_ENTRIES:
@@ -46,7 +48,7 @@ def machine_storage(data: Any, field: Any) -> Storage | None:
         if field.order == 2:
             return BitStorage(field, cells, array.shape[-1])
         return ResidueStorage(field, cells)
-    if array is data and (array := _native.checked_copy(data)) is None:
+    if array is data and (array := native.checked_copy(data)) is None:
         return None
     own = _FIELD_OF_KIND[array.dtype.kind]
     if field is not None and field is not own:

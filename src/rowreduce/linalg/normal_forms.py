@@ -4,7 +4,6 @@ from typing import Any, cast
 
 import numpy as np
 
-from rowreduce import _native
 from rowreduce.core.fields.integers import ZZ, IntegerStorage
 from rowreduce.core.fields.naming import FieldLike
 from rowreduce.core.matrix import Matrix
@@ -18,6 +17,7 @@ from rowreduce.linalg.echelon import labelled_form, rref
 from rowreduce.linalg.inputs import in_field, read_matrix
 from rowreduce.support.errors import InputError
 from rowreduce.support.limits import require_dense_fits
+from rowreduce.support.machine import HAS_KERNELS, native
 
 
 def hermite(
@@ -35,8 +35,8 @@ def hermite(
     """
     source = read_over_ring(A, field, imaginary)
     storage = source._storage
-    if type(storage) is IntegerStorage and storage.field is ZZ and not transform:
-        short: Echelon | None = _native.hermite_echelon(source, storage, Echelon)
+    if HAS_KERNELS and type(storage) is IntegerStorage and storage.field is ZZ and not transform:
+        short: Echelon | None = native.hermite_echelon(source, storage, Echelon)
         if short is not None:
             return short
     if storage.field.is_field:

@@ -1,26 +1,43 @@
-"""The threads and the instruction set that the kernels use, as the environment asks."""
+"""The compiled kernels, if they were built, and their threads and instruction set.
+
+Without them `native` is None, and whoever would call it first asks `HAS_KERNELS`.
+"""
 
 import math
 import os
 import warnings
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
 
-from rowreduce import _native
 from rowreduce.support.cgroups import cpu_quota
+from rowreduce.support.notify import warn
 
-_PATHS = ("portable", "avx2", "avx512", "gfni")
+__all__ = ["HAS_KERNELS", "kernels_in_use", "native", "note_large_work", "thread_count"]
+
+_PATHS = ("none", "portable", "neon", "avx2", "avx512", "gfni")  # slowest first
 _MOST_THREADS = 256
+_STEPS_OF_LARGE_WORK = 2**24
 
 
-def configure_from_environment() -> None:
-    _native.set_thread_count(min(_thread_count(), _MOST_THREADS))
-    cap = os.environ.get("ROWREDUCE_SIMD", "").strip().lower()
-    if cap in _PATHS:
-        _native.select_simd_path(_native.simd_paths()[: _PATHS.index(cap) + 1][-1])
-    elif cap:
+def _configured_kernels() -> Any:
+    """A module that is there but does not load is a broken install, so that error is let out."""
+    cap = os.environ.get("ROWREDUCE_SIMD", "").strip().lower() or _PATHS[-1]
+    if cap not in _PATHS:
         _ignore("ROWREDUCE_SIMD", f"one of {', '.join(_PATHS)}")
+        cap = _PATHS[-1]
+    if cap == "none":
+        return None
+    try:
+        module = import_module("rowreduce._native")
+    except ModuleNotFoundError:
+        return None
+    allowed = _PATHS[: _PATHS.index(cap) + 1]
+    module.select_simd_path([path for path in module.simd_paths() if path in allowed][-1])
+    module.set_thread_count(min(_threads_asked_for(), _MOST_THREADS))
+    return module
 
 
-def _thread_count() -> int:
+def _threads_asked_for() -> int:
     asked = os.environ.get("ROWREDUCE_THREADS", "").strip()
     if asked.isdecimal() and int(asked) > 0:
         return int(asked)
@@ -36,3 +53,35 @@ def _thread_count() -> int:
 
 def _ignore(name: str, wanted: str) -> None:
     warnings.warn(f"{name} must be {wanted}; ignoring {os.environ[name]!r}", stacklevel=1)
+
+
+if TYPE_CHECKING:
+    from rowreduce import _native as native
+else:
+    native = _configured_kernels()
+HAS_KERNELS = native is not None
+_owes_a_note = not HAS_KERNELS
+
+
+def thread_count() -> int:
+    return native.thread_count() if HAS_KERNELS else 1
+
+
+def kernels_in_use() -> str:
+    if not HAS_KERNELS:
+        return "no compiled kernels"
+    count = thread_count()
+    return f"{native.simd_path()} kernels, {count} thread{'s' * (count > 1)}"
+
+
+def note_large_work(steps: float) -> None:
+    """Say, once in a process, that work of this many scalar operations misses the kernels."""
+    global _owes_a_note
+    if _owes_a_note and steps >= _STEPS_OF_LARGE_WORK:
+        _owes_a_note = False
+        warn(
+            UserWarning(
+                "rowreduce is running without its compiled kernels, which are far faster and keep "
+                "sparse matrices sparse; to get them, install it again with GCC or Clang at hand"
+            )
+        )

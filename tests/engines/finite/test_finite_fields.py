@@ -5,7 +5,13 @@ from functools import partial
 
 import numpy as np
 import pytest
-from samples import assert_same_elimination, on_every_path, random_matrix, scattered_rank
+from samples import (
+    assert_same_elimination,
+    needs_kernels,
+    on_every_path,
+    random_matrix,
+    scattered_rank,
+)
 
 import rowreduce as rr
 from rowreduce.engines import choose
@@ -66,6 +72,7 @@ def test_several_panels_match_the_textbook(field):
 
 
 @pytest.mark.parametrize("field", ["GF(2)", "GF(65521)", "GF(2^8)", "GF(3^5)", "GF(2^64+13)"])
+@needs_kernels
 def test_products_cut_into_pieces_change_nothing(field, monkeypatch):
     shape = {"GF(2)": (600, 1100, 530), "GF(2^64+13)": (70, 80, 67)}.get(field, (80, 140, 75))
     A = scattered_rank(field, *shape, 1)

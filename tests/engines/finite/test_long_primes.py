@@ -1,5 +1,6 @@
 """The kernels for primes past 2^64, against FLINT and the textbook engine."""
 
+import pickle
 from functools import partial
 
 import flint
@@ -7,9 +8,10 @@ import pytest
 from samples import assert_same_elimination, random_matrix, scattered_rank
 
 import rowreduce as rr
+from rowreduce.core.storage.residues import FlintResidues
 from rowreduce.engines.finite.ple import PLEElimination
 from rowreduce.engines.recorded import TextbookElimination
-from rowreduce.engines.small.long_primes import SmallLongPrime
+from rowreduce.engines.small.primes import SmallPrime
 
 # Just past and just short of whole words, and on both sides of the change to FLINT's products.
 PRIMES = [2**64 + 13, 2**128 - 159, 2**128 + 51, 2**255 - 19, 2**521 - 1, 2**1279 - 1, 2**3217 - 1]
@@ -50,24 +52,37 @@ def test_eliminations_match_the_textbook(prime):
         )
 
 
-@pytest.mark.parametrize("prime", [PRIMES[0], PRIMES[3], PRIMES[5]], ids=int.bit_length)
+@pytest.mark.parametrize("prime", [2, 7, 2**64 - 59, *PRIMES[::3]], ids=int.bit_length)
 def test_small_engine_matches_the_textbook(prime):
     field = rr.GF(prime)
     shapes = [(3, 4, 0), (1, 1, 1), (6, 6, 6), (6, 6, 4), (40, 3, 3), (4, 40, 3)]
     for seed, (height, width, rank) in enumerate(shapes):
         A = scattered_rank(field, height, width, rank, seed)._storage
         oracle = TextbookElimination(A)
-        small = partial(SmallLongPrime, A, PLEElimination)
+        small = partial(SmallPrime, A, PLEElimination)
         assert (small().rank, small().pivot_tuple()) == (oracle.rank, oracle.pivot_tuple())
         assert small().reduced().equals(oracle.reduced())
         assert small().nullspace().equals(oracle.nullspace())
         if height == width:
             assert small().determinant() == oracle.determinant()
             inverse = small().inverse()
-            assert inverse.equals(oracle.inverse()) if rank == height else inverse is None
+            assert inverse.equals(oracle.inverse()) if oracle.rank == height else inverse is None
         for b in (A.take(columns=slice(0, 2)), random_matrix(field, height, 1, 7)._storage):
             found, expected = (e.solve(b, PLEElimination).values for e in (small(), oracle))
             assert found.equals(expected) if expected else found is None
+
+
+def test_a_matrix_in_flints_type_is_like_any_other(monkeypatch):
+    monkeypatch.undo()  # so that the small engine serves
+    entries = scattered_rank("GF(2^127-1)", 5, 7, 3, 1).tolist()
+    A = rr.matrix(entries, field="GF(2^127-1)")
+    form, oracle = rr.rref(A), TextbookElimination(A._storage)
+    R = form.matrix
+    assert type(A._storage) is type(R._storage) is FlintResidues
+    assert form.pivots == oracle.pivot_tuple()
+    assert pickle.loads(pickle.dumps(R)).tolist() == oracle.reduced().tolist()
+    assert rr.rref(R).matrix == R == -(-R).T.T
+    assert as_flint(A).tolist() == A._storage.flint.tolist() and A.tolist() == entries
 
 
 def test_several_tiles_and_threads(simd_path):

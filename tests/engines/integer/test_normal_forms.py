@@ -9,14 +9,15 @@ from itertools import combinations, permutations
 
 import numpy as np
 import pytest
+from samples import needs_kernels
 from scipy.sparse import csr_array, diags_array, eye_array
 
 import rowreduce as rr
 from engines.integer.matrices import KINDS, flint_factors, is_invertible, sample, to_flint
-from rowreduce import _native
 from rowreduce.core.storage.rational import narrowed
 from rowreduce.engines.integer.hermite import by_projections
 from rowreduce.engines.integer.unit_pivots import unit_pivots_pay
+from rowreduce.support.machine import native
 
 SMALL = [(0, 0), (0, 3), (3, 0), (1, 1), (1, 5), (5, 1), (3, 3), (4, 7), (7, 4), (9, 9), (14, 13)]
 LARGER = [(42, 42), (44, 24), (20, 45)]
@@ -72,10 +73,11 @@ def test_every_instruction_set(simd_path):
     assert to_flint(rr.hermite(A).matrix) == to_flint(A).hnf()
 
 
+@needs_kernels
 def test_the_native_call_declines_what_128_bits_cannot_hold():
     big = 2**62 - 1
-    assert _native.small_hermite(np.array([[2**50, 1], [1, 2**50]]))[0][1, 1] == 2**100 - 1
-    assert _native.small_hermite(np.array([[big, 0, 1], [1, big, 0], [0, 1, big]])) is None
+    assert native.small_hermite(np.array([[2**50, 1], [1, 2**50]]))[0][1, 1] == 2**100 - 1
+    assert native.small_hermite(np.array([[big, 0, 1], [1, big, 0], [0, 1, big]])) is None
     random = np.random.default_rng(0)
     for _ in range(150):  # on both sides of the limit
         height, width = random.integers(2, 6, 2)
@@ -86,6 +88,7 @@ def test_the_native_call_declines_what_128_bits_cannot_hold():
 
 
 @pytest.mark.parametrize("seed", range(4))
+@needs_kernels
 def test_sparse_input(seed):
     A = sample("sparse", 40 + 9 * seed, 66 - 9 * seed, seed).astype(np.int64)
     sparse = rr.matrix(csr_array(A), field="ZZ")
@@ -94,6 +97,7 @@ def test_sparse_input(seed):
     check_smith(sparse)
 
 
+@needs_kernels
 def test_isolated_entries():
     A = np.zeros((75, 80), object)
     A[:10, :12] = sample("torsion", 10, 12, 0)
@@ -127,6 +131,7 @@ def rook_boundary(height, width, rooks):
 @pytest.mark.parametrize(
     ("board", "rank", "threes"), [((5, 5, 4), 424, 1), ((6, 6, 5), 3390, 10), ((7, 6, 5), 8989, 1)]
 )
+@needs_kernels
 def test_torsion_of_chessboard_complexes(board, rank, threes):
     A = rook_boundary(*board)
     form = rr.smith(A)

@@ -8,9 +8,10 @@ import scipy.linalg
 from samples import without_small_engines
 
 import rowreduce as rr
-from rowreduce import _native, batch
+from rowreduce import batch
 from rowreduce.engines import choose
 from rowreduce.engines.small.base import INVERSE, RANK, SOLUTION
+from rowreduce.support.machine import native
 
 SHAPES = [
     (1, 1),
@@ -62,7 +63,7 @@ def assert_agrees(A, monkeypatch, accuracy=1e-9):
 
 
 def is_answered(job, A, b=None):
-    return _native.eliminate_floats(job, 2.0**-52, A, b) is not None
+    return native.eliminate_floats(job, 2.0**-52, A, b) is not None
 
 
 @pytest.mark.parametrize("kind", [float, complex])

@@ -5,21 +5,24 @@ from __future__ import annotations
 from abc import abstractmethod
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
-from flint import fmpq, fmpz, fmpz_mod_ctx, fmpz_mod_poly_ctx, fq_default_ctx, nmod
+from flint import fmpq, fmpz, fmpz_mod_mat, fmpz_mod_poly_ctx, fq_default_ctx, nmod_mat
 
-from rowreduce import _native
-from rowreduce.core.fields.base import Field, Scalar, as_fraction
+from rowreduce.core.fields.base import Field, Residues, Scalar, as_fraction, integers_if_whole
 from rowreduce.core.kernels import Kernels, kernels_for
 from rowreduce.core.storage.array import object_array
 from rowreduce.core.storage.base import Array, Block, Element, Shape, Storage
 from rowreduce.core.storage.bits import BitStorage
-from rowreduce.core.storage.residues import ResidueStorage, narrowest_type
+from rowreduce.core.storage.residues import FlintResidues, ResidueStorage, narrowest_type
 from rowreduce.support.errors import InputError
 from rowreduce.support.lazy import cached_property
 from rowreduce.support.limits import require_dense_fits
+from rowreduce.support.machine import native
+
+_MOST_ENTRIES_IN_FLINT = 2**14
+"""Modulo a prime past 2^64, a matrix up to this size is put in FLINT's type as it is read."""
 
 
 class FiniteField(Field):
@@ -39,10 +42,10 @@ class FiniteField(Field):
         return kernels_for(self)
 
     @cached_property
-    def small_kernels(self) -> _native.SmallField:
+    def small_kernels(self) -> native.SmallField:
         """For whole small matrices, if the elements fit a machine word."""
         lower_terms = [] if self.modulus is None else list(self.modulus[:0:-1])
-        return _native.SmallField(self.characteristic, lower_terms)
+        return native.SmallField(self.characteristic, lower_terms)
 
     def of_cells(self, cells: Array, width: int) -> Storage:
         """The matrix that the kernels hold in `cells`, which it takes over."""
@@ -89,9 +92,7 @@ class FiniteField(Field):
     def from_array(self, array: Array) -> Storage:
         shape = (array.shape[0], array.shape[1])
         require_dense_fits(shape, 1 / 8 if self.order == 2 else self.dtype.itemsize)
-        if array.dtype == np.float64 and (np.abs(array) < 2.0**53).all():
-            integers = array.astype(np.int64)
-            array = integers if (integers == array).all() else array
+        array = integers_if_whole(array)
         if array.dtype.kind in "biu":
             if self.order == 2 or self._in_range(array):
                 return self.of_integers(array)
@@ -109,27 +110,42 @@ class FiniteField(Field):
         return bool(int(unsigned.max()) < min(self.order, 2 ** (8 * integers.itemsize - 1)))
 
 
-class PrimeField(FiniteField):
+class PrimeField(Residues, FiniteField):
     def __init__(self, prime: int) -> None:
-        super().__init__(prime, 1)
+        FiniteField.__init__(self, prime, 1)
+        Residues.__init__(self, prime)
         self.name = f"GF({fmpz(prime)})"
-        self._context = None if prime < 2**64 else fmpz_mod_ctx(prime)
-        self.zero = self.from_integer(0)
-        self.one = self.from_integer(1)
-
-    def from_integer(self, integer: int) -> Element:
-        return nmod(integer, self.order) if self._context is None else self._context(integer)
 
     def to_python(self, element: Element) -> Scalar:
         return int(element)
+
+    def of_integers(self, integers: Array) -> Storage:
+        stored = super().of_integers(integers)
+        if self._context is None or not 0 < integers.size <= _MOST_ENTRIES_IN_FLINT:
+            return stored
+        kept = FlintResidues(self, self.to_flint(stored), stored.shape)
+        kept.array = cast(ResidueStorage, stored).array
+        return kept
+
+    def to_flint(self, matrix: Storage) -> Any:
+        if isinstance(matrix, FlintResidues):
+            return matrix.flint
+        entries = matrix.to_numpy().ravel().tolist()
+        if self._context is None:
+            return nmod_mat(*matrix.shape, entries, self.order)
+        return fmpz_mod_mat(*matrix.shape, entries, self._context)
+
+    def of_flint(self, matrix: Any) -> Storage:
+        shape = matrix.nrows(), matrix.ncols()
+        if self._context is None:
+            entries = np.fromiter(map(int, matrix.entries()), self.dtype)
+            return self.of_integers(entries.reshape(shape))
+        return FlintResidues(self, matrix, shape)
 
     def canonical(self, integers: Array) -> Array:
         wide: Any = np.uint64 if integers.dtype.kind == "u" else np.int64
         residues: Array = integers.astype(wide if self.order < 2**63 else object) % self.order
         return residues
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return PrimeField, (self.order,)
 
 
 class ExtensionField(FiniteField):

@@ -5,27 +5,38 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from rowreduce.core.kernels.base import Kernels
-from rowreduce.core.kernels.compiled import BitKernels, ByteKernels, FullWordKernels, PrimeKernels
+from rowreduce.core.kernels.blas import BlasBitKernels, BlasKernels
+from rowreduce.core.kernels.compiled import (
+    ByteKernels,
+    CompiledBitKernels,
+    FullWordKernels,
+    PrimeKernels,
+)
 from rowreduce.core.kernels.composed import DigitKernels, SmallDigitKernels
-from rowreduce.core.kernels.long_primes import long_prime_kernels
-from rowreduce.support.machine import configure_from_environment
+from rowreduce.core.kernels.long_primes import FlintKernels, long_prime_kernels
+from rowreduce.support.machine import HAS_KERNELS
 
 if TYPE_CHECKING:
     from rowreduce.core.fields.finite import FiniteField
 
-__all__ = ["Kernels", "kernels_for"]
-
-configure_from_environment()
+__all__ = ["Kernels", "kernels_for", "prime_kernels"]
 
 
 def kernels_for(field: FiniteField) -> Kernels:
-    prime = field.characteristic
     if field.order == 2:
-        return BitKernels()
-    if prime == 2 and field.degree <= 8:
-        return ByteKernels(field)
-    in_words = PrimeKernels if prime < 2**63 else FullWordKernels
-    over_prime = in_words(prime) if prime < 2**64 else long_prime_kernels(prime)
+        return CompiledBitKernels() if HAS_KERNELS else BlasBitKernels()
+    over_prime = prime_kernels(field.characteristic)
     if field.degree == 1:
         return over_prime
-    return (SmallDigitKernels if field.order <= 256 else DigitKernels)(field, over_prime)
+    if field.order > 256 or not HAS_KERNELS:
+        return DigitKernels(field, over_prime)
+    return ByteKernels(field) if field.characteristic == 2 else SmallDigitKernels(field, over_prime)
+
+
+def prime_kernels(prime: int) -> Kernels:
+    """With one entry to a cell, even modulo 2."""
+    if not HAS_KERNELS:
+        return BlasKernels(prime) if prime < 2**32 else FlintKernels(prime)
+    if prime < 2**64:
+        return PrimeKernels(prime) if prime < 2**63 else FullWordKernels(prime)
+    return long_prime_kernels(prime)

@@ -11,9 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from rowreduce import _native
 from rowreduce.core.storage.base import Array, compact
 from rowreduce.support.limits import require_dense_fits
+from rowreduce.support.machine import thread_count
 
 _CACHE_LINE = 64
 
@@ -54,7 +54,7 @@ class Kernels(ABC):
         height, depth = target.shape[-2], len(columns)
         width = target.shape[-1] * self.cell_entries
         size = height * depth * width
-        if size <= self.call_size or size <= self.call_size * _native.thread_count():
+        if size <= self.call_size or size <= self.call_size * thread_count():
             if size:
                 self.subtract_at_once(target, left, columns, right)
         elif depth >= max(height, width):

@@ -8,12 +8,13 @@ from typing import Any
 import numpy as np
 from flint import fmpz, fmpz_mat
 
-from rowreduce import _native
 from rowreduce.core.kernels.base import Kernels
 from rowreduce.core.kernels.composed import ColumnAtATime
 from rowreduce.core.storage.array import object_array
 from rowreduce.core.storage.base import Array, compact
+from rowreduce.core.storage.residues import narrowest_type
 from rowreduce.support.limits import require_dense_fits
+from rowreduce.support.machine import native
 
 _MOST_BITS_IN_RESIDUES = 2560
 """Converting an entry takes time in the square of its length, and GMP's products take less."""
@@ -37,24 +38,24 @@ class LongPrimeKernels(Kernels):
         self.panel_width, self.triangle_size = (16 if words <= 9 else 8), 64
         self.call_size = 2**28 // words
         step = partial(_one_minus_inverse, fmpz(prime))
-        self.native = _native.LongPrimeKernels(words, *_residue_system(prime), step)
+        self.compiled = native.LongPrimeKernels(words, *_residue_system(prime), step)
 
     def subtract_at_once(self, target: Array, left: Array, columns: Array, right: Array) -> None:
-        self.native.subtract_product(target, left[..., compact(columns)], right)
+        self.compiled.subtract_product(target, left[..., compact(columns)], right)
 
     def factor_panel(
         self, matrix: Array, top: int, left: int, width: int, row_order: Array, pivots: Array
     ) -> int:
-        return self.native.factor_panel(matrix, top, left, width, row_order, pivots)
+        return self.compiled.factor_panel(matrix, top, left, width, row_order, pivots)
 
     def solve_triangle(self, rows: Array, columns: Array, upper: bool, cells: Array) -> None:
-        self.native.solve_triangle(rows[..., compact(columns)], upper, cells)
+        self.compiled.solve_triangle(rows[..., compact(columns)], upper, cells)
 
     def negated(self, cells: Array) -> Array:
         row, one = cells.reshape(self._words, 1, -1), np.zeros((self._words, 1, 1), self.dtype)
         one[0] = 1
         result = np.zeros(row.shape, self.dtype)
-        self.native.subtract_product(result, one, row)
+        self.compiled.subtract_product(result, one, row)
         return result.reshape(cells.shape)
 
     def zeros(self, height: int, width: int) -> Array:
@@ -63,16 +64,16 @@ class LongPrimeKernels(Kernels):
 
     def encode(self, stored: Array) -> Array:
         cells = self.zeros(*stored.shape)
-        _native.split_words(stored.ravel().tolist(), cells.reshape(self._words, -1))
+        native.split_words(stored.ravel().tolist(), cells.reshape(self._words, -1))
         return cells
 
     copy_of = encode
 
     def decode(self, cells: Array) -> Array:
         if cells.size < 2**12:
-            return object_array(_native.join_words(cells.reshape(self._words, -1)), cells.shape[1:])
+            return object_array(native.join_words(cells.reshape(self._words, -1)), cells.shape[1:])
         integers, is_nonzero = np.zeros(cells.shape[1:], object), cells.any(axis=0)
-        integers[is_nonzero] = object_array(_native.join_words(cells[:, is_nonzero]), (-1,))
+        integers[is_nonzero] = object_array(native.join_words(cells[:, is_nonzero]), (-1,))
         return integers
 
     def set_ones(self, cells: Array, rows: Array, columns: Array) -> None:
@@ -142,8 +143,8 @@ class FlintKernels(ColumnAtATime):
     dtype = np.dtype(object)
 
     def __init__(self, prime: int) -> None:
-        self._prime = fmpz(prime)
-        self.call_size = max(2**4, 2**40 // prime.bit_length() ** 2)
+        self._prime, self._stored_type = fmpz(prime), narrowest_type(prime)
+        self.call_size = max(2**4, min(2**25, 2**40 // prime.bit_length() ** 2))
 
     def subtract_at_once(self, target: Array, left: Array, columns: Array, right: Array) -> None:
         a, b = (fmpz_mat(*x.shape, x.ravel().tolist()) for x in (left[:, columns], right))
@@ -157,9 +158,9 @@ class FlintKernels(ColumnAtATime):
         return negatives
 
     def encode(self, stored: Array) -> Array:
-        return object_array(map(fmpz, stored.flat), stored.shape)
+        return object_array(map(fmpz, stored.ravel().tolist()), stored.shape)
 
     copy_of = encode
 
     def decode(self, cells: Array) -> Array:
-        return object_array(map(int, cells.flat), cells.shape)
+        return np.fromiter(map(int, cells.flat), self._stored_type).reshape(cells.shape)

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Any, TypeAlias, cast
 import numpy as np
 from scipy.sparse import csr_array
 
-from rowreduce import _native
 from rowreduce.core.fields.finite import FiniteField
 from rowreduce.core.kernels.compiled import CompiledKernels
 from rowreduce.core.storage.base import Array, Storage
 from rowreduce.core.storage.residues import FiniteStorage
+from rowreduce.support.machine import HAS_KERNELS, native, thread_count
 
 if TYPE_CHECKING:
     from rowreduce.core.storage.sparse import SparseStorage
@@ -24,7 +24,8 @@ _BYTES_IN_ONE_CALL = 2**29
 
 
 def has_sparse_kernels(field: object) -> bool:
-    return isinstance(field, FiniteField) and field.degree == 1 and field.order < 2**64
+    is_word_prime = isinstance(field, FiniteField) and field.degree == 1 and field.order < 2**64
+    return HAS_KERNELS and is_word_prime
 
 
 def residue_type(field: FiniteField) -> np.dtype[Any]:
@@ -73,11 +74,11 @@ class Substitution:
         self._arguments = (*pattern(coefficients), coefficients.data.astype(np.uint64), offset)
 
     def in_place(self, cells: Array) -> None:
-        native = cast(CompiledKernels, self.field.kernels).native
-        threads = _native.thread_count()
+        compiled = cast(CompiledKernels, self.field.kernels).compiled
+        threads = thread_count()
         step = threads * max(512, _BYTES_IN_ONE_CALL // (self.size + 1)) // cells.itemsize
         for first in range(0, cells.shape[1], step):
-            native.substitute(cells[:, first : first + step], *self._arguments)
+            compiled.substitute(cells[:, first : first + step], *self._arguments)
 
     def into_dense(self, matrix: Storage) -> Storage:
         cells = self.field.kernels.copy_of(cast(FiniteStorage, matrix.dense()).array)
@@ -88,7 +89,7 @@ class Substitution:
         """None if it takes more products, or leaves more entries, than that."""
         given = (*pattern(rows), rows.data.astype(np.uint64), rows.shape[1])
         budget = int(min(most_work, 2**62)), int(most_entries)
-        result = _native.substitute_sparse(self.field.order, *given, *self._arguments, *budget)
+        result = native.substitute_sparse(self.field.order, *given, *self._arguments, *budget)
         if result is None:
             return None
         starts, columns, values = result

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
-from rowreduce import _native
 from rowreduce.core.storage.base import (
     ALL,
     Array,
@@ -25,6 +24,7 @@ from rowreduce.support.limits import require_dense_fits
 
 if TYPE_CHECKING:
     from rowreduce.core.fields.finite import FiniteField
+    from rowreduce.core.kernels.bits import BitKernels
 
 _ENTRIES_IN_CACHE = 2**18
 
@@ -96,7 +96,7 @@ class BitStorage(FiniteStorage):
 
     def transposed(self) -> BitStorage:
         result = BitStorage.zeros(self.field, self.shape[::-1])
-        _native.transpose_bits(self.array, result.array)
+        cast("BitKernels", self.field.kernels).transpose(self.array, result.array)
         return result
 
     def negated(self) -> BitStorage:

@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, Any, Self, cast
 
 import numpy as np
 
-from rowreduce.core.storage.array import NumberStorage
-from rowreduce.core.storage.base import ALL, Array, Block, Element, Storage
+from rowreduce.core.storage.array import NumberStorage, object_array
+from rowreduce.core.storage.base import ALL, Array, Block, Element, Shape, Storage
+from rowreduce.support.lazy import cached_property
 
 if TYPE_CHECKING:
     from rowreduce.core.fields.finite import FiniteField
@@ -78,3 +79,20 @@ class ResidueStorage(FiniteStorage, NumberStorage):
             diagonal = field.store([inverses], (1, size)).scatter((size, size), places, places)
             blocks.append(Block(rows, ALL, diagonal.product(self.take(rows))))
         return field.assemble(self.shape, blocks)
+
+
+class FlintResidues(ResidueStorage):
+    """In FLINT's own type, since converting long entries costs as much as eliminating a few."""
+
+    def __init__(self, field: FiniteField, matrix: Any, shape: Shape) -> None:
+        self.field, self.flint, self.shape = field, matrix, shape
+
+    @cached_property
+    def array(self) -> Array:  # type: ignore[override]
+        return object_array(map(int, self.flint.entries()), self.shape)
+
+    def holding(self, array: Array) -> Any:
+        return ResidueStorage(self.field, array)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return ResidueStorage, (self.field, self.array)

@@ -4,12 +4,12 @@ from typing import Self, cast
 
 import numpy as np
 
-from rowreduce import _native
 from rowreduce.core.fields.finite import FiniteField
 from rowreduce.core.storage.base import Array, Storage
 from rowreduce.core.storage.bits import BitStorage
 from rowreduce.engines.incremental.base import Basis, local, stacked
 from rowreduce.engines.incremental.finite import updated
+from rowreduce.support.machine import native
 
 _FEW_ROWS = 16  # the PLE engine passes over the whole basis about this many times
 _FEW_WORDS = 2**20  # as many sums of words as it takes to set that engine up
@@ -20,7 +20,7 @@ class BitBasis(Basis):
 
     def __init__(self, field: FiniteField, length: int) -> None:
         super().__init__(field, length)
-        self.kernel = _native.BitSpan(length)
+        self.kernel = native.BitSpan(length)
         self._known: tuple[Storage, Array] | None = None
 
     @property
@@ -47,7 +47,7 @@ class BitBasis(Basis):
             return self.kernel.extend(_words(rows))
         grown, reduced, pivots = updated(*self.reduced(), rows)
         if len(grown):
-            kernel = _native.BitSpan(self.length)
+            kernel = native.BitSpan(self.length)
             accepted = stacked(self.accepted(), local(rows.take(grown)))
             kernel.fill(_words(accepted), _words(reduced), pivots)
             self.kernel, self._known = kernel, None

@@ -7,6 +7,7 @@ from rowreduce.engines.incremental.base import Basis
 from rowreduce.engines.incremental.bits import BitBasis
 from rowreduce.engines.incremental.exact import ExactBasis, RationalBasis
 from rowreduce.engines.incremental.finite import FiniteBasis
+from rowreduce.support.machine import HAS_KERNELS
 
 _MOST_PACKED_BITS = 2**30
 
@@ -20,6 +21,6 @@ def empty_basis(field: Ring, length: int, tol: float | None, first: Storage | No
     if not isinstance(field, FiniteField):
         return (RationalBasis if field.is_rational else ExactBasis)(field, length)
     bits = min(first.shape) * length if first is not None and first.is_sparse else length
-    if field.order == 2 and bits <= _MOST_PACKED_BITS:
+    if HAS_KERNELS and field.order == 2 and bits <= _MOST_PACKED_BITS:
         return BitBasis(field, length)
     return FiniteBasis(field, length)

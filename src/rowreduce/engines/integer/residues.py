@@ -6,11 +6,11 @@ from math import gcd
 import numpy as np
 from flint import fmpz
 
-from rowreduce import _native
-from rowreduce.core.kernels.compiled import PrimeKernels
+from rowreduce.core.kernels import prime_kernels
 from rowreduce.core.storage.base import Array, Shape
 from rowreduce.core.storage.rational import integer_product, narrowed
 from rowreduce.support.limits import require_dense_fits
+from rowreduce.support.machine import HAS_KERNELS, native, note_large_work
 
 LARGEST_WORD_MODULUS = 2**64
 _LEAST_SIDE_OF_A_BLOCK = 16
@@ -85,17 +85,18 @@ class Residues:
         if not (target.size and right.size):
             return
         is_block = min(len(left), *right.shape) >= _LEAST_SIDE_OF_A_BLOCK
-        if self.dtype.hasobject:
+        if self.dtype.hasobject or not (HAS_KERNELS or n < 2**32):
+            left, right = left.astype(object, copy=False), right.astype(object, copy=False)
             product = integer_product(left, right) if is_block else left @ right
             target[...] = (target - product) % fmpz(n)
-        elif is_block and (n < 2**32 or n % 2):  # the product kernels never divide modulo n
-            kernels = PrimeKernels(n)
-            blocks = [x.astype(kernels.dtype if n < 2**32 else x.dtype, "C") for x in (left, right)]
-            result = target.astype(blocks[0].dtype, "C")
-            kernels.subtract_product(result, blocks[0], np.arange(len(right)), blocks[1])
+        elif not HAS_KERNELS or (is_block and (n < 2**32 or n % 2)):
+            note_large_work(target.size * len(right))
+            kernels = prime_kernels(n)  # their products never divide modulo n
+            result, left, right = (x.astype(kernels.dtype, "C") for x in (target, left, right))
+            kernels.subtract_product(result, left, np.arange(len(right)), right)
             target[...] = result
         else:
             step = max(1, _PRODUCTS_IN_ONE_CALL // right.size)
             for top in range(0, len(left), step):
                 rows = slice(top, top + step)
-                _native.subtract_product_modulo(target[rows], left[rows], right, n % 2**64)
+                native.subtract_product_modulo(target[rows], left[rows], right, n % 2**64)

@@ -5,11 +5,11 @@ from typing import Any
 
 from flint import fmpz_mat
 
-from rowreduce import _native
 from rowreduce.core.fields.integers import ZZ, IntegerStorage, plain_integers
 from rowreduce.core.storage.base import Array
 from rowreduce.core.storage.rational import from_flint, largest_size, to_flint
 from rowreduce.support.lazy import cached_property
+from rowreduce.support.machine import HAS_KERNELS, native
 
 _MOST_PIVOTS = 64
 _MOST_PRODUCTS_IN_WORDS = 2**22
@@ -32,7 +32,7 @@ class _FlintStorage(IntegerStorage):
 
 def small_hermite(integers: Array) -> tuple[IntegerStorage, list[int]] | None:
     """The form and its pivots, or None if the matrix is not small."""
-    if integers.size and _may_fit_words(integers) and (found := _native.small_hermite(integers)):
+    if integers.size and _may_fit_words(integers) and (found := native.small_hermite(integers)):
         return IntegerStorage(ZZ, found[0]), list(found[1])
     if not _is_brief_for_flint(integers):
         return None
@@ -49,7 +49,7 @@ def small_hermite(integers: Array) -> tuple[IntegerStorage, list[int]] | None:
 def small_diagonal(integers: Array) -> list[int] | None:
     """The non-zero entries of an equivalent diagonal matrix. None if this is no quick way."""
     integers = integers if len(integers) >= integers.shape[1] else integers.T
-    if _may_fit_words(integers) and (found := _native.small_diagonal(integers)) is not None:
+    if _may_fit_words(integers) and (found := native.small_diagonal(integers)) is not None:
         return found
     if not _is_brief_for_flint(integers):
         return None
@@ -66,8 +66,8 @@ def small_diagonal(integers: Array) -> list[int] | None:
 
 def _may_fit_words(integers: Array) -> bool:
     height, width = integers.shape
-    side = height if height < width else width
-    return height * width * side <= _MOST_PRODUCTS_IN_WORDS and not integers.dtype.hasobject
+    products = height * width * (height if height < width else width)
+    return HAS_KERNELS and products <= _MOST_PRODUCTS_IN_WORDS and not integers.dtype.hasobject
 
 
 def _is_brief_for_flint(integers: Array) -> bool:

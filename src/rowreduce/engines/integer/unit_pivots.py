@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rowreduce import _native
 from rowreduce.core.fields.integers import ZZ, integers_of
 from rowreduce.core.storage.base import ALL, Array, Block, Storage, complement
 from rowreduce.core.storage.rational import integer_product, narrowed
@@ -17,6 +16,7 @@ from rowreduce.core.storage.sparse import SparseStorage
 from rowreduce.engines.integer.hermite import hermite_form, isolated
 from rowreduce.engines.integer.lattices import divide_by_triangle
 from rowreduce.support.limits import require_within
+from rowreduce.support.machine import HAS_KERNELS, native, note_large_work
 from rowreduce.support.notify import report_progress
 
 _LEAST_ENTRIES = 2**10
@@ -27,7 +27,8 @@ _ENTRY_BYTES = 48
 
 def unit_pivots_pay(matrix: Storage) -> bool:
     size = matrix.shape[0] * matrix.shape[1]
-    if size < _LEAST_ENTRIES or matrix.nonzero_count() > _MOST_DENSITY * size:
+    note_large_work(size * min(matrix.shape))
+    if not HAS_KERNELS or size < _LEAST_ENTRIES or matrix.nonzero_count() > _MOST_DENSITY * size:
         return False
     return not _signed_values(SparseStorage.of(matrix)).dtype.hasobject
 
@@ -128,7 +129,7 @@ def _eliminate(
     matrix: SparseStorage, width: int, leftmost: bool, keep_rows: bool
 ) -> tuple[SparseStorage, Array]:
     entries = (matrix.starts, matrix.columns, integers_of(matrix.values)[0])
-    work = _native.UnitElimination(*entries, matrix.shape[1], width, leftmost, keep_rows)
+    work = native.UnitElimination(*entries, matrix.shape[1], width, leftmost, keep_rows)
     while work.advance(_OPERATIONS_IN_ONE_CALL):
         require_within("dense_bytes", work.entry_count() * _ENTRY_BYTES, "the fill, in bytes,")
         report_progress("eliminating", work.pivot_count() / min(matrix.shape[0], width))

@@ -5,11 +5,11 @@ from typing import Any, cast
 import numpy as np
 from flint import fmpz
 
-from rowreduce import _native
 from rowreduce.core.forking import blas_product
 from rowreduce.core.storage.array import object_array
 from rowreduce.core.storage.base import Array
 from rowreduce.core.storage.rational import largest_size, narrowed
+from rowreduce.support.machine import HAS_KERNELS, native
 
 _MOST_DIGITS_IN_A_TABLE = 512
 _SUMS_AT_A_TIME = 2**19
@@ -99,12 +99,25 @@ def from_digits(digits: Array, base: int) -> Array:
     integers = []
     for first in range(0, flat.shape[1], step):
         sums = blas_product(flat[:, first : first + step].astype(float).T, table)
-        integers += _native.join_digits(sums.T, 16)
+        integers += join_digits(sums.T, 16)
     return narrowed(object_array(integers, digits.shape[1:]))
+
+
+def join_digits(digits: Array, bits: int) -> list[int]:
+    """For each column, Σ digits[k] · 2^(bits · k), where digits are integers below 2^53 in size."""
+    if HAS_KERNELS:
+        return native.join_digits(digits, bits)
+    sums = digits.astype(np.int64).astype(object)
+    while len(sums) > 1:  # neighbours join, which halves the digits and doubles their length
+        sums[: len(sums) - 1 : 2] += sums[1::2] << bits
+        sums, bits = sums[::2], 2 * bits
+    return cast(list[int], sums[0].tolist())
 
 
 def centre(values: Array, prime: int) -> Array:
     """Integers in doubles, reduced to at most p/2 + 1 in size."""
+    if not HAS_KERNELS:
+        return cast(Array, values - np.rint(values / prime) * prime)
     centred = np.empty(values.shape)
-    _native.centre(np.ascontiguousarray(values), prime, centred)
+    native.centre(np.ascontiguousarray(values), prime, centred)
     return centred

@@ -11,13 +11,13 @@ lifted until the residual is zero, and that is the proof: it says that A N = d B
 
 import math
 from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import islice
 from typing import Any, NamedTuple, Self, TypeAlias
 
 import numpy as np
 from flint import fmpz, fmpz_poly
 
-from rowreduce import _native
 from rowreduce.core.forking import blas_product
 from rowreduce.core.storage.array import object_array
 from rowreduce.core.storage.base import Array, Shape
@@ -25,6 +25,7 @@ from rowreduce.core.storage.rational import integer_product, largest_size, narro
 from rowreduce.engines.rational.digits import centre, from_digits, to_digits
 from rowreduce.engines.rational.numeric import NumericLifter
 from rowreduce.engines.rational.reconstruction import common_denominator, reconstruct
+from rowreduce.support.machine import HAS_KERNELS, native
 from rowreduce.support.notify import report_progress
 
 _RESIDUALS_AT_A_TIME = 2**17
@@ -208,6 +209,8 @@ class Lifter:
 
 def _multiplier(matrix: Array) -> Callable[[Array], Array]:
     """Multiplies by a matrix of small integers. One column is quickest on a narrow copy."""
+    if not HAS_KERNELS:
+        return partial(blas_product, matrix)
     largest = largest_size(matrix)
     dtype = np.int8 if largest < 2**7 else np.int16 if largest < 2**15 else np.int32
     width = matrix.shape[1]
@@ -218,7 +221,7 @@ def _multiplier(matrix: Array) -> Callable[[Array], Array]:
         if columns.shape[1] > 1:
             return blas_product(matrix, columns)
         column[:width], product = columns[:, 0], np.empty((len(matrix), 1))
-        _native.multiply_vector(narrow, column, product[:, 0])
+        native.multiply_vector(narrow, column, product[:, 0])
         return product
 
     return multiply

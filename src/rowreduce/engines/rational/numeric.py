@@ -15,11 +15,11 @@ from typing import Any, Self
 
 import numpy as np
 
-from rowreduce import _native
 from rowreduce.core.forking import blas_product, turn
 from rowreduce.core.storage.array import object_array
 from rowreduce.core.storage.base import Array
 from rowreduce.core.storage.rational import narrowed
+from rowreduce.engines.rational.digits import join_digits
 from rowreduce.support.notify import report_progress
 
 _EXACT = 2.0**52
@@ -78,7 +78,7 @@ class NumericLifter:
         if lost > 1:
             digits *= lost
         digits[0] += rest
-        numerators = object_array(_native.join_digits(digits.reshape(count, -1), bits), rest.shape)
+        numerators = object_array(join_digits(digits.reshape(count, -1), bits), rest.shape)
         return narrowed(numerators), denominator * lost
 
     def _divide(self, remainder: Array, quotient: Array) -> bool:

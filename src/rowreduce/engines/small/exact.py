@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 from flint import fmpq
 
-from rowreduce import _native
 from rowreduce.core.fields.finite import FiniteField
 from rowreduce.core.storage.base import Array, Storage, side_by_side
 from rowreduce.core.storage.bits import BitStorage
 from rowreduce.core.storage.rational import RationalStorage, narrowed
 from rowreduce.core.storage.residues import ResidueStorage
 from rowreduce.engines.small.base import DETERMINANT, INVERSE, RANK, SOLUTION, SmallElimination
+from rowreduce.support.machine import native
 
 
 class SmallFinite(SmallElimination):
@@ -52,7 +52,7 @@ class SmallRational(SmallElimination):
             if job == INVERSE:
                 job, sides = SOLUTION, self.field.identity(len(left))
             left, right, multiples = _cleared(matrix, sides)
-        found = _native.eliminate_integers(job, left, right)
+        found = native.eliminate_integers(job, left, right)
         if found is None:
             return None
         result, pivots = found

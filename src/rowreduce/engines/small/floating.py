@@ -3,7 +3,6 @@
 from functools import partial
 from typing import Any
 
-from rowreduce import _native
 from rowreduce.core.storage.base import Storage
 from rowreduce.core.storage.floating import FloatStorage
 from rowreduce.engines.base import Elimination, Outcome
@@ -15,6 +14,7 @@ from rowreduce.engines.small.base import (
     Eliminate,
     SmallElimination,
 )
+from rowreduce.support.machine import native
 from rowreduce.support.notify import collecting_warnings
 
 
@@ -32,7 +32,7 @@ class SmallFloat(SmallElimination):
 
     def _found(self, job: int, sides: Any = None) -> Any:
         right = None if sides is None else sides.array
-        found = _native.eliminate_floats(job, self.matrix.epsilon, self.matrix.array, right)
+        found = native.eliminate_floats(job, self.matrix.epsilon, self.matrix.array, right)
         if found is not None:
             self._pivots = found[1]
             if job == REDUCED:

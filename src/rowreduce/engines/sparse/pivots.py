@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from rowreduce import _native
 from rowreduce.core.kernels.sparse import Rows, pattern
 from rowreduce.core.storage.base import Array
+from rowreduce.support.machine import native
 
 _NEXT_TO_NOTHING = 64
 
@@ -41,9 +41,9 @@ def _triangles(rows: Rows) -> Iterator[tuple[Array, Array]]:
     is_wide = rows.shape[0] <= rows.shape[1]
     for peel_columns in (is_wide, not is_wide):  # first the many, short lines
         if peel_columns:
-            upper_rows, upper_columns = _native.peel(*by_row, *by_column)
+            upper_rows, upper_columns = native.peel(*by_row, *by_column)
             yield upper_rows[::-1], upper_columns[::-1]
         else:
-            lower_columns, lower_rows = _native.peel(*by_column, *by_row)
+            lower_columns, lower_rows = native.peel(*by_column, *by_row)
             yield lower_rows, lower_columns
     yield leftmost_pivots(rows)

@@ -10,12 +10,12 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from rowreduce import _native
 from rowreduce.core.fields.finite import FiniteField
 from rowreduce.core.kernels.sparse import Rows, Substitution, identity_rows, rearranged
 from rowreduce.core.storage.base import Array, Storage
 from rowreduce.engines.sparse import costs
 from rowreduce.support.lazy import cached_property
+from rowreduce.support.machine import thread_count
 from rowreduce.support.notify import report_progress
 
 Fill: TypeAlias = Callable[[Array, slice], None]
@@ -96,7 +96,7 @@ class SchurComplement:
     def _extended(self, width: int, fill: Fill) -> Iterator[tuple[slice, Array]]:
         """[V; −T⁻¹ B V; S V], a strip of columns at a time, each in the same cells."""
         kernels, height = self.field.kernels, self.shape[1] + self._arranged.shape[0]
-        row_bytes = min(_STRIP_BYTES * _native.thread_count(), _BYTES_AT_A_TIME / height)
+        row_bytes = min(_STRIP_BYTES * thread_count(), _BYTES_AT_A_TIME / height)
         step = 64 * max(1, int(row_bytes / costs.entry_bytes(self.field) / 64))
         cells = kernels.zeros(height, min(step, width))
         for first in range(0, width, step):

@@ -5,24 +5,23 @@ Whatever is unusual gives None, and the general reader then reads it or says wha
 
 import numpy as np
 
-from rowreduce import _native
 from rowreduce.core.fields.base import Ring
 from rowreduce.core.matrix import Matrix
 from rowreduce.core.storage.base import Array, Shape, Storage
 from rowreduce.core.storage.floating import FloatStorage
 from rowreduce.core.storage.sparse import SparseStorage
 from rowreduce.support.errors import InputError
+from rowreduce.support.machine import HAS_KERNELS, native
 from rowreduce.support.notify import report_progress
 
 _PIECE = 2**25  # bytes; reading can be interrupted between pieces
-_IS_COMPILED = hasattr(_native, "parse_entries")
 
 
 def parse_entries(
     data: bytes, start: int, count: int, indices: int, numbers: int, are_floats: bool
 ) -> tuple[Array, Array] | None:
     """From `count` lines at data[start:], a row for each index and a column for each number."""
-    if not _IS_COMPILED or not 0 < 2 * count * (indices + numbers) <= len(data) - start + 1:
+    if not HAS_KERNELS or not 0 < 2 * count * (indices + numbers) <= len(data) - start + 1:
         return None
     places = np.empty((indices, count), np.int64)
     values = np.empty((count, numbers), float if are_floats else np.int64)
@@ -31,7 +30,7 @@ def parse_entries(
     while start < end:
         stop = data.find(b"\n", min(start + _PIECE, end)) + 1 or data.rfind(b"\n", start) + 1
         piece = memoryview(data)[start:stop] if stop else data[start:] + b"\n"
-        lines = _native.parse_entries(
+        lines = native.parse_entries(
             np.frombuffer(piece, np.uint8), places[:, done:], values[done:]
         )
         if lines < 0:
@@ -46,14 +45,14 @@ def compressed(
     shape: Shape, rows: Array, columns: Array, values: Array, field: Ring
 ) -> Matrix | None:
     """From coordinates that count from 1, with finite doubles or int64 as their values."""
-    if not _IS_COMPILED or values.dtype not in (np.float64, np.int64, np.complex128):
+    if not HAS_KERNELS or values.dtype not in (np.float64, np.int64, np.complex128):
         return None
     is_wide = values.dtype.kind == "c"
     words = np.arange(len(values)) if is_wide else values
     starts = np.empty(shape[0] + 1, np.int64)
     places, ordered = np.empty(len(rows), np.int64), np.empty_like(words)
     i, j, x = map(np.ascontiguousarray, (rows, columns, words.view(np.uint64)))
-    if not _native.compress_rows(i, j, x, shape[1], starts, places, ordered.view(np.uint64)):
+    if not native.compress_rows(i, j, x, shape[1], starts, places, ordered.view(np.uint64)):
         return None
     try:
         row = _row(values[ordered] if is_wide else ordered, field)
