@@ -3,6 +3,7 @@
 import errno
 import os
 import weakref
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -62,12 +63,20 @@ def test_a_file_that_is_open_elsewhere_on_windows(tmp_path, monkeypatch):
     assert [file.read_text() for file in tmp_path.iterdir()] == ["1\n"]
 
 
-def test_a_read_only_file_is_kept(tmp_path, monkeypatch):
+@pytest.mark.skipif(os.name == "nt", reason="only POSIX renames over a read-only file")
+def test_a_read_only_file_is_replaced_and_stays_so(tmp_path):
     path = tmp_path / "a.txt"
     path.write_bytes(b"old")
     path.chmod(0o444)
-    if os.access(path, os.W_OK):  # root may write anything
-        monkeypatch.setattr(os, "access", lambda *_: False)
+    rr.write([[1]], path)
+    assert (path.read_bytes(), path.stat().st_mode & 0o777) == (b"1\n", 0o444)
+
+
+def test_on_windows_a_read_only_file_is_kept(tmp_path, monkeypatch):
+    path = tmp_path / "a.txt"
+    path.write_bytes(b"old")
+    monkeypatch.setattr(saving, "sys", SimpleNamespace(platform="win32"))
+    monkeypatch.setattr(os, "access", lambda *_: False)
     with pytest.raises(rr.InputError, match="read-only"):
         rr.write([[1]], path)
     assert [file.read_bytes() for file in tmp_path.iterdir()] == [b"old"]

@@ -112,7 +112,7 @@ def _write_to(descriptor: int, content: bytes) -> None:
 
 
 def _replace(file: Path, content: bytes) -> None:
-    if file.exists() and not os.access(file, os.W_OK):  # POSIX would rename over it
+    if sys.platform == "win32" and file.exists() and not os.access(file, os.W_OK):
         raise PermissionError(errno.EACCES, "it is read-only")
     draft = file.with_name(f".{file.name[:50]}.{os.urandom(6).hex()}.part")
     try:
