@@ -212,7 +212,9 @@ def test_single_precision_gets_its_own_tolerance(random, dtype):
     A, pivots, _ = with_pivots(random, 80, 70, 40, complex_entries=dtype is np.complex64)
     single = A.astype(dtype)
     result = rr.rref(single)
-    assert result.pivots == pivots and 1e-7 < result.tol < 1e-5
+    assert result.pivots == pivots and result.tol == 2.0**-20
+    small = rr.rref(np.eye(2, dtype=dtype))
+    assert (small.tol, small.gap) == (2.0**-20, 2.0**20)
     assert rr.rank(single.astype(A.dtype)) == 70
     assert rr.rank(random.standard_normal((300, 300)).astype(dtype)) == 300
     assert rr.solve(A, single[:, -1]).status == "many"
