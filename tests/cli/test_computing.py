@@ -14,7 +14,7 @@ from rowreduce.cli import main
 @pytest.fixture
 def run(capsys, monkeypatch):
     def run(line, stdin=b""):
-        monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(stdin)))
+        monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(stdin), "utf-8"))
         return main(shlex.split(line)), *capsys.readouterr()
 
     return run
