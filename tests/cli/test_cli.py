@@ -206,7 +206,7 @@ def test_short_text_is_not_taken_for_a_file_name(result, text):
         ("rrf 1", 2, "did you mean rref?"),
         ("rank date.csv", 2, "did you mean data.csv?"),
         ("rank .", 2, "is a folder"),
-        ("rank 1 2 3", 2, "put quotes"),
+        ("rank 1 2 3", 2, "put double quotes"),
         ("rank 1 --stepz", 2, "--stepz"),
         ("rank", 2, "empty"),
         ('rank "1 2; 3"', 2, "row 2"),

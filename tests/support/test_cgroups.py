@@ -56,6 +56,6 @@ def test_default_thread_count(monkeypatch, quota, threads):
     monkeypatch.delenv("OMP_NUM_THREADS", raising=False)
     monkeypatch.setattr(os, "sched_getaffinity", lambda _: set(range(64)), raising=False)
     monkeypatch.setattr(machine, "cpu_quota", lambda: quota)
-    assert machine._thread_count() == threads
+    assert machine._threads_asked_for() == threads
     monkeypatch.setenv("ROWREDUCE_THREADS", "8")
-    assert machine._thread_count() == 8
+    assert machine._threads_asked_for() == 8

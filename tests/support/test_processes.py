@@ -7,10 +7,10 @@ import textwrap
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
-from samples import scattered_rank
+from samples import needs_kernels, scattered_rank
 
 import rowreduce as rr
-from rowreduce import _native
+from rowreduce.support.machine import HAS_KERNELS, native
 
 PRELUDE = """
 import numpy as np, rowreduce as rr
@@ -39,22 +39,25 @@ def samples():
         "GF(2^8)": 300,
         "QQ": 50,
     }
+    if not HAS_KERNELS:
+        sizes = {field: n // 4 for field, n in sizes.items()}
     return [scattered_rank(field, n, n + 40, n - 9, 1) for field, n in sizes.items()]
 
 
+@needs_kernels
 def test_no_result_depends_on_the_threads_or_the_path(simd_path):
-    before = _native.thread_count()
+    before = native.thread_count()
     try:
         for A in samples():
-            _native.select_simd_path("portable")
-            _native.set_thread_count(1)
+            native.select_simd_path("portable")
+            native.set_thread_count(1)
             expected = rr.rref(A, transform=True)
-            _native.select_simd_path(simd_path)
+            native.select_simd_path(simd_path)
             for count in (2, 3, 7):
-                _native.set_thread_count(count)
+                native.set_thread_count(count)
                 assert rr.rref(A, transform=True) == expected
     finally:
-        _native.set_thread_count(before)
+        native.set_thread_count(before)
 
 
 def test_calls_from_several_threads():
@@ -95,6 +98,7 @@ def test_fork_while_another_thread_is_eliminating(field, size):
     assert run(script, ROWREDUCE_THREADS="3", OPENBLAS_NUM_THREADS="2")[0] == "[0, 0, 0, 0, 0]"
 
 
+@needs_kernels
 @pytest.mark.parametrize(("field", "size"), [("GF(2)", 9000), ("GF(2^61-1)", 1500), ("QQ", 500)])
 def test_ctrl_c_stops_a_call_midway(field, size):
     script = f"""
@@ -112,6 +116,7 @@ def test_ctrl_c_stops_a_call_midway(field, size):
     assert run(script)[0] == "stopped; then 200"
 
 
+@needs_kernels
 @pytest.mark.skipif(sys.platform != "linux", reason="needs RLIMIT_AS and /proc")
 def test_running_out_of_memory_is_an_exception():
     script = """
@@ -134,9 +139,13 @@ def test_running_out_of_memory_is_an_exception():
     )
 
 
+@needs_kernels
 def test_environment_chooses_the_path_and_the_threads():
-    script = "from rowreduce import _native as n; print(n.simd_path(), n.thread_count())"
-    paths = _native.simd_paths()
+    script = """
+        from rowreduce.support.machine import native
+        print(native.simd_path(), native.thread_count())
+    """
+    paths = native.simd_paths()
     assert run(script, ROWREDUCE_SIMD="portable", ROWREDUCE_THREADS="5")[0] == "portable 5"
     assert run(script, ROWREDUCE_SIMD="avx2", ROWREDUCE_THREADS="1")[0] == f"{paths[:2][-1]} 1"
     output, notes = run(
