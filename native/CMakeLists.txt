@@ -29,6 +29,11 @@ target_link_libraries(_native PRIVATE Threads::Threads)
 # Products of doubles here are exact, so fusing them with sums changes no result.
 target_compile_options(_native PRIVATE -Wall -Wextra -ffp-contract=fast -fno-trapping-math)
 
+# -O3 doubles GCC's time, and of what it adds only the vectoriser helps these loops.
+if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND NOT ROWREDUCE_SANITIZE)
+  target_compile_options(_native PRIVATE -O2 -ftree-vectorize -fvect-cost-model=dynamic)
+endif()
+
 # Most of a binding's compile time goes into nanobind's headers, so they are read once.
 set_target_properties(nanobind-static PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 set_target_properties(_native PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)

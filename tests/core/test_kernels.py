@@ -6,7 +6,7 @@ from operator import matmul
 import flint
 import numpy as np
 import pytest
-from samples import PRIMES_AT_LIMITS, on_every_path, random_matrix, scattered_rank
+from samples import PRIMES_AT_LIMITS, needs_kernels, on_every_path, random_matrix, scattered_rank
 
 import rowreduce as rr
 from rowreduce.support.machine import native
@@ -181,6 +181,7 @@ def test_moving_bits(shape, simd_path):
 
 
 @pytest.mark.parametrize("dtype", [np.int8, np.int16, np.int32])
+@needs_kernels
 def test_integer_matrix_times_vector(dtype, simd_path):
     rng = np.random.default_rng(9)
     for width in (1, 63, 64, 65, 200):
@@ -191,6 +192,7 @@ def test_integer_matrix_times_vector(dtype, simd_path):
         assert product.astype(np.int64).tolist() == (matrix.astype(np.int64) @ vector).tolist()
 
 
+@needs_kernels
 def test_arguments_that_do_not_fit_are_refused():
     kernels, cells = native.PrimeKernels(7), np.zeros((4, 4), np.uint8)
     for left, columns in [(cells[:3], [0, 1, 2, 3]), (cells, [0, 1, 2, 4]), (cells, [1, 0, 2, 3])]:

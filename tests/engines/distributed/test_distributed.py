@@ -10,7 +10,7 @@ from functools import partial
 
 import numpy as np
 import pytest
-from samples import assert_same_elimination, random_matrix, scattered_rank
+from samples import assert_same_elimination, needs_kernels, random_matrix, scattered_rank
 
 import rowreduce as rr
 from rowreduce.engines.finite.ple import PLEElimination
@@ -324,6 +324,7 @@ def planted_chunk(right, block_id, height):
     return np.asarray(left @ rr.matrix(right, field="GF(65521)"))
 
 
+@needs_kernels
 def test_a_matrix_larger_than_a_worker(client, monkeypatch):
     height, width, rank, chunk = 36_000, 6000, 40, 2000
     assert 2 * height * width > WORKER_BYTES

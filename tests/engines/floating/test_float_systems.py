@@ -229,7 +229,7 @@ def test_both_sides_of_a_fork_go_on_working():
     assert subprocess.run([sys.executable, "-c", FORKING], check=False).returncode == 0
 
 
-@pytest.mark.skipif(not hasattr(os, "fork"), reason="there is no fork here")
+@pytest.mark.skipif(sys.platform != "linux", reason="there is no fork here")
 @pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
 @pytest.mark.parametrize("stage", ["factor", "solve"])
 def test_a_fork_waits_for_superlu(monkeypatch, stage):

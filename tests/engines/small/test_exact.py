@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 from samples import (
     PRIMES_AT_LIMITS,
+    needs_kernels,
     on_every_path,
     random_matrix,
     scattered_rank,
@@ -20,6 +21,7 @@ from rowreduce.engines import choose
 from rowreduce.engines.choose import eliminate, eliminate_generally, small_engine
 from rowreduce.engines.recorded import TextbookElimination
 from rowreduce.engines.small.base import SmallElimination
+from rowreduce.support.machine import HAS_KERNELS
 
 EXTENSIONS = [4, 8, 2**8, 9, 3**5, 2**9, 2**16, 2**33, 2**64, 3**6, 5**20, (2**31 - 1) ** 2]
 FIELDS = [rr.QQ, *map(rr.GF, [2, *PRIMES_AT_LIMITS, *EXTENSIONS])]
@@ -56,7 +58,7 @@ def test_tiny_matrices_match_the_textbook(field):
         [(1, 1), (1, 4), (4, 1), (3, 3), (5, 5), (4, 9), (9, 4)]
     ):
         A = random_matrix(field, height, width, seed, 0.7)
-        assert isinstance(eliminate(A._storage), SmallElimination)
+        assert isinstance(eliminate(A._storage), SmallElimination) or not HAS_KERNELS
         assert_agrees(A, TextbookElimination)
         assert_agrees(A.T, TextbookElimination)
     assert_agrees(scattered_rank(field, 7, 7, 4, 1), TextbookElimination)
@@ -73,6 +75,7 @@ def test_sizes_around_vectors_and_words(order):
 
 
 @pytest.mark.parametrize("order", [0, 2, 251, 65521, 2**24 - 3, 2**32 - 5, 2**61 - 1, 256, 2**9, 9])
+@needs_kernels
 def test_both_sides_of_the_limit(order):
     """The largest sizes are also those at which delayed sums come nearest to overflowing."""
     field = rr.GF(order) if order else rr.QQ
@@ -131,6 +134,7 @@ def test_entries_that_vanish_modulo_the_primes(unlucky):
 
 
 @pytest.mark.parametrize("field", ["QQ", "GF(2)", "GF(7)", "GF(2^8)"])
+@needs_kernels
 def test_the_short_way_makes_the_same_objects(field, monkeypatch):
     def attributes(form):
         matrix, storage = vars(form.matrix), vars(form.matrix._storage)

@@ -5,7 +5,7 @@ import warnings
 import numpy as np
 import pytest
 import scipy.linalg
-from samples import without_small_engines
+from samples import needs_kernels, without_small_engines
 
 import rowreduce as rr
 from rowreduce import batch
@@ -67,6 +67,7 @@ def is_answered(job, A, b=None):
 
 
 @pytest.mark.parametrize("kind", [float, complex])
+@needs_kernels
 def test_ordinary_matrices_are_answered_as_by_the_rule(kind, simd_path, monkeypatch):
     for seed, shape in enumerate(SHAPES):
         A = gaussian(shape, kind, seed)
@@ -76,6 +77,7 @@ def test_ordinary_matrices_are_answered_as_by_the_rule(kind, simd_path, monkeypa
     assert_agrees(1e40 * scales * gaussian((6, 6), kind, 0) * scales[::-1, None], monkeypatch)
 
 
+@needs_kernels
 def test_noise_is_zero_as_by_the_rule(monkeypatch):
     rng, answered = np.random.default_rng(0), 0
     for _ in range(60):
@@ -100,6 +102,7 @@ def test_noise_is_zero_as_by_the_rule(monkeypatch):
         np.eye(40) - np.tril(np.ones((40, 40)), -1) + (np.arange(40) == 39),
     ],
 )
+@needs_kernels
 def test_doubtful_matrices_are_declined(A):
     assert not is_answered(RANK, A)
 

@@ -7,7 +7,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 import scipy.sparse
-from samples import random_matrix
+from samples import needs_kernels, random_matrix
 from sparse_matrices import (
     katsura_macaulay,
     matching_boundary,
@@ -22,6 +22,8 @@ from rowreduce.engines import choose
 from rowreduce.engines.rational.lifting import lifting_primes
 from rowreduce.engines.sparse import costs, finite, low_rank, strategy
 from rowreduce.engines.sparse.rational import SparseRationalElimination
+
+pytestmark = needs_kernels
 
 FIELDS = ["GF(2)", "GF(3)", "GF(65521)", "GF(2^31-1)", "GF(2^61-1)", "GF(2^64-59)", "QQ"]
 

@@ -4,6 +4,7 @@ import copy
 import os
 import pickle
 import signal
+import sys
 import threading
 
 import flint
@@ -168,7 +169,7 @@ def test_a_polynomial_determinant_assumes_nothing():
     assert rr.det([[k, 1], [1, k]]) == k**2 - 1
 
 
-@pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
+@pytest.mark.skipif(sys.platform != "linux", reason="needs fork")
 @pytest.mark.filterwarnings("ignore::DeprecationWarning")
 def test_a_fork_during_a_zero_test():
     inside, done, before = threading.Event(), threading.Event(), flint.ctx.prec
