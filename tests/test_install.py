@@ -6,8 +6,9 @@ import shutil
 import subprocess
 import sys
 
+import numpy as np
 import pytest
-from samples import needs_kernels
+from samples import PATHS, needs_kernels
 
 import rowreduce as rr
 from rowreduce.support.machine import HAS_KERNELS
@@ -48,6 +49,14 @@ def run(script, *before, **variables):
 def test_the_kernels_were_built():
     """To test an install that is meant to have none, set ROWREDUCE_SIMD=none."""
     assert (os.environ.get("ROWREDUCE_SIMD") != "none") == HAS_KERNELS
+
+
+@needs_kernels
+def test_every_path_of_this_processor_is_found():
+    has = np._core._multiarray_umath.__cpu_features__
+    assert ("avx2" in PATHS) == (has["AVX2"] and has["FMA3"])
+    assert ("neon" in PATHS) == (platform.machine().lower() in ("arm64", "aarch64"))
+    assert ("avx512" in PATHS) == has["AVX512_SKX"] or sys.platform == "darwin"
 
 
 @needs_kernels

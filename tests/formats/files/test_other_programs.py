@@ -9,6 +9,7 @@ from fractions import Fraction as F
 import numpy as np
 import pytest
 import scipy.io
+from samples import needs_kernels
 from scipy import sparse
 
 import rowreduce as rr
@@ -243,6 +244,7 @@ def test_labels_are_lost_in_an_alist_with_a_warning(tmp_path):
 
 @pytest.mark.parametrize("shape", [(1, 60_000), (3000, 2000), (60_000, 1)])
 @pytest.mark.parametrize("scale", [7, 1e-3, 1j / 3])
+@needs_kernels
 def test_large_matrix_market_files_in_any_order(monkeypatch, shape, scale):
     monkeypatch.setattr(plain_triplets, "_PIECE", 300_000)
     rng = np.random.default_rng(3)
@@ -255,6 +257,7 @@ def test_large_matrix_market_files_in_any_order(monkeypatch, shape, scale):
 
 
 @pytest.mark.filterwarnings("ignore::rowreduce.ReadingWarning")
+@needs_kernels
 def test_the_compiled_reader_agrees_with_the_general_one(monkeypatch):
     def outcome(text, field):
         try:
