@@ -33,6 +33,11 @@ show(rr.inv(integers), rr.batch.det(integers.reshape(-1, 7, 7)))
 for ring in "ZZ", "Z/12", f"Z/{2**32}", f"Z/{10**18}":
     for A in integers[:30], integers * (integers > 7), integers[:3, :4]:
         show(rr.hermite(A, field=ring).matrix, rr.smith(A, field=ring).matrix)
+import scipy.sparse
+cycle = scipy.sparse.eye_array(3000, k=1) + scipy.sparse.eye_array(3000, k=-2999)
+for field in "QQ", "GF(2)", "GF(7)", "GF(2^32-5)":
+    A = rr.matrix((cycle - scipy.sparse.eye_array(3000)).astype(int), field=field)
+    show(rr.nullspace(A), rr.rref(A).matrix[:, -1], (A @ A)[0])
 print(rr.det(integers), rr.rank(integers[:5] / 7), rr.rref([[0.5, 1], [1, 2]]).pivots)
 """
 
@@ -62,7 +67,7 @@ def test_every_path_of_this_processor_is_found():
 @needs_kernels
 def test_the_same_answers_without_kernels():
     compiled = run(ANSWERS)[0]
-    assert len(compiled) == 69
+    assert len(compiled) == 73
     assert run(ANSWERS, ROWREDUCE_SIMD="none")[0] == compiled
 
 

@@ -6,7 +6,7 @@ import pickle
 import numpy as np
 import pytest
 import scipy.sparse
-from samples import needs_kernels, scattered_rank
+from samples import scattered_rank
 
 import rowreduce as rr
 
@@ -101,7 +101,6 @@ def test_primitive_vectors_are_positive_multiples(basis, shape):
         assert math.gcd(*map(int, w)) == 1
 
 
-@needs_kernels
 def test_a_sparse_basis_stays_sparse():
     left, right = (scipy.sparse.eye_array(600, 1200, k=k, dtype=int) for k in (0, 600))
     N = rr.nullspace(4 * left + 6 * right, primitive=True)

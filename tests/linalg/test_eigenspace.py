@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 import scipy.sparse
 import sympy
-from samples import needs_kernels, random_matrix
+from samples import random_matrix
 
 import rowreduce as rr
 
@@ -76,7 +76,6 @@ def test_rows_and_columns_are_matched_by_label():
 
 
 @pytest.mark.parametrize("field", ["GF(2)", "QQ", "RR"])
-@needs_kernels
 def test_a_large_sparse_cycle(field, monkeypatch):
     n = 5000
     monkeypatch.setattr(rr.limits, "dense_bytes", 2**26)

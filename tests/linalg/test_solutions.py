@@ -7,7 +7,7 @@ import tracemalloc
 import numpy as np
 import pytest
 import scipy.sparse
-from samples import needs_kernels, random_matrix, scattered_rank
+from samples import random_matrix, scattered_rank
 
 import rowreduce as rr
 from rowreduce.engines.base import Elimination
@@ -16,7 +16,6 @@ from rowreduce.engines.small.base import SmallElimination
 
 
 @pytest.mark.parametrize("field", ["QQ", "RR", "GF(7)"])
-@needs_kernels
 def test_pickling_and_comparing_leave_the_null_space_unbuilt(field):
     equation = np.arange(1, 10_001)[None]
     first, second = (rr.solve(equation, [1], field=field) for _ in range(2))

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 import scipy.sparse
 import sympy
-from samples import needs_kernels, random_matrix, scattered_rank
+from samples import random_matrix, scattered_rank
 
 import rowreduce as rr
 from rowreduce.core.storage.sparse import SparseStorage
@@ -107,7 +107,6 @@ def test_many_rows_of_bits_go_to_the_blocked_engine_and_back(simd_path):
 
 
 @pytest.mark.parametrize("field", ["GF(2)", "GF(7)", "QQ"])
-@needs_kernels
 def test_a_large_sparse_span_stays_sparse(field):
     n = 40_000
     pairs = scipy.sparse.eye_array(n, 2 * n, dtype=int) + scipy.sparse.eye_array(

@@ -16,7 +16,7 @@
 | any other field | textbook | it needs only scalar arithmetic |
 
 Without the compiled kernels, FLINT takes the small matrices over every prime field, the general
-engines take all others, products run on BLAS or FLINT, and exact sparse matrices are made dense.
+engines take all others, and their products run on BLAS or FLINT.
 
 Engines are imported when first needed, which keeps start-up quick.
 """
@@ -175,7 +175,7 @@ def _over_finite_field(matrix: Storage, field: FiniteField) -> Elimination:
 
 
 def _sparse(matrix: SparseStorage, any_pivots: bool) -> Elimination | None:
-    if matrix.shape[0] * matrix.shape[1] < _SMALLEST_SPARSE or not HAS_KERNELS:
+    if matrix.shape[0] * matrix.shape[1] < _SMALLEST_SPARSE:
         return None
     from rowreduce.core.kernels.sparse import has_sparse_kernels
     from rowreduce.engines.sparse.finite import SparseElimination, sparse_pays

@@ -17,6 +17,7 @@ __all__ = ["HAS_KERNELS", "kernels_in_use", "native", "note_large_work", "thread
 _PATHS = ("none", "portable", "neon", "avx2", "avx512", "gfni")  # slowest first
 _MOST_THREADS = 256
 _STEPS_OF_LARGE_WORK = 2**24
+_HOW_TO_COMPILE = "ROWREDUCE_REQUIRE_KERNELS=1 set" if os.name == "nt" else "GCC or Clang at hand"
 
 
 def _configured_kernels() -> Any:
@@ -81,7 +82,7 @@ def note_large_work(steps: float) -> None:
         _owes_a_note = False
         warn(
             UserWarning(
-                "rowreduce is running without its compiled kernels, which are far faster and keep "
-                "sparse matrices sparse; to get them, install it again with GCC or Clang at hand"
+                "rowreduce is running without its compiled kernels, which would make this faster; "
+                "to get them, install it again with " + _HOW_TO_COMPILE
             )
         )

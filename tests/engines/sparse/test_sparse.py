@@ -17,13 +17,12 @@ from sparse_matrices import (
 )
 
 import rowreduce as rr
+from rowreduce.core.kernels.sparse import has_sparse_kernels
 from rowreduce.core.storage.sparse import SparseStorage
 from rowreduce.engines import choose
 from rowreduce.engines.rational.lifting import lifting_primes
 from rowreduce.engines.sparse import costs, finite, low_rank, strategy
 from rowreduce.engines.sparse.rational import SparseRationalElimination
-
-pytestmark = needs_kernels
 
 FIELDS = ["GF(2)", "GF(3)", "GF(65521)", "GF(2^31-1)", "GF(2^61-1)", "GF(2^64-59)", "QQ"]
 
@@ -83,6 +82,8 @@ def assert_agrees_with_dense(A):
 
 @pytest.mark.parametrize("field", FIELDS)
 def test_sparse_and_dense_agree(field, always_sparse):
+    if field != "QQ" and not has_sparse_kernels(rr.matrix([[0]], field=field).field):
+        pytest.skip("this prime needs the compiled kernels")
     for seed, (height, width, rank) in enumerate(
         [(5, 4, 0), (30, 30, 22), (25, 70, 20), (70, 25, 25)]
     ):
@@ -143,6 +144,7 @@ def test_published_rank_of_a_chessboard_complex(field):
 
 @pytest.mark.parametrize("field", ["GF(2)", "GF(3)", "GF(65521)", "GF(2^31-1)", "GF(2^64-59)"])
 @pytest.mark.parametrize("is_wide", [False, True])
+@needs_kernels
 def test_a_sample_that_falls_short_fails_its_proof(field, is_wide, monkeypatch):
     monkeypatch.setattr(low_rank, "_SPARE_BITS", 0)  # so every sample is put to the proof
     monkeypatch.setattr(costs, "SPARSE_PRODUCT_CYCLES", 1e9)
@@ -163,6 +165,7 @@ def test_coefficients_of_one_and_minus_one(field, simd_path):
 
 
 @pytest.mark.parametrize("field", ["GF(65521)", "GF(2^64-59)"])
+@needs_kernels
 def test_macaulay_nullity_counts_the_solutions(field, monkeypatch):
     monkeypatch.setattr(rr.limits, "dense_bytes", 2**23)
     A = rr.matrix(katsura_macaulay(6, 6), field=field)
@@ -179,6 +182,7 @@ def test_torsion_of_a_matching_complex():
 
 
 @pytest.mark.parametrize("find", [rr.nullspace, lambda H: rr.rref(H).matrix])
+@needs_kernels
 def test_sparse_results_take_a_few_words_an_entry(find):
     H = rr.matrix(toric_vertex_checks(100), field="GF(7)")
     tracemalloc.start()

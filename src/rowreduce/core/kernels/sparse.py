@@ -9,6 +9,7 @@ from scipy.sparse import csr_array
 
 from rowreduce.core.fields.finite import FiniteField
 from rowreduce.core.kernels.compiled import CompiledKernels
+from rowreduce.core.kernels.row_by_row import substitute_dense_rows, substitute_sparse_rows
 from rowreduce.core.storage.base import Array, Storage
 from rowreduce.core.storage.residues import FiniteStorage
 from rowreduce.support.machine import HAS_KERNELS, native, thread_count
@@ -24,8 +25,8 @@ _BYTES_IN_ONE_CALL = 2**29
 
 
 def has_sparse_kernels(field: object) -> bool:
-    is_word_prime = isinstance(field, FiniteField) and field.degree == 1 and field.order < 2**64
-    return HAS_KERNELS and is_word_prime
+    limit = 2**64 if HAS_KERNELS else 2**32
+    return isinstance(field, FiniteField) and field.degree == 1 and field.order < limit
 
 
 def residue_type(field: FiniteField) -> np.dtype[Any]:
@@ -74,6 +75,8 @@ class Substitution:
         self._arguments = (*pattern(coefficients), coefficients.data.astype(np.uint64), offset)
 
     def in_place(self, cells: Array) -> None:
+        if not HAS_KERNELS:
+            return substitute_dense_rows(self.field.order, cells, *self._arguments)
         compiled = cast(CompiledKernels, self.field.kernels).compiled
         threads = thread_count()
         step = threads * max(512, _BYTES_IN_ONE_CALL // (self.size + 1)) // cells.itemsize
@@ -89,7 +92,8 @@ class Substitution:
         """None if it takes more products, or leaves more entries, than that."""
         given = (*pattern(rows), rows.data.astype(np.uint64), rows.shape[1])
         budget = int(min(most_work, 2**62)), int(most_entries)
-        result = native.substitute_sparse(self.field.order, *given, *self._arguments, *budget)
+        substitute = native.substitute_sparse if HAS_KERNELS else substitute_sparse_rows
+        result = substitute(self.field.order, *given, *self._arguments, *budget)
         if result is None:
             return None
         starts, columns, values = result

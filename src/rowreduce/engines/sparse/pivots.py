@@ -6,7 +6,7 @@ import numpy as np
 
 from rowreduce.core.kernels.sparse import Rows, pattern
 from rowreduce.core.storage.base import Array
-from rowreduce.support.machine import native
+from rowreduce.support.machine import HAS_KERNELS, native
 
 _NEXT_TO_NOTHING = 64
 
@@ -28,6 +28,8 @@ def any_pivots(rows: Rows) -> tuple[Array, Array]:
 
     The search ends early when one of them leaves next to nothing.
     """
+    if not HAS_KERNELS:
+        return leftmost_pivots(rows)
     best = (np.empty(0, np.int64), np.empty(0, np.int64))
     for triangle in _triangles(rows):
         best = max(best, triangle, key=lambda pivots: len(pivots[0]))
