@@ -56,7 +56,7 @@ def test_a_full_disk():
     with open("/dev/full", "wb") as full:
         done = subprocess.run([*COMMAND, "rank", "1"], stdout=full, stderr=PIPE, env=BUFFERED)
     assert done.returncode == 1
-    assert done.stderr == b"rowreduce: error: No space left on device\n"
+    assert done.stderr.splitlines() == [b"rowreduce: error: No space left on device"]
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs a pseudo-terminal and signals")

@@ -65,10 +65,14 @@ def require_dense_fits(shape: tuple[int, int], bytes_per_entry: float) -> None:
     needed = int(shape[0]) * int(shape[1]) * bytes_per_entry
     if needed > limits.dense_bytes:
         raise SizeLimitError(
-            f"a dense {shape[0]}×{shape[1]} matrix needs {needed / 2**30:,.1f} GiB, past the limit "
-            f"of {limits.dense_bytes / 2**30:,.1f} GiB; {how_to_raise('dense_bytes')} "
+            f"a dense {shape[0]}×{shape[1]} matrix needs {_size(needed)}, past the limit "
+            f"of {_size(limits.dense_bytes)}; {how_to_raise('dense_bytes')} "
             "if the machine has the memory"
         )
+
+
+def _size(count: float) -> str:
+    return f"{count / 2**30:,.1f} GiB" if count >= 2**30 else f"{count:,.0f} bytes"
 
 
 def require_sparse_fits(shape: tuple[int, int]) -> None:

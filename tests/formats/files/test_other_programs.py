@@ -280,7 +280,7 @@ def test_the_compiled_reader_agrees_with_the_general_one(monkeypatch):
             lines.append(rng.choice([" ", "\t ", " "]).join(line))
         text = rng.choice(["\n", "\r\n", " \n\n"]).join(lines) + rng.choice(["", "\n", " \n \n"])
         field = rng.choice([None, None, "QQ", "GF(5)", "CC", "Z/4"])
-        monkeypatch.setattr(plain_triplets, "_IS_COMPILED", False)
+        monkeypatch.setattr(plain_triplets, "HAS_KERNELS", False)
         expected = outcome(text, field)
         monkeypatch.undo()
         assert outcome(text, field) == expected, text
