@@ -50,6 +50,7 @@ def test_docstring_examples(tmp_path, monkeypatch):
             results = doctest.testmod(
                 importlib.import_module(module.name),
                 optionflags=FLAGS,
+                exclude_empty=True,
                 extraglobs={"rr": rr, "np": np},
             )
             assert not results.failed, module.name
