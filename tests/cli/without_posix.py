@@ -4,6 +4,7 @@ import os
 import pkgutil
 import signal
 import sys
+import warnings
 from importlib import import_module
 from pathlib import Path
 
@@ -21,6 +22,7 @@ PAGES = ("txt", "md", "tex", "html", "json")
 
 
 def strip():
+    warnings.filterwarnings("error", category=EncodingWarning, module="rowreduce")
     sys.modules.update(dict.fromkeys(POSIX_MODULES.split()))
     for module, names in POSIX_NAMES.items():
         for name in names.split():

@@ -20,12 +20,15 @@ def warn(warning: Warning) -> None:
     if (collected := _collected.get()) is not None:
         collected.append(warning)
         return
-    level = 1
+    # The outermost frame of ours, since others such as functools' may stand between two of them.
+    level = outermost = 0
     frame: FrameType | None = sys._getframe()
-    while frame is not None and frame.f_code.co_filename.startswith(_PACKAGE):
-        frame = frame.f_back
+    while frame is not None:
         level += 1
-    warnings.warn(warning, stacklevel=level)
+        if frame.f_code.co_filename.startswith(_PACKAGE):
+            outermost = level
+        frame = frame.f_back
+    warnings.warn(warning, stacklevel=outermost + 1)
 
 
 @contextmanager
