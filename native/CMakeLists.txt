@@ -29,9 +29,13 @@ target_link_libraries(_native PRIVATE Threads::Threads)
 # Products of doubles here are exact, so fusing them with sums changes no result.
 target_compile_options(_native PRIVATE -Wall -Wextra -ffp-contract=fast -fno-trapping-math)
 
-# -O3 doubles GCC's time, and of what it adds only the vectoriser helps these loops.
+# -O3 takes GCC far longer, and of what it adds only vectorising and unrolling help these loops.
 if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND NOT ROWREDUCE_SANITIZE)
-  target_compile_options(_native PRIVATE -O2 -ftree-vectorize -fvect-cost-model=dynamic)
+  target_compile_options(nanobind-static PRIVATE -O2)
+  target_compile_options(_native PRIVATE -O2 -ftree-vectorize -fvect-cost-model=dynamic -fpeel-loops)
+  if(CMAKE_SYSTEM_PROCESSOR STREQUAL x86_64)  # where only processors without AVX2 take this path
+    set_source_files_properties(paths/portable.cpp PROPERTIES COMPILE_OPTIONS "-O1;-fno-peel-loops")
+  endif()
 endif()
 
 # Most of a binding's compile time goes into nanobind's headers, so they are read once.

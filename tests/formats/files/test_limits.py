@@ -45,7 +45,7 @@ RUNAWAY = {
     "brackets in a cell": "1,2\n3," + "{" * 3000 + "1" + "}" * 3000,
     "powers": "1" + "^1" * 3000,
     "roots": "√" * 3000 + "2",
-    "json": '{"a":' * 3000 + "1" + "}" * 3000,
+    "json": '{"a":' * 10**6 + "1" + "}" * 10**6,
     "json exponent": '{"matrix": [[1e999999999]]}',
     "mtx array": f"%%MatrixMarket matrix array real general\n{BILLION}\n1\n",
     "mtx coordinate": f"{MTX}{BILLION} 1\n1 1 1\n",
