@@ -8,7 +8,7 @@ import pytest
 _ALL = [
     case
     for name in ("textbook", "pitfalls")
-    for case in json.loads((Path(__file__).parent / "cases" / f"{name}.json").read_text())
+    for case in json.loads((Path(__file__).parent / "cases" / f"{name}.json").read_text("utf-8"))
 ]
 
 

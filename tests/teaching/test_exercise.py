@@ -93,6 +93,7 @@ def test_problems_differ_and_take_real_work():
         ((3, 4), {"status": "many"}, "belongs to the goal solve"),
         ((3, 4), {"goal": "eigen"}, "goal must be"),
         ((0, 4), {}, "rows must be"),
+        ((np.array([2, 3]), 4), {}, "rows must be"),
         ((3, 2.5), {}, "columns must be"),
         ((3, 10**6), {}, "from 1 to 50"),
         ((3, 4), {"seed": [1]}, "seed must be"),

@@ -232,6 +232,7 @@ def test_steps_can_be_pickled():
     ("options", "message"),
     [
         ({"goal": "eigen"}, "goal must be one of"),
+        ({"goal": np.array([1, 2])}, "goal must be one of"),
         ({"order": "up"}, "order must be"),
         ({"pivoting": "best"}, "pivoting must be"),
         ({"goal": "inv"}, "only a square matrix"),

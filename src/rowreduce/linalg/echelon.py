@@ -114,7 +114,7 @@ def lu(
         Matrix(
             field.assemble(source.shape, [Block(slice(0, rank), ALL, upper)]), None, source.columns
         ),
-        Solver(source, tol, for_solving),
+        Solver(source, tol, imaginary, for_solving),
         elimination.assumptions(lower, upper, form="lu"),
     )
 

@@ -13,6 +13,7 @@ from rowreduce.core.results import CompactNullspace, Solution
 from rowreduce.core.storage.base import ALL, Block, Storage, side_by_side
 from rowreduce.engines.base import Elimination, GivenForm, Outcome, ReducedForm
 from rowreduce.engines.choose import eliminate, factorize
+from rowreduce.formats.options import imaginary_unit
 from rowreduce.linalg import over_rings
 from rowreduce.linalg.column_order import eliminate_in_order
 from rowreduce.linalg.inputs import in_field, read_operand, read_system, right_hand_sides
@@ -52,15 +53,21 @@ class Solver:
     """Solves with one elimination again and again. Pickles of an LU name this class."""
 
     def __init__(
-        self, coefficients: Matrix, tol: float | None, elimination: Elimination | None = None
+        self,
+        coefficients: Matrix,
+        tol: float | None,
+        imaginary: str | None = None,
+        elimination: Elimination | None = None,
     ) -> None:
         self._coefficients = coefficients
         self._tol = tol
+        self._imaginary = imaginary
         self._eliminations = {} if elimination is None else {coefficients.field: elimination}
 
     def __call__(self, b: Any) -> Solution:
         coefficients = self._coefficients
-        sides, is_vector = right_hand_sides(coefficients, read_operand(b, coefficients.field))
+        with imaginary_unit(self._imaginary):
+            sides, is_vector = right_hand_sides(coefficients, read_operand(b, coefficients.field))
         # The factors do not hold in a wider field, so a b from one has them found there, once.
         field = common_field(coefficients.field, sides.field)
         coefficients, sides = in_field(coefficients, field), in_field(sides, field)
@@ -74,7 +81,8 @@ class Solver:
         return solution_of(elimination, outcome, coefficients, sides, is_vector)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Solver, (self._coefficients, self._tol)  # an engine's state is no stable format
+        # An engine's state is no stable format.
+        return Solver, (self._coefficients, self._tol, self._imaginary)
 
 
 def solution_from(

@@ -10,6 +10,8 @@ from collections.abc import Iterator, Sequence
 from itertools import combinations
 from typing import Any, NamedTuple, TypeVar
 
+import numpy as np
+
 from rowreduce.core.fields.rational import QQ
 from rowreduce.core.matrix import Matrix
 from rowreduce.core.storage.base import side_by_side
@@ -101,7 +103,7 @@ def checked_request(rows: Any, columns: Any, goal: str, rank: Any, status: Any) 
 
 
 def _whole(name: str, value: Any, least: int, most: int | None) -> int:
-    is_whole = hasattr(value, "__index__") and not isinstance(value, bool)
+    is_whole = hasattr(value, "__index__") and not (isinstance(value, bool) or np.ndim(value))
     if not is_whole or value < least or (most is not None and value > most):
         bounds = f"{least} or more" if most is None else f"from {least} to {most}"
         raise InputError(f"{name} must be a whole number, {bounds}, not {value!r}")

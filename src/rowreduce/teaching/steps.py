@@ -61,7 +61,7 @@ def steps(
     >>> list(steps("2 4; 1 3"))
     [R1 <-> R2, R2 <- R2 - 2*R1, R2 <- -(1/2)*R2, R1 <- R1 - 3*R2]
     """
-    if goal == "hermite":
+    if isinstance(goal, str) and goal == "hermite":
         A, field, goal = read_over_ring(A, field, imaginary), None, "rref"
     given = {"augmented": augmented != 0, "transform": transform, "normalize": normalize}
     _check_options(goal, order, given | {"b": b is not None, "unknowns": unknowns is not None})

@@ -1,6 +1,7 @@
 """Text as people paste it: it is read as they meant it, or the cause of the doubt is named."""
 
 import json
+import pickle
 import re
 import warnings
 from pathlib import Path
@@ -265,6 +266,12 @@ def test_the_imaginary_unit_can_be_chosen(letter, units):
     rows = [meant, [2 * x for x in meant]]
     assert rr.matrix("i j I; 2i 2j 2I", imaginary=letter).tolist() == rows
     assert rr.matrix([list("ijI"), ["2i", "2j", "2I"]], imaginary=letter).tolist() == rows
+
+
+def test_a_factorisation_keeps_its_imaginary_unit():
+    factors = rr.lu("j 0; 0 1", imaginary="j")
+    for kept in (factors, pickle.loads(pickle.dumps(factors))):
+        assert kept.solve(["j", "i"]).x.tolist() == [1, sympy.Symbol("i")]
 
 
 def test_the_imaginary_unit_in_equations():

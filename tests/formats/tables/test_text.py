@@ -204,6 +204,8 @@ def test_errors_say_where_and_what(text, message):
         ("   0  1\n0  5  6\n1  7  8", "column labels", [[5, 6], [7, 8]]),
         ("kx = 1", "one unknown", [[1, 1]]),
         ("1+i", "imaginary unit", [[1 + Symbol("i")]]),
+        ("1 2 / 4 5", "separate rows with ;", [[1, F(1, 2), 5]]),
+        ("[1, 2 / 4, 5 / 5, 3]", "separate rows with ;", [[1, F(1, 2), 1, 3]]),
         ("1/2k", "only the number divides", [[k / 2]]),
         ("e^x", "exp", [[Symbol("e") ** x]]),
         ("My matrix\n1 2 3", "title", [[1, 2, 3]]),

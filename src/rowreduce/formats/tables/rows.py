@@ -33,6 +33,7 @@ _SEPARATING_COMMA = r"(?<![0-9]),|,(?![0-9]{3}(?![0-9]))"
 _TIGHT_SEPARATOR = r"[0-9],(?![0-9]{3}(?![0-9]))[-0-9]"
 _DOTTED_BAR = regex(r"(?<=\s)[⋮:](?=\s)")
 _DETACHED_SIGN = regex(r"(?<=[^-+*/^\s])((?: {2,}|\t+)[-+]) (?=[\w.])")
+_SPACED_SLASH = regex(r"(?<= )/(?= )")
 _QUICK_FROM = 1000  # characters; below this the general reader is as fast
 
 
@@ -92,6 +93,10 @@ def records_of(rows: list[str], options: Options, is_listed: bool) -> list[Recor
     if all(len(_DOTTED_BAR.findall(row)) == 1 and "|" not in row for _, row in numbered):
         numbered = [(i, _DOTTED_BAR.sub("|", row)) for i, row in numbered]
     records = [_record(i, row, comma) for i, row in numbered]
+    if len(records) == 1 and _SPACED_SLASH.search(text):
+        widths = [len(_record(0, part, comma).cells) for part in _SPACED_SLASH.split(text)]
+        if min(widths) == max(widths) > 1:
+            note("a / between spaces was read as division, in one row; separate rows with ;")
     if comma is None and (sign := _DETACHED_SIGN.search(text)):
         # Scilab, and text copied from a page, set a sign apart from its number: 5   - 2.
         other = [_record(i, _DETACHED_SIGN.sub(r"\1", row), None) for i, row in numbered]
