@@ -3,11 +3,13 @@
 // The target is cut into narrow strips. Each 64 rows of the right factor become `Tables`, from
 // which the words of the left factor pick.
 
-constexpr Index kTableGroup = 64;
+// Rows whose left words stand together: enough for the processor to see a stream, unless the
+// product by permutations shares the layout.
+constexpr Index kTableGroup = VECTOR_BYTES == 64 ? 64 : 256;
 
-template <int kBytes, int kBits, class Operands>
+template <int kBytes, int kCount, class Operands>
 void add_by_tables(Block target, const Operands& operands, const Word* left, Index words) {
-    using StripTables = Tables<kBytes, kBits>;
+    using StripTables = Tables<kBytes, kCount>;
     const Index width = target.row_bytes(), span = kBytes * operands.packing;
     const int threads =
         threads_for(divide_up(width, span) * (target.rows + 64.0) * (20 + 20 * words));
@@ -29,7 +31,7 @@ void add_by_tables(Block target, const Operands& operands, const Word* left, Ind
             for (Index i = 0; i < height; i += kTableGroup) {
                 const Word* picks = left + (top + i) * words + word * kTableGroup;
                 if (i + kTableGroup < height) {
-                    for (Index j = 0; j < kTableGroup; j += 8)
+                    for (Index j = 0; j < 64; j += 8)
                         __builtin_prefetch(picks + kTableGroup * words + j);
                 }
                 tables->add_to(sums + i, picks, std::min(kTableGroup, height - i));
@@ -56,10 +58,10 @@ void add_bit_product(Block target, const Operands& operands) {
     // Larger tables save look-ups, but need many rows to repay their building.
     const auto with_strips = [&](auto bytes) {
         if constexpr (VECTOR_BYTES < 64) {
-            if (target.rows >= 1024) return add_by_tables<bytes, 8>(target, operands, left, words);
-            if (target.rows >= 128) return add_by_tables<bytes, 6>(target, operands, left, words);
+            if (target.rows >= 1024) return add_by_tables<bytes, 9>(target, operands, left, words);
+            if (target.rows >= 128) return add_by_tables<bytes, 10>(target, operands, left, words);
         }
-        add_by_tables<bytes, 4>(target, operands, left, words);
+        add_by_tables<bytes, 16>(target, operands, left, words);
     };
     if (target.row_bytes() <= 16 * operands.packing)
         return with_strips(std::integral_constant<int, 16>());

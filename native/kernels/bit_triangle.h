@@ -9,7 +9,7 @@ void solve_bit_strips(const TriangleWords& triangle, bool upper, Block cells) {
     const Index count = divide_up(width, kBytes);
     const int threads = threads_for(count * size * (30.0 + 10 * words));
     struct Workspace {
-        Tables<kBytes, 4> tables;
+        Tables<kBytes, 16> tables;
         Strip<kBytes> rows[kMostLeafBits];
     };
     const Scratch scratch(sizeof(Workspace), threads);

@@ -141,7 +141,7 @@ int main() {
         for (const Word constant : {p - 1, p / 2}) check_product(p, 7, 2100, 19, constant);
         check_panel(p, 150, 31);
     }
-    check_product(2, 300, 200, 700, 0);
+    for (const Index height : {300, 1100}) check_product(2, height, 200, 700, 0);
     check_panel(2, 400, 200);
     for (const Kernels& kernels : supported_kernels()) std::printf("%s, ", kernels.name);
     std::printf("%sdot product: %d of %d checks failed\n", neon::has_dot_product() ? "" : "no ARM ",
