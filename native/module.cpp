@@ -176,8 +176,8 @@ void transpose_bits(const Input& source, const Output& target) {
 void multiply_vector(const Input& matrix, const List<const double>& vector,
                      const List<double>& product) {
     require(
-        matrix.dtype().code == std::uint8_t(nb::dlpack::dtype_code::Int) && matrix.itemsize() <= 4,
-        "expected int8, int16 or int32");
+        matrix.dtype() == nb::dtype<std::int8_t>() || matrix.dtype() == nb::dtype<std::int32_t>(),
+        "expected int8 or int32");
     require(matrix.shape(1) == vector.size() && matrix.shape(0) == product.size(),
             "the shapes do not fit");
     active.load()->multiply_vector(block_of(matrix, matrix.itemsize()), vector.data(),

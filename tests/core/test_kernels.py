@@ -180,16 +180,18 @@ def test_moving_bits(shape, simd_path):
     assert np.array_equal(A[1:, 3:], bits[1:, 3:])
 
 
-@pytest.mark.parametrize("dtype", [np.int8, np.int16, np.int32])
+@pytest.mark.parametrize(("dtype", "largest"), [(np.int8, 2**30 - 1), (np.int32, 1000)])
 @needs_kernels
-def test_integer_matrix_times_vector(dtype, simd_path):
+def test_integer_matrix_times_vector(dtype, largest, simd_path):
     rng = np.random.default_rng(9)
-    for width in (1, 63, 64, 65, 200):
+    for width in (1, 63, 64, 65, 200, 1300):
         bounds = np.iinfo(dtype)
         matrix = rng.integers(bounds.min, bounds.max, (37, width), endpoint=True).astype(dtype)
-        vector, product = rng.integers(-1000, 1000, width), np.empty(37)
-        native.multiply_vector(matrix, vector.astype(float), product)
-        assert product.astype(np.int64).tolist() == (matrix.astype(np.int64) @ vector).tolist()
+        matrix[0], product = bounds.min, np.empty(37)
+        extremes = [np.full(width, digit) for digit in (largest, -min(largest, 2**15))]
+        for vector in (rng.integers(-largest, largest, width), *extremes):
+            native.multiply_vector(matrix, vector.astype(float), product)
+            assert product.astype(np.int64).tolist() == (matrix.astype(np.int64) @ vector).tolist()
 
 
 @needs_kernels

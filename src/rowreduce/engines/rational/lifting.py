@@ -211,8 +211,7 @@ def _multiplier(matrix: Array) -> Callable[[Array], Array]:
     """Multiplies by a matrix of small integers. One column is quickest on a narrow copy."""
     if not HAS_KERNELS:
         return partial(blas_product, matrix)
-    largest = largest_size(matrix)
-    dtype = np.int8 if largest < 2**7 else np.int16 if largest < 2**15 else np.int32
+    dtype = np.int8 if largest_size(matrix) < 2**7 else np.int32
     width = matrix.shape[1]
     narrow = np.zeros((len(matrix), -(-width // 64) * 64), dtype)  # whole vectors are quicker
     narrow[:, :width], column = matrix, np.zeros(narrow.shape[1])
