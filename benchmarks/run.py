@@ -97,10 +97,11 @@ def limited_to(threads: int | None = None, path: str | None = None) -> Iterator[
 def measure(benchmark: Benchmark, quick: bool, rounds: int | None = None) -> Row:
     """Contenders take turns, so that a slow spell of the machine falls on all of them."""
     contest, budget = benchmark.build(quick), 0.01 if quick else 0.1 if benchmark.curve else 0.4
+    slower_paths = _native.simd_paths()[:-1]
     settings = {
         name: setting
         for name, setting in SETTINGS.items()
-        if benchmark.is_headline and setting.get("path", "portable") in _native.simd_paths()
+        if benchmark.is_headline and ("path" not in setting or setting["path"] in slower_paths)
     }
     turns = [("", contest.ours, {})]
     turns += [(name, contest.ours, setting) for name, setting in settings.items()]

@@ -33,6 +33,7 @@ namespace {
 // Whole small matrices
 #include "gauss_jordan.h"
 #include "small_rows.h"
+#include "small_words.h"
 #include "small_residues.h"
 #include "float_rows.h"
 #endif

@@ -177,67 +177,6 @@ void reduce_in_reals(Block cells, Reduction& reduction, SmallPrime field) {
     if (!reduction.forward_only) rows.template write<Entry>(cells);
 }
 
-// p > 2^32. Here too row operations wait, so that one reduction serves a sum of many products.
-class WordRows {
-    static constexpr Index kWaiting = 12;
-
-   public:
-    static constexpr bool kSwapsAreFree = false;
-    Word minor = 1;
-
-    WordRows(Block cells, Word p, char* memory)
-        : cells_(cells), arithmetic_{{p}}, memory_(reinterpret_cast<Word*>(memory)) {}
-
-    Index find(Index top, Index column) {
-        Word* entries = factors(waiting_);
-        for (Index i = 0; i < cells_.rows; ++i) entries[i] = cells_.row<Word>(i)[column];
-        Terms<Word> terms;
-        for (Index t = 0; t < waiting_; ++t) terms.add(source(t)[column], factors(t));
-        arithmetic_.subtract_combination(entries, cells_.rows, terms);
-        const Word* found =
-            std::find_if(entries + top, entries + cells_.rows, [](Word x) { return x; });
-        return found == entries + cells_.rows ? -1 : found - entries;
-    }
-
-    void swap(Index i, Index j) {
-        std::swap_ranges(cells_.row<Word>(i), cells_.row<Word>(i) + cells_.cells,
-                         cells_.row<Word>(j));
-        for (Index t = 0; t <= waiting_; ++t) std::swap(factors(t)[i], factors(t)[j]);
-    }
-
-    void clear(Index top, Index column, Index first) {
-        if (waiting_ == 0) start_ = column;
-        const Word pivot = factors(waiting_)[top];
-        arithmetic_.scale(&minor, 1, pivot);
-        Word* row = cells_.row<Word>(top);
-        update(top);
-        arithmetic_.scale(row + column, cells_.cells - column, arithmetic_.invert(pivot));
-        std::copy(row + start_, row + cells_.cells, source(waiting_++) + start_);
-        for (Index t = 0; t < waiting_; ++t) factors(t)[top] = 0;
-        if (waiting_ == kWaiting) apply_waiting(first);
-    }
-
-    void apply_waiting(Index first) {
-        for (Index i = first; i < cells_.rows; ++i) update(i);
-        waiting_ = 0;
-    }
-
-   private:
-    void update(Index i) {
-        Terms<Word> terms;
-        for (Index t = 0; t < waiting_; ++t) terms.add(factors(t)[i], source(t) + start_);
-        arithmetic_.subtract_combination(cells_.row<Word>(i) + start_, cells_.cells - start_,
-                                         terms);
-    }
-    Word* source(Index t) const { return memory_ + t * cells_.cells; }
-    Word* factors(Index t) const { return source(kWaiting) + t * cells_.rows; }
-
-    Block cells_;
-    WordArithmetic arithmetic_;
-    Word* memory_;
-    Index waiting_ = 0, start_ = 0;
-};
-
 void reduce_residues(Block cells, Reduction& reduction, SmallPrime field) {
     if (field.p < 1 << 8)
         return reduce_in_reals<std::uint8_t, float, false>(cells, reduction, field);
@@ -249,7 +188,7 @@ void reduce_residues(Block cells, Reduction& reduction, SmallPrime field) {
         return reduce_in_reals<std::uint32_t, double, true>(cells, reduction, field);
     WordRows rows(cells, field.p, reduction.memory);
     gauss_jordan(rows, cells.rows, reduction);
-    if (!reduction.forward_only) rows.apply_waiting(0);
+    if (!reduction.forward_only) rows.substitute_back(reduction);
 }
 
 // Tiny matrices modulo p < 2^16, one in each lane of a vector, for as long as they have their

@@ -104,7 +104,7 @@ def _small_engine(field: Ring) -> SmallEngine:
     if field.order == 2:
         side = 600
     elif field.degree == 1:
-        side = 320 if field.order < 2**16 else 280 if field.order < 2**32 else 56
+        side = 320 if field.order < 2**16 else 280 if field.order < 2**32 else 140
     elif field.characteristic == 2:
         side = 400 if field.order <= 2**8 else 48
     else:

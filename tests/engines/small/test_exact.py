@@ -65,7 +65,9 @@ def test_tiny_matrices_match_the_textbook(field):
     assert_agrees(random_matrix(field, 3, 3, 0, 0.0), TextbookElimination)
 
 
-@pytest.mark.parametrize("order", [2, 7, 251, 65521, 2**24 - 3, 2**32 - 5, 2**61 - 1, 4, 256, 9])
+@pytest.mark.parametrize(
+    "order", [2, 7, 251, 65521, 2**24 - 3, 2**32 - 5, 2**63 - 25, 2**64 - 59, 4, 256, 9]
+)
 def test_sizes_around_vectors_and_words(order):
     field = rr.GF(order)
     for size in (15, 16, 17, 33, 63, 64, 65):
