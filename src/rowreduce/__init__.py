@@ -55,7 +55,7 @@ if _TYPE_CHECKING:
     from rowreduce.teaching.replay import replay
     from rowreduce.teaching.steps import steps
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "CC",
