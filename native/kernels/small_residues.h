@@ -1,4 +1,4 @@
-// Small matrices modulo a prime, laid out for `gauss_jordan`.
+// Small matrices modulo a prime, laid out for `gauss_jordan`; past 2^32, see small_words.h.
 
 // p < 2^32, in floating point with delayed reduction. Only the pivot's row and column are reduced,
 // to at most p/2 + 1 in size, so a step adds at most that squared to an entry. With kSplit a factor

@@ -302,6 +302,7 @@ class FloatReduction {
     // A tiny entry is 0 if it is within its own error bound, ε |A⁻¹| |L| |U| |x| (Higham, "Accuracy
     // and Stability of Numerical Algorithms", section 9.3). False if one is close to that bound.
     bool zero_noise(Grid<T> x) {
+        // ε^0.7, with the power spared in double precision.
         const double tiny = epsilon_ == DBL_EPSILON ? 1.11e-11 : std::pow(epsilon_, 0.7);
         double top = 1, least = DBL_MAX;
         for (Index k = 0; k < rank_; ++k) {
