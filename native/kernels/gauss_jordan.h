@@ -4,7 +4,8 @@
 //   find(top, column)            the first row from `top` with a non-zero entry there, or −1
 //   swap(i, j)                   with kSwapsAreFree also for i = j, which spares a guessed branch
 //   clear(top, column, first)    scales row `top` to a leading 1, clears its column in every other
-//                                row from `first` on, and multiplies `minor` by the pivot
+//                                row from `first` on, and multiplies `minor` by the pivot. Rows may
+//                                put this work off, until `find` or their own last step needs it
 
 template <class Rows>
 void gauss_jordan(Rows& rows, Index height, Reduction& reduction) {

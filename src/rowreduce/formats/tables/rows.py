@@ -94,8 +94,8 @@ def records_of(rows: list[str], options: Options, is_listed: bool) -> list[Recor
         numbered = [(i, _DOTTED_BAR.sub("|", row)) for i, row in numbered]
     records = [_record(i, row, comma) for i, row in numbered]
     if len(records) == 1 and _SPACED_SLASH.search(text):
-        widths = [len(_record(0, part, comma).cells) for part in _SPACED_SLASH.split(text)]
-        if min(widths) == max(widths) > 1:
+        counts = [len(_record(0, part, comma).cells) for part in _SPACED_SLASH.split(text)]
+        if min(counts) == max(counts) > 1:
             note("a / between spaces was read as division, in one row; separate rows with ;")
     if comma is None and (sign := _DETACHED_SIGN.search(text)):
         # Scilab, and text copied from a page, set a sign apart from its number: 5   - 2.
