@@ -31,7 +31,7 @@ void add_by_tables(Block target, const Operands& operands, const Word* left, Ind
             for (Index i = 0; i < height; i += kTableGroup) {
                 const Word* picks = left + (top + i) * words + word * kTableGroup;
                 if (i + kTableGroup < height) {
-                    for (Index j = 0; j < 64; j += 8)
+                    for (Index j = 0; j < 64; j += 8)  // the processor fetches the rest
                         __builtin_prefetch(picks + kTableGroup * words + j);
                 }
                 tables->add_to(sums + i, picks, std::min(kTableGroup, height - i));

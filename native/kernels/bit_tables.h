@@ -18,12 +18,12 @@ class Tables {
     void build(const Row* rows) {
         for (int table = 0; table < kCount; ++table) {
             Row* sum = sums_ + first_sum(table);
-            // Each of the eight sums of three rows is added to every sum of the others, which
-            // takes one load for eight stores.
+            // Each of the eight sums of three rows is added to every sum of the others, taken in
+            // Gray code order. That is one load for eight stores.
             Row low[8] = {};
             UNROLLED for (int bit = 0; bit < 3; ++bit) {
-                UNROLLED for (int i = 0; i < 1 << bit; ++i) low[(1 << bit) + i] =
-                    low[i] ^ rows[first_row(table) + bit];
+                UNROLLED for (int i = 0; i < 1 << bit; ++i)
+                    low[(1 << bit) + i] = low[i] ^ rows[first_row(table) + bit];
             }
             Row high{};
             for (int k = 0;;) {
@@ -63,6 +63,7 @@ class Tables {
         return sum;
     }
 
+    // Inlined, GCC spills an address for each table.
     __attribute__((noinline)) void add_to(Row* __restrict strips, const Word* words,
                                           Index count) const {
         for (Index i = 0; i < count; ++i) {

@@ -10,7 +10,7 @@ class WordRows {
     WordRows(Block cells, Word p, char* memory)
         : cells_(cells),
           modulus_(p),
-          cube_(modulus_.scale(modulus_.square)),
+          fourth_power_(modulus_.scale(modulus_.scale(modulus_.square))),
           depth_(std::min(cells.rows, cells.cells)),
           upper_(reinterpret_cast<Word*>(memory)) {
         std::fill_n(upper_, depth_ * cells.cells, 0);
@@ -29,12 +29,12 @@ class WordRows {
     void clear(Index top, Index column, Index) {
         const Word* own = row(top);
         minor = times(modulus_.scale(minor), own[top]);
-        const Word factor = times(invert_modulo(own[top], modulus_.p), modulus_.scale(cube_));
+        const Word factor = times(invert_modulo(own[top], modulus_.p), fourth_power_);
         for (Index j = column + 1; j < cells_.cells; ++j)
             upper(j)[top] = times(minus_dot(own[j], own, upper(j), top), factor);
     }
 
-    // Writes the reduced rows, and under them what is left of the columns that hold no pivots.
+    // Writes the reduced rows, and under them the Schur complement in the carried columns.
     void substitute_back(const Reduction& reduction) {
         const Index rank = reduction.rank, width = reduction.width;
         for (Index i = rank; i < cells_.rows; ++i) {
@@ -68,7 +68,7 @@ class WordRows {
         }
     }
 
-    // entry − (left · right) / 2^128
+    // entry − (left · right) / 2^128. Inlined, GCC keeps the sum in memory.
     __attribute__((noinline)) Word minus_dot(Word entry, const Word* left, const Word* right,
                                              Index count) const {
         DoubleWord sum = 0;
@@ -90,7 +90,7 @@ class WordRows {
 
     const Block cells_;
     const Montgomery modulus_;
-    const Word cube_;
+    const Word fourth_power_;  // of 2^64: two products remove two, and U keeps two
     const Index depth_;
     Word* const upper_;
 };
