@@ -97,6 +97,8 @@ def test_problems_differ_and_take_real_work():
         ((3, 2.5), {}, "columns must be"),
         ((3, 10**6), {}, "from 1 to 50"),
         ((3, 4), {"seed": [1]}, "seed must be"),
+        ((3, 4), {"seed": np.array([1, 2])}, "seed must be"),
+        ((np.array(2.5), 4), {}, "rows must be"),
     ],
 )
 def test_an_impossible_request_gets_the_reason(size, options, reason):

@@ -7,10 +7,9 @@ with integer multipliers that leave the pivoting rule the same choice of pivot.
 import operator
 import random
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from itertools import combinations
 from typing import Any, NamedTuple, TypeVar
-
-import numpy as np
 
 from rowreduce.core.fields.rational import QQ
 from rowreduce.core.matrix import Matrix
@@ -103,11 +102,12 @@ def checked_request(rows: Any, columns: Any, goal: str, rank: Any, status: Any) 
 
 
 def _whole(name: str, value: Any, least: int, most: int | None) -> int:
-    is_whole = hasattr(value, "__index__") and not (isinstance(value, bool) or np.ndim(value))
-    if not is_whole or value < least or (most is not None and value > most):
-        bounds = f"{least} or more" if most is None else f"from {least} to {most}"
-        raise InputError(f"{name} must be a whole number, {bounds}, not {value!r}")
-    return operator.index(value)
+    with suppress(TypeError):
+        number = operator.index(value)
+        if not isinstance(value, bool) and least <= number and (most is None or number <= most):
+            return number
+    bounds = f"{least} or more" if most is None else f"from {least} to {most}"
+    raise InputError(f"{name} must be a whole number, {bounds}, not {value!r}")
 
 
 def _obstacle(request: Request) -> str | None:
@@ -132,7 +132,7 @@ class _Draw:
     """Choices made from `random()` alone, the one method whose values Python keeps fixed."""
 
     def __init__(self, seed: Any) -> None:
-        if hasattr(seed, "__index__"):
+        with suppress(TypeError):
             seed = hex(operator.index(seed))
         if not isinstance(seed, str | None):
             raise InputError(f"seed must be a whole number or a string, not {seed!r}")
