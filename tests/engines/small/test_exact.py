@@ -66,7 +66,7 @@ def test_tiny_matrices_match_the_textbook(field):
 
 
 @pytest.mark.parametrize(
-    "order", [2, 7, 251, 65521, 2**24 - 3, 2**32 - 5, 2**63 - 25, 2**64 - 59, 4, 256, 9]
+    "order", [2, 7, 251, 65521, 2**24 - 3, 2**32 - 5, 2**61 - 1, 2**63 - 25, 2**64 - 59, 4, 256, 9]
 )
 def test_sizes_around_vectors_and_words(order):
     field = rr.GF(order)
